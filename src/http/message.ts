@@ -1,0 +1,59 @@
+// The messages that HTTP/2 and HTTP/1.1 have in common. Nothing here knows a protocol or a socket.
+import type { Octets } from './octets.js';
+
+/** Header fields in order, as a flat list: name, value, name, value. Names are lower-case. */
+export type Fields = readonly Octets[];
+
+/** A body to send. Constant bodies are buffers, since those copy fastest. */
+export type Body = Octets | Buffer;
+
+export interface Request {
+  /** Starts with `:method`, `:scheme`, `:authority` and `:path` in some order, on HTTP/1.1 too. */
+  readonly fields: Fields;
+  readonly method: Octets;
+  /** With its query, not decoded. */
+  readonly path: Octets;
+  /** Empty until the request is complete, and for good if nothing is going to read it. */
+  body: Octets;
+}
+
+/** A response that is valid as it stands, so that the protocols write it without looking at it. */
+export interface Response {
+  readonly status: number;
+  /**
+   * `:status` first, then the rest with `content-length` and `date`, and no connection-specific field.
+   * A list that is sent many times is frozen, which lets the protocols keep its encoding.
+   */
+  readonly fields: Fields;
+  /** Present for HEAD too: the protocols leave it out. */
+  readonly body: Body;
+  readonly trailers: Fields | undefined;
+  readonly http1: Http1Extras | undefined;
+}
+
+/** What only HTTP/1.1 can carry. */
+export interface Http1Extras {
+  /** Names as the user typed them, by their lower-case form. */
+  readonly spellings: ReadonlyMap<Octets, Octets>;
+  /** `connection`, `keep-alive`, `transfer-encoding` and the like. */
+  readonly connectionFields: Fields;
+}
+
+/** The first value of a field. */
+export function fieldValue(fields: Fields, name: Octets): Octets | undefined {
+  for (let index = 0; index < fields.length; index += 2) {
+    if (fields[index] === name) return fields[index + 1];
+  }
+  return undefined;
+}
+
+/** RFC 9113 §8.2.2: fields that describe one HTTP/1.1 connection, and may not appear in HTTP/2. */
+export function isConnectionSpecific(name: Octets): boolean {
+  return (
+    name === 'connection' ||
+    name === 'keep-alive' ||
+    name === 'proxy-connection' ||
+    name === 'transfer-encoding' ||
+    name === 'upgrade'
+  );
+}

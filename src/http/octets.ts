@@ -1,0 +1,22 @@
+/** Bytes held one to a character (latin1). Header fields, request bodies and Lua strings all take this form. */
+export type Octets = string;
+
+/** Encodes text as UTF-8. */
+export function toOctets(text: string): Octets {
+  return Buffer.from(text, 'utf8').toString('latin1');
+}
+
+/** Decodes UTF-8; a broken sequence becomes U+FFFD. */
+export function toText(octets: Octets): string {
+  return Buffer.from(octets, 'latin1').toString('utf8');
+}
+
+const NAMED_ESCAPES: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t', '\\': '\\\\' };
+
+/** Makes a peer's bytes safe to print on one line: all but printable ASCII is escaped. */
+export function escapeOctets(octets: Octets): string {
+  return octets.replace(
+    /[^\x20-\x5b\x5d-\x7e]/g,
+    (char) => NAMED_ESCAPES[char] ?? `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
+}
