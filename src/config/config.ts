@@ -1,0 +1,122 @@
+// The configuration once loaded: checked, with defaults applied and every file that it names read in.
+// It is plain data, so it can be cloned to a worker, which then needs no file and can meet no error in it.
+import type { Octets } from '../http/octets.js';
+import type { CleartextProtocol, MatchType, MockService, ValueSource } from './mock-config.js';
+
+export interface Config {
+  /** Absolute. A relative path that is not found from the working directory is tried from here. */
+  readonly folder: string;
+  readonly address: string;
+  readonly port: number;
+  /** 0 is one for each core. */
+  readonly threads: number;
+  readonly tls: TlsConfig | undefined;
+  /** The only protocol served on cleartext; undefined for both. */
+  readonly cleartext: CleartextProtocol | undefined;
+  readonly http2: Http2Config;
+  readonly verbose: boolean;
+  readonly statistics: StatisticsConfig;
+  readonly limits: Limits;
+  readonly services: readonly ServiceConfig[];
+}
+
+/** PEM text. */
+export interface TlsConfig {
+  readonly cert: string;
+  readonly key: string;
+  /** Set when clients must present a certificate, and then what it is verified against. */
+  readonly clientCa: string | undefined;
+}
+
+export interface Http2Config {
+  readonly maxConcurrentStreams: number;
+  readonly headerTableSize: number;
+  readonly encoderHeaderTableSize: number;
+  /** Initial receive windows, in bytes. */
+  readonly streamWindow: number;
+  readonly connectionWindow: number;
+}
+
+export interface StatisticsConfig {
+  /** Absolute; undefined for standard output. */
+  readonly file: string | undefined;
+  readonly intervalMs: number;
+}
+
+/** A timeout of 0 is off. */
+export interface Limits {
+  readonly requestBodyBytes: number;
+  readonly bufferedBytes: number;
+  readonly headerBytes: number;
+  readonly jsonDepth: number;
+  readonly connections: number;
+  readonly handshakeTimeoutMs: number;
+  readonly headersTimeoutMs: number;
+  readonly idleTimeoutMs: number;
+  readonly writeTimeoutMs: number;
+  readonly drainTimeoutMs: number;
+  readonly scriptBudgetMs: number;
+}
+
+export interface ServiceConfig {
+  readonly name: string;
+  /** Distinct, and the strongest first. */
+  readonly rules: readonly RuleConfig[];
+  /** Never empty. */
+  readonly replies: readonly ReplyConfig[];
+  /** As the user wrote it. */
+  readonly json: MockService;
+}
+
+export interface RuleConfig {
+  readonly on: 'header' | 'payload';
+  /** A lower-case header name, or a JSON pointer, which is empty for the raw body. */
+  readonly subject: Octets;
+  readonly matchType: MatchType;
+  readonly input: Octets;
+}
+
+export interface ReplyConfig {
+  readonly name: string;
+  /** 0 sends no answer. */
+  readonly status: number;
+  readonly weight: number;
+  readonly throttlePercent: number;
+  readonly headers: readonly HeaderConfig[];
+  readonly body: TemplateConfig;
+  readonly script: ScriptConfig | undefined;
+}
+
+export interface HeaderConfig {
+  /** As the user spelled it. */
+  readonly name: TemplateConfig;
+  readonly value: TemplateConfig;
+}
+
+/** Literal text with an argument between each two parts. */
+export interface TemplateConfig {
+  readonly literals: readonly Octets[];
+  readonly arguments: readonly ArgumentConfig[];
+}
+
+export interface ArgumentConfig {
+  readonly source: ValueSource;
+  /** A lower-case header name or a JSON pointer, for the sources that take one. */
+  readonly identifier: Octets;
+  /** Empty for none. */
+  readonly regex: Octets;
+  readonly start: number;
+  /** Negative for all the rest. */
+  readonly length: number;
+}
+
+export interface ScriptConfig {
+  readonly source: Octets;
+  /** What Lua's messages call it, without Lua's `@` or `=`: the file's path, or the key that holds the source. */
+  readonly chunkName: string;
+  /** Absolute: that of the script's file, or else the config's. */
+  readonly folder: string;
+  readonly offload: boolean;
+  /** Starts the message of an error in loading it: `mock.json:14:26 Service[0].Responses[0].luaScript`. */
+  readonly location: string;
+}

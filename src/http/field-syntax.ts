@@ -1,0 +1,31 @@
+// What a header field may look like, for names and values that users supply.
+import type { Octets } from './octets.js';
+
+const TOKEN = /^[!#$%&'*+\-.^_`|~0-9A-Za-z]+$/;
+const LINE_BREAKING = /[\0\r\n]/;
+const EVERY_LINE_BREAKING = /[\0\r\n]/g;
+const SPACE = 0x20;
+const TAB = 0x09;
+
+/** RFC 9110 §5.1 */
+export function isFieldName(name: Octets): boolean {
+  return TOKEN.test(name);
+}
+
+/** Makes any bytes a legal value (RFC 9113 §8.2.1): CR, LF and NUL become spaces, and the ends are trimmed. */
+export function cleanFieldValue(value: Octets): Octets {
+  return trimBlanks(LINE_BREAKING.test(value) ? value.replace(EVERY_LINE_BREAKING, ' ') : value);
+}
+
+/** Unlike `String.trim`, leaves the byte 0xa0 alone, which ends many UTF-8 sequences. */
+export function trimBlanks(value: Octets): Octets {
+  let start = 0;
+  let end = value.length;
+  while (start < end && isBlank(value.charCodeAt(start))) start++;
+  while (start < end && isBlank(value.charCodeAt(end - 1))) end--;
+  return end - start === value.length ? value : value.slice(start, end);
+}
+
+function isBlank(code: number): boolean {
+  return code === SPACE || code === TAB;
+}
