@@ -1,0 +1,126 @@
+import type { Fields } from '../http/message.js';
+import type { Octets } from '../http/octets.js';
+import { Http1Error } from './error.js';
+import { parseFieldLines } from './field-lines.js';
+import { ControlFields, type Head } from './framing.js';
+import { type MessageHandler, MessageParser, type ParserOptions } from './parser.js';
+import { isToken, listMembers, parseVersion, quote, type Version } from './syntax.js';
+
+/** `fields` starts with `:method`, `:scheme`, `:authority` and `:path`, in that order. */
+export interface RequestHead extends Head {
+  readonly method: Octets;
+  /** With its query. `*` for a server-wide OPTIONS, and empty for CONNECT. */
+  readonly path: Octets;
+  /** The client waits for a 100 before it sends the body. */
+  readonly expectsContinue: boolean;
+  /** The SETTINGS payload of a well-formed `Upgrade: h2c` on cleartext. */
+  readonly h2cSettings: Buffer | undefined;
+}
+
+export interface RequestParserOptions extends ParserOptions {
+  readonly scheme: 'http' | 'https';
+}
+
+const SCHEME = 3;
+const AUTHORITY = 5;
+const PATH = 7;
+const FIRST_REGULAR = 8;
+const SLASH = 0x2f;
+
+// RFC 3986 §3.2.2 and §3.2.3
+const HOST_AND_PORT = /^(?:[\w\-.~%!$&'()*+,;=]*|\[[\w\-.~%:]+\])(?::\d*)?$/;
+const ABSOLUTE_FORM = /^([A-Za-z][A-Za-z0-9+\-.]*):\/\/([^/?]+)(.*)$/;
+/** Six bytes a setting make eight characters of base64url, so there is never any padding. */
+const SETTINGS_PAYLOAD = /^(?:[\w-]{8})*$/;
+
+/** Reads the requests that a client sends on one connection. */
+export class RequestParser extends MessageParser<RequestHead> {
+  readonly #scheme: Octets;
+
+  constructor(handler: MessageHandler<RequestHead>, options: RequestParserOptions) {
+    super(handler, options);
+    this.#scheme = options.scheme;
+  }
+
+  protected override isInterim(): boolean {
+    return false;
+  }
+
+  // RFC 9112 §3
+  protected override parseHead(section: Octets): RequestHead {
+    const lineEnd = section.indexOf('\r');
+    const methodEnd = section.indexOf(' ');
+    const targetEnd = section.indexOf(' ', methodEnd + 1);
+    const method = section.slice(0, methodEnd);
+    const target = section.slice(methodEnd + 1, targetEnd);
+    if (targetEnd < 0 || targetEnd > lineEnd || !isMethod(method) || target.includes('\t')) {
+      throw new Http1Error(400, `${quote(section.slice(0, lineEnd))} is not a request line`);
+    }
+    const version = parseVersion(section.slice(targetEnd + 1, lineEnd));
+
+    const fields = [':method', method, ':scheme', this.#scheme, ':authority', '', ':path', target];
+    parseFieldLines(section, lineEnd + 2, fields);
+    const control = new ControlFields(fields, FIRST_REGULAR);
+    fields[AUTHORITY] = checkedHost(control.host, version);
+    if (target.charCodeAt(0) !== SLASH || method === 'CONNECT') applyRareTarget(fields, method, target);
+
+    const contentLength = control.declaredLength();
+    const framing = control.framing(version, contentLength, 'none');
+    const mayUpgrade = control.upgrade !== undefined && version === '1.1' && this.#scheme === 'http';
+    return {
+      fields,
+      method,
+      path: fields[PATH],
+      version,
+      keepAlive: control.keepAlive(version),
+      framing,
+      contentLength,
+      expectsContinue: control.expect !== undefined && framing !== 'none' && wantsContinue(control.expect, version),
+      h2cSettings: mayUpgrade ? h2cSettings(fields, control) : undefined,
+    };
+  }
+}
+
+function isMethod(text: Octets): boolean {
+  return text === 'GET' || text === 'POST' || isToken(text);
+}
+
+// RFC 9112 §3.2. Repeated lines were joined with a space, which no host has.
+function checkedHost(host: Octets | undefined, version: Version): Octets {
+  if (host === undefined) {
+    if (version === '1.1') throw new Http1Error(400, 'the request has no host field');
+    return '';
+  }
+  if (!HOST_AND_PORT.test(host)) throw new Http1Error(400, `host ${quote(host)} is not one valid host`);
+  return host;
+}
+
+/** RFC 9112 §3.2.2 to §3.2.4: the absolute, authority and asterisk forms. */
+function applyRareTarget(fields: Octets[], method: Octets, target: Octets): void {
+  if (method === 'OPTIONS' && target === '*') return;
+  const parts = method === 'CONNECT' ? [target, fields[SCHEME], target, ''] : ABSOLUTE_FORM.exec(target);
+  if (parts === null || parts[2] === '' || !HOST_AND_PORT.test(parts[2])) {
+    throw new Http1Error(400, `${quote(target)} is not a valid target for ${method}`);
+  }
+  const [, scheme, authority, path] = parts;
+  fields[SCHEME] = scheme.toLowerCase();
+  fields[AUTHORITY] = authority;
+  fields[PATH] = method === 'CONNECT' || path.startsWith('/') ? path : `/${path}`;
+  for (let index = FIRST_REGULAR; index < fields.length; index += 2) {
+    if (fields[index] === 'host') fields[index + 1] = authority;
+  }
+}
+
+// RFC 9110 §10.1.1
+function wantsContinue(expect: Octets, version: Version): boolean {
+  return version === '1.1' && listMembers(expect).includes('100-continue');
+}
+
+// RFC 7540 §3.2 and §3.2.1. An offer that falls short is ignored, as any offer may be.
+function h2cSettings(fields: Fields, { upgrade = '', connection = '' }: ControlFields): Buffer | undefined {
+  const options = listMembers(connection);
+  const offered = listMembers(upgrade).includes('h2c') && options.includes('upgrade');
+  const values = fields.filter((_, index) => index % 2 === 1 && fields[index - 1] === 'http2-settings');
+  if (!offered || !options.includes('http2-settings') || values.length !== 1) return undefined;
+  return SETTINGS_PAYLOAD.test(values[0]) ? Buffer.from(values[0], 'base64url') : undefined;
+}

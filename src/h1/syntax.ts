@@ -1,0 +1,53 @@
+// The small pieces of grammar that the parsers and the writers share.
+import { escapeOctets, type Octets } from '../http/octets.js';
+import { Http1Error } from './error.js';
+
+export type Version = '1.0' | '1.1';
+
+export const CRLF = '\r\n';
+
+// RFC 9110 §5.6.2
+export const TOKEN_PATTERN = "[-!#$%&'*+.^_`|~0-9A-Za-z]+";
+const TOKEN = new RegExp(`^${TOKEN_PATTERN}$`);
+const MAX_QUOTED = 60;
+
+export function isToken(text: Octets): boolean {
+  return TOKEN.test(text);
+}
+
+/** A peer's bytes as they appear in an error: short and printable. */
+export function quote(text: Octets): string {
+  return `"${escapeOctets(text.slice(0, MAX_QUOTED))}${text.length > MAX_QUOTED ? '...' : ''}"`;
+}
+
+function isBlank(code: number): boolean {
+  return code === 0x20 || code === 0x09;
+}
+
+/** A slice without the spaces and tabs around it. `trim` would also take the octet 0xA0. */
+export function trimmedSlice(text: Octets, from: number, to: number): Octets {
+  let start = from;
+  let end = to;
+  while (start < end && isBlank(text.charCodeAt(start))) start++;
+  while (end > start && isBlank(text.charCodeAt(end - 1))) end--;
+  return text.slice(start, end);
+}
+
+/** RFC 9110 §5.6.1: the members of a comma-separated list, in lower case. */
+export function listMembers(value: Octets): Octets[] {
+  return value
+    .toLowerCase()
+    .split(',')
+    .map((member) => trimmedSlice(member, 0, member.length))
+    .filter((member) => member !== '');
+}
+
+// RFC 9112 §2.3
+export function parseVersion(text: Octets): Version {
+  if (text === 'HTTP/1.1') return '1.1';
+  if (text === 'HTTP/1.0') return '1.0';
+  if (!/^HTTP\/\d\.\d$/.test(text)) throw new Http1Error(400, `${quote(text)} is not an HTTP version`);
+  // RFC 9110 §2.5: a later minor version is read as the latest that we know.
+  if (text.startsWith('HTTP/1.')) return '1.1';
+  throw new Http1Error(505, `${text} is not supported on this connection`);
+}
