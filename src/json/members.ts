@@ -1,0 +1,51 @@
+// Finds an object's members by position, in JSON that is already known to be valid.
+import type { Octets } from '../http/octets.js';
+import type { PositionStep } from './pointer.js';
+import {
+  CLOSE_ARRAY,
+  CLOSE_OBJECT,
+  COMMA,
+  INVALID,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  QUOTE,
+  skipColon,
+  skipSpace,
+  skipStringRest,
+} from './tokens.js';
+
+/** The JSON of one member's name or value, or undefined if `value` is no object or has no such member. */
+export function memberAt(value: Octets, { position, part }: PositionStep): Octets | undefined {
+  if (value.charCodeAt(0) !== OPEN_OBJECT) return undefined;
+  let toSkip = position > 0 ? position - 1 : countMembers(value) + position;
+  if (toSkip < 0) return undefined;
+  let name = nameAfter(value, 0);
+  for (; toSkip > 0 && name !== INVALID; toSkip--) name = nameAfter(value, memberEnd(value, name));
+  if (name === INVALID) return undefined;
+  const nameEnd = skipStringRest(value, name + 1);
+  return part === 'name' ? value.slice(name, nameEnd) : value.slice(skipColon(value, nameEnd), memberEnd(value, name));
+}
+
+function countMembers(object: Octets): number {
+  let count = 0;
+  for (let name = nameAfter(object, 0); name !== INVALID; name = nameAfter(object, memberEnd(object, name))) count++;
+  return count;
+}
+
+/** Where the member after a brace or comma starts, or INVALID if the object ends there. */
+function nameAfter(object: Octets, punctuation: number): number {
+  const at = skipSpace(object, punctuation + 1);
+  return at < object.length - 1 ? at : INVALID;
+}
+
+/** The offset of the comma or brace that ends a member. */
+function memberEnd(object: Octets, name: number): number {
+  let depth = 0;
+  for (let at = name; ; at++) {
+    const code = object.charCodeAt(at);
+    if (code === QUOTE) at = skipStringRest(object, at + 1) - 1;
+    else if (depth === 0 && (code === COMMA || code === CLOSE_OBJECT)) return at;
+    else if (code === OPEN_OBJECT || code === OPEN_ARRAY) depth++;
+    else if (code === CLOSE_OBJECT || code === CLOSE_ARRAY) depth--;
+  }
+}

@@ -1,0 +1,51 @@
+// Patterns are ECMAScript over bytes. Two things follow the C++ flavour that Maock uses: POSIX classes exist, and
+// `\s` is ASCII alone, since JavaScript's would take the byte 0xa0 in the middle of a UTF-8 character for a space.
+import type { Octets } from '../http/octets.js';
+import { UserError } from '../text/user-error.js';
+
+const SPACES = ' \\t-\\r';
+const NOT_SPACES = '\\x00-\\x08\\x0e-\\x1f!-\\xff';
+
+const POSIX_CLASSES = new Map(
+  Object.entries({
+    alnum: '0-9A-Za-z',
+    alpha: 'A-Za-z',
+    blank: ' \\t',
+    cntrl: '\\x7f\\x00-\\x1f',
+    digit: '0-9',
+    graph: '!-~',
+    lower: 'a-z',
+    print: ' -~',
+    punct: '!-/:-@\\[-`{-~',
+    space: SPACES,
+    upper: 'A-Z',
+    xdigit: '0-9A-Fa-f',
+  }),
+);
+
+const ESCAPE_OR_CLASS = /\\.|\[(?:\[:[a-z]+:\]|\\.|[^\]\\])*\]/gs;
+const CLASS_ITEM = /\\.|\[:([a-z]+):\]/gs;
+
+/** The source of an equivalent `RegExp`. Throws a `UserError` that says why there is none. */
+export function nativeSource(pattern: Octets): string {
+  const source = pattern.replace(ESCAPE_OR_CLASS, (token) => {
+    if (token === '\\s' || token === '\\S') return `[${translateClass(token)}]`;
+    return token.startsWith('[') ? `[${translateClass(token.slice(1))}` : token;
+  });
+  try {
+    new RegExp(source);
+  } catch (error) {
+    const { message } = error as SyntaxError;
+    throw new UserError(`${message.slice(message.lastIndexOf(': ') + 1).trim()}.`);
+  }
+  return source;
+}
+
+function translateClass(content: string): string {
+  return content.replace(CLASS_ITEM, (item, name: string | undefined) => {
+    if (name === undefined) return item === '\\s' ? SPACES : item === '\\S' ? NOT_SPACES : item;
+    const members = POSIX_CLASSES.get(name);
+    if (members === undefined) throw new UserError(`There is no class ${item}.`);
+    return members;
+  });
+}
