@@ -12,3 +12,16 @@ export interface Store {
   /** Adds to a whole number atomically, from 0 if the key is absent, and returns the sum. */
   increment(key: Octets, amount: number, expiryMs?: number): number;
 }
+
+export interface OpenStore extends Store {
+  /** Releases every timer, socket and thread. Later calls fail. */
+  close(): Promise<void>;
+}
+
+/** How to reach a store. It is plain data, to be sent to other processes and threads. */
+export type StoreAddress =
+  /** A new, empty store in the thread that opens it; 256 MiB unless given. */
+  | { readonly kind: 'embedded'; readonly maxBytes?: number }
+  /** One that `serveStore` offers. */
+  | { readonly kind: 'served'; readonly path: string }
+  | { readonly kind: 'redis'; readonly url: string };

@@ -1,0 +1,122 @@
+// Offers a store to other processes and threads, on a local socket that only this user can use.
+// Calls are answered one at a time from the event loop, which makes each atomic. So the serving thread must never
+// block on one of its clients.
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createServer, type Socket } from 'node:net';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { UserError } from '../text/user-error.js';
+import { type Call, type Channel, failureOf, type Reply } from './call.js';
+import { holderGone } from './rules.js';
+import type { Store, StoreAddress } from './store.js';
+import { decodeCall, encodeReply, FrameAssembler } from './wire.js';
+
+export interface StoreServer {
+  readonly address: StoreAddress;
+  /** Stops serving, and fails the calls of its clients. The store itself stays open. */
+  close(): Promise<void>;
+}
+
+const WINDOWS = process.platform === 'win32';
+/** macOS cuts a socket's path at 104 bytes, and we add 20 to the folder's. */
+const MAX_TMPDIR_BYTES = 80;
+
+/** What this thread serves, by path. */
+const served = new Map<string, { readonly store: Store; stop(): void }>();
+
+/** The server does not keep the process alive. */
+export async function serveStore(store: Store): Promise<StoreServer> {
+  try {
+    return await listen(store, privatePath());
+  } catch (error) {
+    throw new UserError(`cannot share the store with workers: ${(error as Error).message}`);
+  }
+}
+
+/** For a client in the serving thread, which would wait for itself on the socket. */
+export function channelWithinThread(path: string): Channel | undefined {
+  if (!served.has(path)) return undefined;
+  return {
+    exchange(call: Call): Reply {
+      const store = served.get(path)?.store;
+      if (store === undefined) throw holderGone();
+      return perform(store, call);
+    },
+    async close(): Promise<void> {},
+  };
+}
+
+async function listen(store: Store, path: string): Promise<StoreServer> {
+  const sockets = new Set<Socket>();
+  const server = createServer((socket) => {
+    sockets.add(socket.unref().on('close', () => sockets.delete(socket)));
+    answerCalls(store, socket);
+  }).unref();
+  const closed = new Promise<void>((resolve) => server.on('close', resolve));
+
+  function stop(): void {
+    if (!served.delete(path)) return;
+    if (served.size === 0) process.off('exit', stopAll);
+    server.close();
+    for (const socket of sockets) socket.destroy();
+    if (!WINDOWS) rmSync(dirname(path), { recursive: true, force: true });
+  }
+
+  if (served.size === 0) process.on('exit', stopAll);
+  served.set(path, { store, stop });
+  // Once listening, an error is one failed accept, which its client hears of.
+  server.on('error', () => server.listening || stop());
+  await once(server.listen({ path, exclusive: true }), 'listening');
+  return {
+    address: { kind: 'served', path },
+    close(): Promise<void> {
+      stop();
+      return closed;
+    },
+  };
+}
+
+/** An exiting process waits for its threads, so none may be left waiting for a reply. */
+function stopAll(): void {
+  for (const { stop } of served.values()) stop();
+}
+
+/** A socket in a folder of mode 0700, or a named pipe, to which Windows lets no other user write. */
+function privatePath(): string {
+  if (WINDOWS) return `\\\\.\\pipe\\h2mock-store-${randomUUID()}`;
+  const parent = Buffer.byteLength(tmpdir()) > MAX_TMPDIR_BYTES ? '/tmp' : tmpdir();
+  return join(mkdtempSync(join(parent, 'h2mock-')), 'store');
+}
+
+function answerCalls(store: Store, socket: Socket): void {
+  const assembler = new FrameAssembler();
+  socket.on('error', () => socket.destroy());
+  socket.on('data', (piece: Buffer) => {
+    try {
+      const frame = assembler.add(piece);
+      if (frame !== undefined) socket.write(encodeReply(perform(store, decodeCall(frame))));
+    } catch {
+      socket.destroy();
+    }
+  });
+}
+
+function perform(store: Store, { operation, key, operand, expiryMs }: Call): Reply {
+  try {
+    switch (operation) {
+      case 'get':
+        return store.get(key);
+      case 'set':
+        store.set(key, operand, expiryMs);
+        return undefined;
+      case 'delete':
+        return store.delete(key);
+      case 'increment':
+        return String(store.increment(key, Number(operand), expiryMs));
+    }
+  } catch (error) {
+    return failureOf(error);
+  }
+}
