@@ -1,6 +1,6 @@
 // Builds dist/, first installing the dependencies if this is a fresh clone.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -12,10 +12,25 @@ function run(command, args, options) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+/** Writes the config's schema for editors, and compiles it now so that ajv need not be loaded at start-up. */
+async function emitSchema() {
+  const { configSchema } = await import('../dist/config/schema/index.js');
+  const { Ajv } = await import('ajv');
+  const { default: standaloneCode } = await import('ajv/dist/standalone/index.js');
+  const json = JSON.stringify(configSchema, null, 2);
+  const options = { allErrors: true, verbose: true, useDefaults: true, code: { source: true, esm: true } };
+  const ajv = new Ajv(options);
+  // The code for some keywords calls `require`, even in a module.
+  const preamble = "import { createRequire } from 'node:module';\nconst require = createRequire(import.meta.url);\n";
+  writeFileSync('dist/config.schema.json', `${json}\n`);
+  writeFileSync('dist/config/validator.js', preamble + standaloneCode(ajv, ajv.compile(JSON.parse(json))));
+}
+
 // The flags undo what an enclosing `npm install -g` or `npm pack --dry-run` passes down through the environment.
 const INSTALL = 'npm ci --ignore-scripts --include=dev --global=false --dry-run=false --no-audit --no-fund';
 if (!existsSync(COMPILER)) run(INSTALL, [], { shell: true, stdio: ['ignore', 2, 2] });
 
 rmSync('dist', { recursive: true, force: true });
 run(process.execPath, [COMPILER]);
+await emitSchema();
 if (existsSync('dist/cli.js')) chmodSync('dist/cli.js', 0o755);

@@ -35,10 +35,10 @@ type Bound = (length: number) => number;
  * Bounds the steps that a backtracking engine can take from one starting point. The engine walks paths through the
  * pattern, and a path forks only where the next byte does not settle the way on: any other wrong turn fails at once.
  */
-export function stepBound(node: RegexNode): Bound {
-  const paths = pathBound(node, 0n, false);
-  const size = sizeOf(node);
-  return (length) => paths(length) * (length + 1) * size;
+export function stepBound(node: RegexNode, blind = false): Bound {
+  const paths = pathBound(node, 0n, blind);
+  const work = workBound(node);
+  return (length) => paths(length) * (length + 1) * work(length);
 }
 
 /** `follow` is the bytes that can come after the node. With `blind`, no turn is taken to fail at once. */
@@ -50,13 +50,6 @@ function pathBound(node: RegexNode, follow: ByteSet, blind: boolean): Bound {
       return choicePaths(node.items, follow, blind);
     case 'repeat':
       return repeatPaths(node, follow, blind);
-    case 'lookaround': {
-      // It runs at each visit, and perhaps backwards.
-      const paths = pathBound(node.body, ALL_BYTES, true);
-      return (length) => paths(length) + 1;
-    }
-    case 'opaque':
-      return () => 2;
     default:
       return () => 1;
   }
@@ -109,15 +102,20 @@ function firstBytes(node: RegexNode, follow: ByteSet): ByteSet {
       return node.items.reduce((set, item) => set | firstBytes(item, follow), 0n);
     case 'repeat':
       return firstBytes(node.body, follow) | (node.min === 0 ? follow : 0n);
-    case 'anchor':
-      return follow;
-    default:
+    case 'opaque':
       return ALL_BYTES;
+    default:
+      return follow;
   }
 }
 
-/** How many things the engine may try at one byte of a path. A run of single bytes fails at its first. */
-function sizeOf(node: RegexNode): number {
-  if ('items' in node) return node.items.reduce((size, item) => size + (item.kind === 'byte' ? 0 : sizeOf(item)), 1);
-  return 'body' in node ? 1 + sizeOf(node.body) : 1;
+/** Bounds what the engine tries at one byte of a path. */
+function workBound(node: RegexNode): Bound {
+  // A lookaround runs in full at each visit, and perhaps backwards, where the next byte says nothing.
+  if (node.kind === 'lookaround') return stepBound(node.body, true);
+  if (node.kind === 'opaque') return (length) => length + 1;
+  const parts = 'items' in node ? node.items : 'body' in node ? [node.body] : [];
+  // A run of single bytes fails at its first.
+  const bounds = parts.filter(({ kind }) => kind !== 'byte').map(workBound);
+  return (length) => bounds.reduce((sum, bound) => sum + bound(length), 1);
 }

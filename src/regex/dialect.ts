@@ -34,9 +34,13 @@ export function nativeSource(pattern: Octets): string {
   });
   try {
     new RegExp(source);
+    // V8 finds that a pattern is too large only on first use, which the leading byte makes fail at once.
+    new RegExp(`\\0(?:${source})`).test('');
   } catch (error) {
     const { message } = error as SyntaxError;
-    throw new UserError(`${message.slice(message.lastIndexOf(': ') + 1).trim()}.`);
+    throw new UserError(
+      `${message.slice(message.lastIndexOf(': ') + 1).trim()}. To match a symbol itself, put \\\\ before it.`,
+    );
   }
   return source;
 }

@@ -70,9 +70,7 @@ class Parser {
       const body = this.choice();
       if (/[=!]$/.test(group)) return { kind: 'lookaround', body };
       // Newer engines let a group set flags, which change what its bytes mean.
-      return /[a-z-]:$/.test(group)
-        ? { kind: 'repeat', body: flagged(body), min: 0, max: Infinity, lazy: false }
-        : body;
+      return /[a-z-]:$/.test(group) ? unknowable(body) : body;
     }
     const anchor = this.#take(ANCHOR);
     if (anchor) return { kind: 'anchor', token: anchor[0] };
@@ -97,9 +95,10 @@ class Parser {
   }
 }
 
-/** Stands for a group about which nothing can be assumed. */
-function flagged(body: RegexNode): RegexNode {
-  return { kind: 'choice', items: [body, { kind: 'opaque' }] };
+/** Stands for a group about which nothing can be assumed: it may fork at every byte. */
+function unknowable(body: RegexNode): RegexNode {
+  const anything: RegexNode = { kind: 'choice', items: [body, { kind: 'opaque' }] };
+  return { kind: 'repeat', body: anything, min: 0, max: Infinity, lazy: false };
 }
 
 /** Asks the engine which bytes a literal, an escape or a class takes, so that no rule of its is repeated here. */

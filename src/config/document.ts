@@ -1,0 +1,150 @@
+// Parses JSON as people write it, with comments and trailing commas, and keeps the position of every value.
+import { isUtf8 } from 'node:buffer';
+import { createRequire } from 'node:module';
+import type { Node, ParseError } from 'jsonc-parser';
+import { toUtf8 } from '../text/decode.js';
+import { ConfigError, formatPath, type Path, type Position, type Problem, quote } from './problem.js';
+
+type Jsonc = typeof import('jsonc-parser');
+
+export interface Document {
+  readonly value: unknown;
+  readonly problems: readonly Problem[];
+  locate(path: Path, part: 'key' | 'value'): Position;
+}
+
+/** Past this, errors are mostly the echo of earlier ones. */
+const MAX_SYNTAX_ERRORS = 10;
+const MAX_DEPTH = 200;
+
+const SYNTAX_ADVICE: Readonly<Record<string, string>> = {
+  InvalidSymbol: 'this is not JSON. Put text and keys in straight double quotes, and start a comment with //.',
+  InvalidNumberFormat: 'this is not a number. Write it as in 12 or 0.5.',
+  UnexpectedEndOfNumber: 'this number is cut short. Write it as in 12 or 0.5.',
+  PropertyNameExpected: 'a key is missing. Add one in double quotes, or remove the extra comma.',
+  ValueExpected: 'a value is missing. Add one, or remove the extra comma.',
+  ColonExpected: 'a colon is missing. Put one after the key.',
+  CommaExpected: 'a comma is missing. Put one before this.',
+  CloseBraceExpected: 'an object is still open. Close it with "}".',
+  CloseBracketExpected: 'a list is still open. Close it with "]".',
+  EndOfFileExpected: 'the JSON has already ended. Remove this, or a bracket that closes too early.',
+  UnexpectedEndOfComment: 'this comment never ends. Close it with "*/".',
+  UnexpectedEndOfString: 'this string does not end on its line. Close it, and write a line break as \\n.',
+  InvalidUnicode: 'this string has a broken \\u escape. Give it four hex digits, or write a backslash as \\\\.',
+  InvalidEscapeCharacter: 'this string has an unknown escape. In a regex or a path, write each backslash as \\\\.',
+  InvalidCharacter: 'this string holds a control character. Write a tab as \\t.',
+};
+
+/** Throws a `ConfigError`, which lists `files`, unless the bytes hold one JSON value. */
+export function parseDocument(bytes: Buffer, file: string, files: readonly string[]): Document {
+  const utf8 = toUtf8(bytes);
+  const parser = new Parser(utf8.toString(), file);
+  const root = isUtf8(utf8) ? parser.parse() : parser.refuseEncoding(utf8);
+  if (root === undefined) throw new ConfigError(parser.problems, files);
+  return {
+    value: parser.valueOf(root, []),
+    problems: parser.problems,
+    locate: (path, part) => parser.positionOf(nodeAt(root, path, part).offset),
+  };
+}
+
+class Parser {
+  readonly problems: Problem[] = [];
+  readonly #jsonc: Jsonc = createRequire(import.meta.url)('jsonc-parser');
+  readonly #text: string;
+  readonly #file: string;
+  #lineStarts: number[] | undefined;
+
+  constructor(text: string, file: string) {
+    this.#text = text;
+    this.#file = file;
+  }
+
+  parse(): Node | undefined {
+    if (this.#text.trim() === '') return this.#error(0, [], 'there is nothing here. Start with { "Service": [] }.');
+    const errors: ParseError[] = [];
+    let root: Node | undefined;
+    try {
+      root = this.#jsonc.parseTree(this.#text, errors, { allowTrailingComma: true });
+      if (root !== undefined && depthOf(root) > MAX_DEPTH) throw new RangeError();
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      return this.#error(0, [], `this is nested more than ${MAX_DEPTH} deep. Check its brackets.`);
+    }
+    for (const error of errors) if (this.problems.length < MAX_SYNTAX_ERRORS) this.#syntaxError(error);
+    return errors.length === 0 ? root : undefined;
+  }
+
+  refuseEncoding(bytes: Buffer): undefined {
+    const repaired = Buffer.from(this.#text);
+    const firstBad = bytes.findIndex((byte, index) => byte !== repaired[index]);
+    const offset = this.#text.indexOf('\ufffd', Math.max(bytes.toString('utf8', 0, firstBad).length - 1, 0));
+    return this.#error(
+      offset,
+      [],
+      'this character is not in UTF-8, and its code page is unknown. Save the file as UTF-8.',
+    );
+  }
+
+  valueOf(node: Node, path: Path): unknown {
+    const children = node.children ?? [];
+    if (node.type === 'array') return children.map((child, index) => this.valueOf(child, [...path, index]));
+    if (node.type !== 'object') return node.value;
+    const members = new Map<string, unknown>();
+    for (const { children: [key, value] = [] } of children) {
+      const here = [...path, key.value];
+      if (!members.has(key.value)) members.set(key.value, this.valueOf(value, here));
+      else if (!here.some((step) => `${step}`.startsWith('_'))) {
+        const first = this.positionOf(nodeAt(node, [key.value], 'key').offset);
+        this.#error(key.offset, here, `this key is also on line ${first.line}. Remove one, or start it with "_".`);
+      }
+    }
+    return Object.fromEntries(members);
+  }
+
+  positionOf(offset: number): Position {
+    this.#lineStarts ??= [0, ...Array.from(this.#text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length)];
+    const line = this.#lineStarts.findLastIndex((start) => start <= offset);
+    return { line: line + 1, column: offset - this.#lineStarts[line] + 1 };
+  }
+
+  #syntaxError({ error, offset, length }: ParseError): void {
+    // The parser carries on after an error, and often trips again over the same mistake.
+    const previous = this.problems.at(-1)?.line ?? Number.NEGATIVE_INFINITY;
+    if (this.positionOf(offset).line <= previous + 1) return;
+    const name = this.#jsonc.printParseErrorCode(error);
+    const advice = SYNTAX_ADVICE[name] ?? SYNTAX_ADVICE.InvalidSymbol;
+    const token = quote(this.#text.slice(offset, offset + length));
+    const path = this.#jsonc.getLocation(this.#text, offset).path.filter((step) => step !== '');
+    this.#error(offset, path, name === 'InvalidSymbol' ? token + advice.slice('this'.length) : advice);
+  }
+
+  #error(offset: number, path: Path, message: string): undefined {
+    this.problems.push({
+      severity: 'error',
+      file: this.#file,
+      ...this.positionOf(offset),
+      key: formatPath(path),
+      message,
+    });
+    return undefined;
+  }
+}
+
+function depthOf({ type, children = [] }: Node): number {
+  return children.reduce((deepest, child) => Math.max(deepest, depthOf(child)), 0) + (type === 'property' ? 0 : 1);
+}
+
+/** The node at a path, or the last one on the way to it. */
+function nodeAt(root: Node, path: Path, part: 'key' | 'value'): Node {
+  let node = root;
+  for (const [index, step] of path.entries()) {
+    const member =
+      node.type === 'object' ? node.children?.find(({ children }) => children?.[0].value === step) : undefined;
+    if (member !== undefined && part === 'key' && index === path.length - 1) return member;
+    const next = typeof step === 'number' && node.type === 'array' ? node.children?.[step] : member?.children?.[1];
+    if (next === undefined) break;
+    node = next;
+  }
+  return node;
+}

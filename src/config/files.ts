@@ -1,0 +1,59 @@
+import { readFileSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { fileErrorReason } from '../text/file-error.js';
+import { UserError } from '../text/user-error.js';
+import { quote } from './problem.js';
+
+const MAX_PATH_LENGTH = 4096;
+
+/** Finds and reads the files that a config names, and remembers which. */
+export class FileFinder {
+  readonly #folder: string;
+  readonly #used: Set<string>;
+
+  constructor(folder: string, alreadyRead: readonly string[]) {
+    this.#folder = folder;
+    this.#used = new Set(alreadyRead);
+  }
+
+  /** Every file that was read or was missed, as absolute paths. */
+  get used(): string[] {
+    return [...this.#used];
+  }
+
+  /** The absolute path, if the text names a file. */
+  find(text: string): string | undefined {
+    if (text === '' || text.length > MAX_PATH_LENGTH || /[\0\r\n]/.test(text)) return undefined;
+    return this.#candidates(text).find(isFile);
+  }
+
+  /** Notes that a file was expected, and gives the sentence that says where it was looked for. */
+  miss(path: string): string {
+    const candidates = this.#candidates(path);
+    for (const candidate of candidates) this.#used.add(candidate);
+    return `there is no file at ${candidates.map(quote).join(' or ')}.`;
+  }
+
+  /** Takes what `find` gave. Throws a `UserError`. */
+  read(path: string): Buffer {
+    this.#used.add(path);
+    try {
+      return readFileSync(path);
+    } catch (error) {
+      throw new UserError(`${quote(path)} cannot be read: ${fileErrorReason(error)}.`);
+    }
+  }
+
+  #candidates(path: string): string[] {
+    return [...new Set([resolve(path), resolve(this.#folder, path)])];
+  }
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.isFile() === true;
+  } catch {
+    // Most of what is tried here is a body, which need not be a legal path at all.
+    return false;
+  }
+}

@@ -1,0 +1,64 @@
+import { resolve } from 'node:path';
+import type { Config, Limits } from '../config.js';
+import type { MockConfig, MockLimits } from '../mock-config.js';
+import type { Place } from '../place.js';
+import type { Filled } from '../schema-check.js';
+import { normaliseService, warnOfTwins } from './service.js';
+import { normaliseTls } from './tls.js';
+
+/** `json` is the same config before the schema filled in its defaults. */
+export function normaliseConfig(written: MockConfig, json: MockConfig, place: Place): Config {
+  const config = written as Filled<MockConfig, 'no-tls-proto'>;
+  const services = config.Service.map((service, index) =>
+    normaliseService(service, json.Service[index], place.at('Service', index)),
+  );
+  // Stand-ins all look alike.
+  if (place.report.standIns.size === 0) warnOfTwins(services, place.at('Service'));
+  return {
+    folder: place.report.source.folder,
+    address: normaliseAddress(config.address, place.at('address')),
+    port: config.port,
+    threads: config.threads,
+    tls: normaliseTls(config, place),
+    cleartext: config['no-tls-proto'],
+    http2: {
+      maxConcurrentStreams: config['max-concurrent-streams'],
+      headerTableSize: config['header-table-size'],
+      encoderHeaderTableSize: config['encoder-header-table-size'],
+      streamWindow: 2 ** config['window-bits'] - 1,
+      connectionWindow: 2 ** config['connection-window-bits'] - 1,
+    },
+    verbose: config.verbose,
+    statistics: {
+      file: config['statistics-file'] === '' ? undefined : resolve(config['statistics-file']),
+      intervalMs: Math.round(config['statistics-interval'] * 1000),
+    },
+    limits: normaliseLimits(config.limits as Filled<MockLimits>),
+    services,
+  };
+}
+
+function normaliseAddress(text: string, place: Place): string {
+  const address = text.trim().replace(/^\[(.*)\]$/, '$1');
+  // Node takes an empty address for all of them, which nobody should get by accident.
+  if (address === '' || /[\s/]|^[^:]*:\d+$/.test(address)) {
+    place.error('expected an address or host name alone, such as "127.0.0.1", "::1" or "*". The port has its own key.');
+  }
+  return address;
+}
+
+function normaliseLimits(limits: Filled<MockLimits>): Limits {
+  return {
+    requestBodyBytes: limits['request-body-bytes'],
+    bufferedBytes: limits['buffered-bytes'],
+    headerBytes: limits['header-bytes'],
+    jsonDepth: limits['json-depth'],
+    connections: limits.connections,
+    handshakeTimeoutMs: limits['handshake-timeout-ms'],
+    headersTimeoutMs: limits['headers-timeout-ms'],
+    idleTimeoutMs: limits['idle-timeout-ms'],
+    writeTimeoutMs: limits['write-timeout-ms'],
+    drainTimeoutMs: limits['drain-timeout-ms'],
+    scriptBudgetMs: limits['script-budget-ms'],
+  };
+}

@@ -1,0 +1,75 @@
+import { toOctets } from '../../http/octets.js';
+import { compareRules, compareServices } from '../best-fit.js';
+import type { ReplyConfig, RuleConfig, ServiceConfig } from '../config.js';
+import type { MockHeaderRule, MockPayloadRule, MockRequest, MockResponse, MockService } from '../mock-config.js';
+import type { Place } from '../place.js';
+import { quote } from '../problem.js';
+import type { Filled } from '../schema-check.js';
+import { normaliseScript } from './script.js';
+import { checkedPointer, checkedRegex, checkedRequestHeader } from './syntax.js';
+import { normaliseBody, normaliseHeader } from './template.js';
+
+/** `json` is the same service before the schema filled in its defaults. */
+export function normaliseService(service: MockService, json: MockService, place: Place): ServiceConfig {
+  return {
+    name: service.Request.name,
+    rules: normaliseRules(service.Request as Filled<MockRequest>, place.at('Request')),
+    replies: service.Responses.map((response, index) => normaliseReply(response, place.at('Responses', index))),
+    json,
+  };
+}
+
+/** Warns of each service that an earlier one hides. */
+export function warnOfTwins(services: readonly ServiceConfig[], place: Place): void {
+  const order = [...services.keys()].sort((a, b) => compareServices(services[a], services[b]));
+  let first = order[0];
+  for (const index of order.slice(1)) {
+    if (compareServices(services[first], services[index]) !== 0) first = index;
+    else {
+      const twin = `${place.at(first).key} (${quote(services[first].name)})`;
+      place.at(index, 'Request').warn(`${twin} has the same rules and always wins. Change or remove one of them.`);
+    }
+  }
+}
+
+function normaliseRules({ headers, payload }: Filled<MockRequest>, place: Place): RuleConfig[] {
+  const rules = [
+    ...headers.map((rule, index) => normaliseRule('header', rule, place.at('headers', index))),
+    ...payload.map((rule, index) => normaliseRule('payload', rule, place.at('payload', index))),
+  ].sort(compareRules);
+  return rules.filter((rule, index) => index === 0 || compareRules(rules[index - 1], rule) !== 0);
+}
+
+function normaliseRule(on: RuleConfig['on'], rule: MockHeaderRule | MockPayloadRule, place: Place): RuleConfig {
+  const { matchType, input } = rule;
+  return {
+    on,
+    subject:
+      on === 'header'
+        ? checkedRequestHeader((rule as MockHeaderRule)['header-name'], place.at('header-name'))
+        : checkedPointer((rule as MockPayloadRule).JsonPointer, place.at('JsonPointer')),
+    matchType,
+    input: matchType === 'RegexMatch' ? checkedRegex(input, place.at('input')) : toOctets(input),
+  };
+}
+
+function normaliseReply(written: MockResponse, place: Place): ReplyConfig {
+  const response = written as Filled<MockResponse, 'payload'>;
+  const status = response['status-code'];
+  if (status > 0 && status < 200) {
+    place
+      .at('status-code')
+      .error(`${status} is not the status of a final response. Use 200 to 999, or 0 for no answer.`);
+  }
+  return {
+    name: response.name,
+    status,
+    weight: response.weight,
+    throttlePercent: response['throttle-ratio'],
+    headers: (['additonalHeaders', 'additionalHeaders'] as const).flatMap((key) =>
+      response[key].flatMap((header, index) => normaliseHeader(header, place.at(key, index)) ?? []),
+    ),
+    body: normaliseBody(response.payload, place.at('payload')),
+    script: normaliseScript(response.luaScript, response['lua-offload'], place.at('luaScript')),
+  };
+}

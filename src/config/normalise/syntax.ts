@@ -1,0 +1,35 @@
+// Strings that have a grammar of their own. Each function checks one and gives it as octets.
+import { isFieldName, trimBlanks } from '../../http/field-syntax.js';
+import { type Octets, toOctets } from '../../http/octets.js';
+import { parsePointer } from '../../json/pointer.js';
+import { nativeSource } from '../../regex/dialect.js';
+import { nearestWord } from '../../text/nearest.js';
+import type { Place } from '../place.js';
+import { quote } from '../problem.js';
+
+const PSEUDO_HEADERS = [':method', ':scheme', ':authority', ':path'];
+
+export function checkedRegex(text: string, place: Place): Octets {
+  const regex = toOctets(text);
+  place.attempt(() => nativeSource(regex), `${quote(text)} is not an ECMAScript regex. `);
+  return regex;
+}
+
+export function checkedPointer(text: string, place: Place): Octets {
+  const pointer = toOctets(text);
+  place.attempt(() => parsePointer(pointer), `${quote(text)} is not a JSON pointer. `);
+  return pointer;
+}
+
+/** In lower case. */
+export function checkedRequestHeader(text: string, place: Place): Octets {
+  const name = trimBlanks(toOctets(text)).toLowerCase();
+  if (!isFieldName(name) && !PSEUDO_HEADERS.includes(name)) {
+    const nearest = nearestWord(text, PSEUDO_HEADERS);
+    const cure = nearest
+      ? `Did you mean "${nearest}"?`
+      : `Use a name such as "user-agent", or ${PSEUDO_HEADERS.join(', ')}.`;
+    place.error(`${quote(text)} is not the name of a request header. ${cure}`);
+  }
+  return name;
+}

@@ -1,0 +1,109 @@
+import { isFieldName, trimBlanks } from '../../http/field-syntax.js';
+import { type Octets, toOctets } from '../../http/octets.js';
+import type { ArgumentConfig, HeaderConfig, TemplateConfig } from '../config.js';
+import type { MockArgument, MockHeader, MockPayload, MockTemplate } from '../mock-config.js';
+import type { Place } from '../place.js';
+import { quote } from '../problem.js';
+import type { Filled } from '../schema-check.js';
+import { checkedPointer, checkedRegex, checkedRequestHeader } from './syntax.js';
+
+const LOOKS_LIKE_FILE =
+  /^(?:\.{1,2}[/\\][^\s"<{]+|(?:[a-z]:)?[^\s"<{:?]+\.(?:json|xml|txt|html?|csv|ya?ml|bin|dat|pb|gz|png|jpe?g|pdf))$/i;
+
+export function normaliseBody(payload: MockPayload | undefined, place: Place): TemplateConfig {
+  if (payload === undefined) return { literals: [''], arguments: [] };
+  const body = bodyText(payload, place.at('msg-payload'));
+  const template = normaliseTemplate(body ?? '', payload, place);
+  if (body !== undefined) checkCount(template, payload, place, 'msg-payload');
+  return template;
+}
+
+/** Undefined if it names a file that cannot be read. */
+function bodyText({ 'msg-payload': text, placeholder }: MockPayload, place: Place): Octets | undefined {
+  const { files } = place.report;
+  const path = files.find(text);
+  if (path !== undefined) return place.attempt(() => files.read(path).toString('latin1'));
+  if (text.length < 256 && LOOKS_LIKE_FILE.test(text) && !(placeholder && text.includes(placeholder))) {
+    place.warn(`${files.miss(text)} The text itself will be the body; if a file was meant, correct the path.`);
+  }
+  return toOctets(text);
+}
+
+/** Undefined for a header that is not to be sent. */
+export function normaliseHeader(header: MockHeader, place: Place): HeaderConfig | undefined {
+  const template = normaliseTemplate(toOctets(header.header), header, place);
+  checkCount(template, header, place, 'header');
+  const here = place.at('header');
+  if (/^:[a-z]+:/.test(header.header)) {
+    here.warn('a pseudo-header cannot be added, so this is ignored. Set the status with "status-code".');
+    return undefined;
+  }
+  const parts = splitAtColon(template);
+  if (parts === undefined) {
+    here.error(`${quote(header.header)} has no colon. Write it as "name:value".`);
+  } else if (!isFieldName(trimBlanks(parts.name.literals.join('x')))) {
+    here.error(
+      `${quote(header.header)} does not start with a header name. Use letters, digits and "-" before the colon.`,
+    );
+  }
+  return parts;
+}
+
+function splitAtColon({ literals, arguments: values }: TemplateConfig): HeaderConfig | undefined {
+  const part = literals.findIndex((literal) => literal.includes(':'));
+  if (part < 0) return undefined;
+  const colon = literals[part].indexOf(':');
+  return {
+    name: { literals: [...literals.slice(0, part), literals[part].slice(0, colon)], arguments: values.slice(0, part) },
+    value: { literals: [literals[part].slice(colon + 1), ...literals.slice(part + 1)], arguments: values.slice(part) },
+  };
+}
+
+function normaliseTemplate(text: Octets, written: MockTemplate, place: Place): TemplateConfig {
+  const { placeholder, arguments: values } = written as Filled<MockTemplate>;
+  return {
+    literals: placeholder === '' ? [text] : text.split(toOctets(placeholder)),
+    arguments: values.map((argument, index) => normaliseArgument(argument, place.at('arguments', index))),
+  };
+}
+
+function checkCount(template: TemplateConfig, { placeholder }: MockTemplate, place: Place, textKey: string): void {
+  const gaps = template.literals.length - 1;
+  const given = template.arguments.length;
+  if (gaps === given || [textKey, 'placeholder'].some((key) => place.at(key).isStandIn)) return;
+  place
+    .at('arguments')
+    .error(
+      placeholder === ''
+        ? 'there are arguments but no placeholder. Set "placeholder" to the text that marks where each goes.'
+        : `"${textKey}" has ${count(gaps, `${quote(placeholder)} placeholder`)}, but this lists ${count(given, 'argument')}. ` +
+            'Give one argument for each.',
+    );
+}
+
+function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
+}
+
+function normaliseArgument(written: MockArgument, place: Place): ArgumentConfig {
+  const argument = written as Filled<MockArgument>;
+  return {
+    source: argument['type-of-value'],
+    identifier: place.at('type-of-value').isStandIn ? '' : identifierOf(argument, place.at('value-identifier')),
+    regex: checkedRegex(argument.regex, place.at('regex')),
+    start: argument['sub-string-start'],
+    length: argument['sub-string-length'],
+  };
+}
+
+function identifierOf(
+  { 'type-of-value': source, 'value-identifier': text }: Filled<MockArgument>,
+  place: Place,
+): Octets {
+  if (source !== 'Header' && source !== 'JsonPointer') return '';
+  if (text !== '') return source === 'Header' ? checkedRequestHeader(text, place) : checkedPointer(text, place);
+  const cure =
+    source === 'Header' ? 'Name a header here.' : 'Give a pointer here, or use "RawPayload" for the whole body.';
+  place.warn(`without an identifier, this argument is always empty. ${cure}`);
+  return '';
+}

@@ -1,0 +1,54 @@
+// Builders for the schema. This folder runs only in the build, which turns it into JSON and a compiled validator.
+// A title is a noun phrase, since error messages use it too: `"Equals" is not a match type`.
+
+export type Schema = Readonly<Record<string, unknown>>;
+export type Properties = Readonly<Record<string, Schema>>;
+
+export const MAX_UINT32 = 2 ** 32 - 1;
+/** The longest that a timer can wait. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** Keys that start with `_` are allowed everywhere. The loader only warns of other unknown keys. */
+export function object(title: string, description: string, properties: Properties, required: string[] = []): Schema {
+  return {
+    title,
+    description,
+    type: 'object',
+    properties,
+    required,
+    patternProperties: { '^_': {} },
+    additionalProperties: false,
+  };
+}
+
+/** Empty by default. */
+export function optionalList(title: string, description: string, items: Schema): Schema {
+  return { title, description, type: 'array', items, default: [] };
+}
+
+export function text(title: string, description: string, byDefault?: string): Schema {
+  return { title, description, type: 'string', default: byDefault };
+}
+
+export function choice(title: string, description: string, values: readonly string[]): Schema {
+  return { title, description, type: 'string', enum: values };
+}
+
+/** False by default. */
+export function flag(title: string, description: string): Schema {
+  return { title, description, type: 'boolean', default: false };
+}
+
+export interface Range {
+  readonly minimum?: number;
+  readonly maximum?: number;
+  readonly default?: number;
+}
+
+export function integer(title: string, description: string, range: Range): Schema {
+  return { title, description, type: 'integer', ...range };
+}
+
+export function number(title: string, description: string, range: Range): Schema {
+  return { title, description, type: 'number', ...range };
+}

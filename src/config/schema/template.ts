@@ -1,0 +1,28 @@
+import { choice, integer, object, optionalList, type Properties, text } from './parts.js';
+
+const argument = object(
+  'Argument',
+  'A value that is taken from its source, narrowed by the regex, and then cut.',
+  {
+    'type-of-value': choice('Value source', 'Where the value comes from.', [
+      'Header',
+      'JsonPointer',
+      'RawPayload',
+      'RandomHex',
+      'Pseudo-UUID',
+      'TimeStamp',
+    ]),
+    'value-identifier': text('Identifier', 'The name for a Header, or the pointer for a JsonPointer.', ''),
+    regex: text('Regex', 'Keeps the first match of this ECMAScript regex, or nothing if there is none.', ''),
+    'sub-string-start': integer('Start', 'The first byte to keep. A start outside the value leaves it whole.', {
+      default: 0,
+    }),
+    'sub-string-length': integer('Length', 'How many bytes to keep. -1 is all the rest.', { default: -1 }),
+  },
+  ['type-of-value'],
+);
+
+export const templateKeys: Properties = {
+  placeholder: text('Placeholder', 'The text that marks where each argument goes, such as $V. Empty is none.', ''),
+  arguments: optionalList('Arguments', 'One for each placeholder, in order.', argument),
+};

@@ -1,0 +1,36 @@
+// Text files as editors and shells save them.
+
+const UTF8_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
+
+/**
+ * Converts UTF-16 and UTF-32 to UTF-8, and drops a byte-order mark. Other bytes are left as they are.
+ * Without a mark, the zeros around a first character in ASCII tell the encoding (RFC 4627 §3).
+ */
+export function toUtf8(bytes: Buffer): Buffer {
+  const wide = decodeWide(bytes);
+  let utf8 = wide === undefined ? bytes : Buffer.from(wide);
+  while (utf8.subarray(0, UTF8_MARK.length).equals(UTF8_MARK)) utf8 = utf8.subarray(UTF8_MARK.length);
+  return utf8;
+}
+
+function decodeWide(bytes: Buffer): string | undefined {
+  if (bytes.length < 4 || bytes.length % 2 !== 0) return undefined;
+  if (bytes.length % 4 === 0 && opensText(bytes.readUInt32LE())) return decodeUtf32(bytes);
+  if (bytes.length % 4 === 0 && opensText(bytes.readUInt32BE())) return decodeUtf32(Buffer.from(bytes).swap32());
+  if (opensText(bytes.readUInt16LE())) return bytes.toString('utf16le');
+  if (opensText(bytes.readUInt16BE())) return Buffer.from(bytes).swap16().toString('utf16le');
+  return undefined;
+}
+
+function opensText(codePoint: number): boolean {
+  return codePoint === 0xfeff || (codePoint > 0 && codePoint < 0x80);
+}
+
+function decodeUtf32(littleEndian: Buffer): string {
+  let text = '';
+  for (let offset = 0; offset < littleEndian.length; offset += 4) {
+    const codePoint = littleEndian.readUInt32LE(offset);
+    text += codePoint > 0x10ffff ? '\ufffd' : String.fromCodePoint(codePoint);
+  }
+  return text;
+}
