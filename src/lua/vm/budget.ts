@@ -1,0 +1,30 @@
+// Limits how long Lua may run without waiting. Only one task runs at any instant, so the state is the module's.
+import { performance } from 'node:perf_hooks';
+
+const STEPS_BETWEEN_CHECKS = 500;
+
+const running = { steps: STEPS_BETWEEN_CHECKS, deadline: Infinity };
+
+export class BudgetExceeded extends Error {}
+
+/** Starts the clock. Returns what `endBudget` needs, since a task may start or resume another. */
+export function beginBudget(budgetMs: number): number {
+  const outer = running.deadline;
+  running.deadline = budgetMs === Infinity ? Infinity : performance.now() + budgetMs;
+  return outer;
+}
+
+export function endBudget(outer: number): void {
+  running.deadline = outer;
+}
+
+/** Counts one instruction, or one step of a library loop whose length the script decides. */
+export function spendStep(): void {
+  if (--running.steps < 0) checkBudget();
+}
+
+/** For work so slow that counting steps would notice it too late. */
+export function checkBudget(): void {
+  running.steps = STEPS_BETWEEN_CHECKS;
+  if (running.deadline !== Infinity && performance.now() > running.deadline) throw new BudgetExceeded();
+}

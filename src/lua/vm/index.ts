@@ -1,0 +1,38 @@
+// All that the rest of h2mock sees of Lua.
+//
+//   const vm = createVm({ budgetMs: 1000 });
+//   vm.define({
+//     add: (args) => args.number(1) + args.number(2, 1),
+//     sleep: (args) => {
+//       const ms = args.number(1);
+//       const task = args.suspend();
+//       const timer = setTimeout(() => task.resume('slept', ms), ms);
+//       task.onCancel = () => clearTimeout(timer);
+//       return WAIT;
+//     },
+//   });
+//   vm.start(vm.loadFile('main.lua'), [], { done(results, context) {}, failed(error, context) {} }, context);
+import { openStandardLibrary } from '../stdlib/index.js';
+import { LuaVm } from './vm.js';
+
+export type { Arguments } from './arguments.js';
+export { asNumber, asString, formatNumber } from './numbers.js';
+export { LuaTable } from './table.js';
+export type { Task, TaskObserver } from './task.js';
+export type { HostFunction, HostResult, LuaFunction, LuaValue } from './values.js';
+export { isFunction, isTruthy, LuaError, LuaUserdata, NO_VALUES, typeName, WAIT } from './values.js';
+export type { LuaVm };
+
+export interface VmOptions {
+  /** How long a task may run without waiting. No limit by default. */
+  readonly budgetMs?: number;
+  /** The main script's file: `require` also searches its folder, and it is `arg[0]`. */
+  readonly scriptPath?: string;
+}
+
+/** A VM with its own globals and the standard library. */
+export function createVm({ budgetMs = Infinity, scriptPath }: VmOptions = {}): LuaVm {
+  const vm = new LuaVm(budgetMs);
+  openStandardLibrary(vm, scriptPath);
+  return vm;
+}

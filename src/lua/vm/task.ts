@@ -1,0 +1,92 @@
+import { beginBudget, endBudget } from './budget.js';
+import type { Thread } from './thread.js';
+import { type LuaError, type LuaValue, Pause } from './values.js';
+
+/** Hears how tasks end, unless they are cancelled. One observer can serve every task, through their contexts. */
+export interface TaskObserver<Context = unknown> {
+  done(results: LuaValue[], context: Context): void;
+  failed(error: LuaError, context: Context): void;
+}
+
+/** A call of a Lua function that host functions may suspend. */
+export class Task<Context = unknown> {
+  /** The host's own, for its functions to find through `args.task`. */
+  context: Context;
+  /** Runs if the task is cancelled during its current wait: the place to clear a timer or abort a request. */
+  onCancel: (() => void) | undefined = undefined;
+  readonly #observer: TaskObserver<Context>;
+  #thread: Thread | undefined;
+  #running = false;
+  /** Results that arrived before their host function had returned. */
+  #early: readonly LuaValue[] | undefined = undefined;
+
+  constructor(thread: Thread, observer: TaskObserver<Context>, context: Context) {
+    this.context = context;
+    this.#observer = observer;
+    this.#thread = thread;
+    thread.task = this;
+  }
+
+  /** It has finished, failed or been cancelled. */
+  get ended(): boolean {
+    return this.#thread === undefined;
+  }
+
+  /** Runs the task until it waits again or ends. The values are the results of the call that waited. */
+  resume(...values: LuaValue[]): void {
+    this.run(values);
+  }
+
+  /** As `resume`, with the values in a list. Does nothing once the task has ended. */
+  run(values: readonly LuaValue[]): void {
+    const thread = this.#thread;
+    this.onCancel = undefined;
+    if (!thread) return;
+    if (this.#running) {
+      this.#early = values;
+      return;
+    }
+    const outcome = this.#advance(thread, values);
+    if (this.ended) this.#abandonWait();
+    else if (!(outcome instanceof Pause)) this.#end(thread, outcome);
+  }
+
+  /** Drops the task where it waits, or if it is running, at its next wait. */
+  cancel(): void {
+    this.#thread = undefined;
+    if (!this.#running) this.#abandonWait();
+  }
+
+  #advance(thread: Thread, values: readonly LuaValue[]): LuaValue[] | Pause | LuaError {
+    const outerBudget = beginBudget(thread.vm.budgetMs);
+    this.#running = true;
+    try {
+      let outcome = thread.resume(values);
+      while (this.#early && outcome instanceof Pause && !this.ended) {
+        const early = this.#early;
+        this.#early = undefined;
+        outcome = thread.resume(early);
+      }
+      return outcome;
+    } catch (error) {
+      return error as LuaError;
+    } finally {
+      this.#running = false;
+      endBudget(outerBudget);
+    }
+  }
+
+  #end(thread: Thread, outcome: LuaValue[] | LuaError): void {
+    this.#thread = undefined;
+    if (Array.isArray(outcome)) {
+      thread.vm.recycle(thread);
+      this.#observer.done(outcome, this.context);
+    } else this.#observer.failed(outcome, this.context);
+  }
+
+  #abandonWait(): void {
+    const { onCancel } = this;
+    this.onCancel = undefined;
+    onCancel?.();
+  }
+}
