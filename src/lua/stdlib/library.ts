@@ -1,4 +1,57 @@
-import type { HostFunction } from '../vm/values.js';
+import { constants } from 'node:os';
+import { getSystemErrorMap } from 'node:util';
+import { type Octets, toOctets } from '../../http/octets.js';
+import type { HostFunction, LuaValue } from '../vm/values.js';
 
-/** Functions by name. They keep no state, so every VM shares them. */
+/** Functions by name. Unless a library is made for one VM, it keeps no state, and every VM shares it. */
 export type Library = Readonly<Record<string, HostFunction>>;
+
+const MAX_CACHED = 512;
+const MAX_CACHED_KEY_BYTES = 1024;
+
+/** Remembers what patterns and formats compile to, within bounds, since scripts may build them from requests. */
+export function cached<Compiled>(compile: (source: Octets) => Compiled): (source: Octets) => Compiled {
+  const cache = new Map<Octets, Compiled>();
+  return (source) => {
+    let compiled = cache.get(source);
+    if (compiled === undefined) {
+      compiled = compile(source);
+      if (cache.size === MAX_CACHED) cache.clear();
+      if (source.length <= MAX_CACHED_KEY_BYTES) cache.set(source, compiled);
+    }
+    return compiled;
+  };
+}
+
+/** Where C's `strerror` and libuv word a common error differently. */
+const C_WORDING: Readonly<Record<string, string>> = {
+  EISDIR: 'Is a directory',
+  EEXIST: 'File exists',
+  ESPIPE: 'Illegal seek',
+};
+
+export function systemError(code: keyof typeof constants.errno): Error {
+  return Object.assign(new Error(code), { code });
+}
+
+/** Lua's report of a failed system call: nil, a message and a number. Any other exception is thrown again. */
+export function failure(thrown: unknown, path?: Octets): [undefined, Octets, number] {
+  const code = (thrown as NodeJS.ErrnoException).code as keyof typeof constants.errno;
+  if (!(code in constants.errno)) throw thrown;
+  const wording = C_WORDING[code] ?? [...getSystemErrorMap().values()].find(([name]) => name === code)?.[1] ?? code;
+  const reason = toOctets(wording[0].toUpperCase() + wording.slice(1));
+  return [undefined, path === undefined ? reason : `${path}: ${reason}`, constants.errno[code]];
+}
+
+export function attempt(action: () => LuaValue | LuaValue[], path?: Octets): LuaValue | LuaValue[] {
+  try {
+    return action();
+  } catch (thrown) {
+    return failure(thrown, path);
+  }
+}
+
+/** File names are bytes to Lua, and need not be UTF-8. */
+export function pathBytes(path: Octets): Buffer {
+  return Buffer.from(path, 'latin1');
+}

@@ -127,6 +127,15 @@ export class Arguments {
     return this.thread.call(callee, args);
   }
 
+  /** `object[key]`, with metamethods. */
+  index(object: LuaValue, key: LuaValue): LuaValue {
+    const value = object instanceof LuaTable ? object.get(key) : undefined;
+    if (value !== undefined) return value;
+    const handler = this.vm.metamethod(object, '__index');
+    if (handler === undefined) return undefined;
+    return isFunction(handler) ? this.call(handler, object, key)[0] : this.index(handler, key);
+  }
+
   /** Lua's `tostring`. */
   tostring(value: LuaValue): Octets {
     if (typeof value !== 'object' && typeof value !== 'function') return asString(value) ?? String(value ?? 'nil');

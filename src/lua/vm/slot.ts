@@ -19,6 +19,10 @@ export class Slot {
     this.value = value;
   }
 
+  withValue(value: LuaValue): Slot {
+    return new Slot(value);
+  }
+
   /** Values that are equal only when identical may all pass for numbers here. */
   ttype(): number {
     const { value } = this;

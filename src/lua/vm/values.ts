@@ -36,6 +36,12 @@ export class Closure {
   get environment(): LuaTable {
     return this.upvals[this.p.environmentIndex].value as LuaTable;
   }
+
+  /** The slot is replaced, because the closures around this one share it. */
+  set environment(table: LuaTable) {
+    const index = this.p.environmentIndex;
+    this.upvals[index] = this.upvals[index].withValue(table);
+  }
 }
 
 /** A JavaScript object in Lua's hands. Its methods are in the `__index` of its metatable. */

@@ -5,7 +5,7 @@ import { compile, instantiate, type Prototype } from './compiler.js';
 import { LuaTable } from './table.js';
 import { Task, type TaskObserver } from './task.js';
 import { Thread } from './thread.js';
-import { type LuaFunction, LuaUserdata, type LuaValue, type TypeName, typeName } from './values.js';
+import { type Closure, type LuaFunction, LuaUserdata, type LuaValue, type TypeName, typeName } from './values.js';
 
 const MAX_IDLE_THREADS = 32;
 const MAX_IDLE_SLOTS = 1024;
@@ -67,7 +67,7 @@ export class LuaVm {
   }
 
   /** Compiles a chunk, or throws a LuaError. Name it as Lua does: `@file` or `=label`. */
-  load(source: Octets, chunkName: Octets): LuaFunction {
+  load(source: Octets, chunkName: Octets): Closure {
     return instantiate(compileOnce(source, chunkName), this.globals);
   }
 

@@ -1,0 +1,93 @@
+// Loading code, and the environments that it runs in.
+import { readFileSync } from 'node:fs';
+import type { Octets } from '../../http/octets.js';
+import type { Arguments } from '../vm/arguments.js';
+import { spendStep } from '../vm/budget.js';
+import { asString } from '../vm/numbers.js';
+import { LuaTable } from '../vm/table.js';
+import { Closure, Delegation, type HostResult, isFunction, LuaError, type LuaValue, NO_VALUES } from '../vm/values.js';
+import type { LuaVm } from '../vm/vm.js';
+import { LuaFile } from './file.js';
+import { failure, type Library, pathBytes } from './library.js';
+
+/** Reads standard input if there is no path. Throws a LuaError. */
+export function loadFile(vm: LuaVm, path: Octets | undefined): Closure {
+  if (path === undefined) return vm.load(LuaFile.stdin.readAll(), '=stdin');
+  let source: Octets;
+  try {
+    source = readFileSync(pathBytes(path), 'latin1');
+  } catch (thrown) {
+    throw new LuaError(`cannot open ${failure(thrown, path)[1]}`);
+  }
+  return vm.load(source, `@${path}`);
+}
+
+/** The function, or nil and the reason. */
+function tryLoading(environment: LuaValue, loadChunk: () => Closure): HostResult {
+  try {
+    const chunk = loadChunk();
+    if (environment instanceof LuaTable) chunk.environment = environment;
+    return chunk;
+  } catch (error) {
+    if (!(error instanceof LuaError) || error.fatal) throw error;
+    return [undefined, error.value];
+  }
+}
+
+function readPieces(args: Arguments, reader: LuaValue): Octets {
+  for (let source = ''; ; spendStep()) {
+    const piece = asString(args.call(reader)[0] ?? '');
+    if (piece === undefined) throw args.error('reader function must return a string');
+    if (piece === '') return source;
+    source += piece;
+  }
+}
+
+function load(args: Arguments): HostResult {
+  const source = asString(args.get(1));
+  const reader = source === undefined ? args.function(1) : undefined;
+  const name = args.string(2, source ?? '=(load)');
+  if (!args.string(3, 't').includes('t')) return [undefined, 'attempt to load chunk with wrong mode'];
+  return tryLoading(args.get(4), () => args.vm.load(source ?? readPieces(args, reader), name));
+}
+
+function optionalPath(args: Arguments): Octets | undefined {
+  return args.get(1) === undefined ? undefined : args.string(1);
+}
+
+/** The first argument, or the function that is running at that level. */
+function functionOrLevel(args: Arguments, defaultLevel?: number): LuaValue {
+  if (isFunction(args.get(1))) return args.get(1);
+  const frame = args.thread.ci.outer(args.integer(1, defaultLevel));
+  if (!frame) throw args.argumentError(1, 'invalid level');
+  return frame.func.value;
+}
+
+function getfenv(args: Arguments): LuaTable {
+  const target = functionOrLevel(args, 1);
+  return target instanceof Closure ? target.environment : args.vm.globals;
+}
+
+function setfenv(args: Arguments): HostResult {
+  const environment = args.table(2);
+  if (args.get(1) === 0) {
+    args.vm.globals = environment;
+    return NO_VALUES;
+  }
+  const target = functionOrLevel(args);
+  if (!(target instanceof Closure)) throw args.error("'setfenv' cannot change environment of given object");
+  target.environment = environment;
+  return target;
+}
+
+export const chunks: Library = {
+  load,
+  getfenv,
+  setfenv,
+  loadstring: load,
+  dofile: (args) => new Delegation(loadFile(args.vm, optionalPath(args)), NO_VALUES),
+  loadfile(args) {
+    const path = optionalPath(args);
+    return tryLoading(args.get(3), () => loadFile(args.vm, path));
+  },
+};

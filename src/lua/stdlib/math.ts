@@ -1,0 +1,95 @@
+import { createHash } from 'node:crypto';
+import type { Arguments } from '../vm/arguments.js';
+import { type HostFunction, NO_VALUES } from '../vm/values.js';
+import type { Library } from './library.js';
+
+const SAME_IN_JAVASCRIPT = [
+  'abs',
+  'acos',
+  'asin',
+  'atan',
+  'ceil',
+  'cos',
+  'cosh',
+  'exp',
+  'floor',
+  'log10',
+  'sin',
+  'sinh',
+  'sqrt',
+  'tan',
+  'tanh',
+] as const;
+
+function unary(operation: (value: number) => number): HostFunction {
+  return (args) => operation(args.number(1));
+}
+
+/** Applies an operation to one or more arguments, from the left. */
+export function fold(args: Arguments, operation: (left: number, right: number) => number): number {
+  let result = args.number(1);
+  for (let position = 2; position <= args.count; position++) result = operation(result, args.number(position));
+  return result;
+}
+
+/** In two steps, since the power alone may be out of range when the product is not. */
+function ldexp(value: number, exponent: number): number {
+  const half = Math.trunc(exponent / 2);
+  return value * 2 ** half * 2 ** (exponent - half);
+}
+
+function frexp(value: number): number[] {
+  if (value === 0 || !Number.isFinite(value)) return [value, 0];
+  let exponent = Math.floor(Math.log2(Math.abs(value)));
+  if (Math.abs(ldexp(value, -exponent)) >= 1) exponent++;
+  return [ldexp(value, -exponent), exponent];
+}
+
+export const math: Library = {
+  ...Object.fromEntries(SAME_IN_JAVASCRIPT.map((name) => [name, unary(Math[name])])),
+  deg: unary((radians) => radians * (180 / Math.PI)),
+  rad: unary((degrees) => degrees * (Math.PI / 180)),
+  atan2: (args) => Math.atan2(args.number(1), args.number(2)),
+  pow: (args) => args.number(1) ** args.number(2),
+  fmod: (args) => args.number(1) % args.number(2),
+  min: (args) => fold(args, Math.min),
+  max: (args) => fold(args, Math.max),
+  ldexp: (args) => ldexp(args.number(1), args.integer(2)),
+  frexp: (args) => frexp(args.number(1)),
+  log: (args) =>
+    args.count < 2 ? Math.log(args.number(1)) : Math.log2(args.number(1)) * (1 / Math.log2(args.number(2))),
+  modf(args) {
+    const value = args.number(1);
+    return [Math.trunc(value), Math.abs(value) === Infinity ? 1 / value : value % 1];
+  },
+};
+
+/** Marsaglia's xorshift128, giving 53 bits in [0, 1). */
+function seededGenerator(seed: number): () => number {
+  const digest = createHash('sha256').update(`${seed}`).digest();
+  const state = Uint32Array.from([0, 4, 8, 12], (at) => digest.readUInt32LE(at));
+  function nextWord(): number {
+    const mixed = state[0] ^ (state[0] << 11);
+    state.copyWithin(0, 1);
+    state[3] ^= (state[3] >>> 19) ^ mixed ^ (mixed >>> 8);
+    return state[3];
+  }
+  return () => ((nextWord() >>> 11) * 2 ** 32 + nextWord()) / 2 ** 53;
+}
+
+/** Each VM has its own sequence, which is unpredictable until the script seeds it. */
+export function randomFunctions(): Library {
+  let generate = Math.random;
+  return {
+    random(args) {
+      if (args.count === 0) return generate();
+      const low = args.count > 1 ? args.number(1) : 1;
+      const high = args.number(args.count > 1 ? 2 : 1);
+      return Math.floor(generate() * (high - low + 1)) + low;
+    },
+    randomseed(args) {
+      generate = args.count === 0 ? Math.random : seededGenerator(args.number(1));
+      return NO_VALUES;
+    },
+  };
+}
