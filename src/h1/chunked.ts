@@ -4,11 +4,12 @@ import type { Octets } from '../http/octets.js';
 import { Http1Error } from './error.js';
 import { fieldLine, parseFieldLines } from './field-lines.js';
 import type { TextPart } from './line-reader.js';
-import { CRLF, quote, TOKEN_PATTERN } from './syntax.js';
+import { CRLF, quote } from './syntax.js';
 
 const MAX_CHUNK_LINE_BYTES = 4096;
+const WORD = String.raw`[^ \t\r;="]+`;
 const QUOTED_STRING = String.raw`"(?:[^"\\]|\\.)*"`;
-const EXTENSION = String.raw`[ \t]*;[ \t]*${TOKEN_PATTERN}(?:[ \t]*=[ \t]*(?:${TOKEN_PATTERN}|${QUOTED_STRING}))?`;
+const EXTENSION = String.raw`[ \t]*;[ \t]*${WORD}(?:[ \t]*=[ \t]*(?:${WORD}|${QUOTED_STRING}))?`;
 const CHUNK_LINE = new RegExp(String.raw`^[0-9A-Fa-f]+(?:${EXTENSION})*\r\n$`);
 
 /** RFC 9110 §6.5.1: merged into the head by a later hop, these would change how the message is read. */

@@ -1,13 +1,20 @@
 // RFC 9112 §5: field lines, from text that a LineReader has already cleared of control characters.
+import { isFieldName, trimBlanks } from '../http/field-syntax.js';
 import type { Octets } from '../http/octets.js';
 import { Http1Error } from './error.js';
-import { isToken, quote, trimmedSlice } from './syntax.js';
+import { quote } from './syntax.js';
 
-const MAX_KNOWN_NAMES = 512;
+const SPACE = 0x20;
 const MAX_KNOWN_NAME_BYTES = 64;
+const SLOTS = 512;
 
-/** Valid names as they were spelled, and their lower-case form. Peers repeat a few names for ever. */
-const knownNames = new Map<Octets, Octets>();
+interface KnownName {
+  readonly spelling: Octets;
+  readonly name: Octets;
+}
+
+/** Peers repeat a few names for ever, so each is checked and lowered once. A newcomer takes over its slot. */
+const knownNames = new Array<KnownName | undefined>(SLOTS).fill(undefined);
 
 /** Appends the fields from `start` up to the empty line that ends `section`. */
 export function parseFieldLines(section: Octets, start: number, fields: Octets[]): void {
@@ -16,24 +23,29 @@ export function parseFieldLines(section: Octets, start: number, fields: Octets[]
     const lineEnd = section.indexOf('\r', lineStart);
     const colon = section.indexOf(':', lineStart);
     if (colon < 0 || colon > lineEnd) throw lineError(section.slice(lineStart, lineEnd), 'has no colon');
-    const spelling = section.slice(lineStart, colon);
-    fields.push(knownNames.get(spelling) ?? learnName(spelling), trimmedSlice(section, colon + 1, lineEnd));
+    const valueStart = section.charCodeAt(colon + 1) === SPACE ? colon + 2 : colon + 1;
+    fields.push(nameAt(section, lineStart, colon), trimBlanks(section.slice(valueStart, lineEnd)));
     lineStart = lineEnd + 2;
   }
 }
 
-function learnName(spelling: Octets): Octets {
+function nameAt(section: Octets, start: number, end: number): Octets {
+  const slot = ((end - start) * 61 + section.charCodeAt(start) * 7 + section.charCodeAt(end - 1)) & (SLOTS - 1);
+  const spelling = section.slice(start, end);
+  const known = knownNames[slot];
+  if (known !== undefined && known.spelling === spelling) return known.name;
   // RFC 9112 §5.1
-  if (!isToken(spelling)) {
+  if (!isFieldName(spelling)) {
     throw lineError(`${spelling}:`, /[ \t]$/.test(spelling) ? 'has a space before its colon' : 'has an invalid name');
   }
-  if (spelling.length > MAX_KNOWN_NAME_BYTES) return spelling.toLowerCase();
-  if (knownNames.size === MAX_KNOWN_NAMES) knownNames.clear();
-  // A copy, because a slice would keep the whole head alive.
-  const copy = Buffer.from(spelling, 'latin1').toString('latin1');
-  const name = copy.toLowerCase();
-  knownNames.set(copy, name);
+  const name = spelling.toLowerCase();
+  if (name.length <= MAX_KNOWN_NAME_BYTES) knownNames[slot] = { spelling: interned(spelling), name: interned(name) };
   return name;
+}
+
+/** A property key is a string of its own, which keeps no head alive and is compared with literals by address. */
+function interned(text: Octets): Octets {
+  return Object.keys({ [text]: true })[0];
 }
 
 function lineError(line: Octets, fault: string): Http1Error {

@@ -1,10 +1,11 @@
+import { isFieldName } from '../http/field-syntax.js';
 import type { Fields } from '../http/message.js';
 import type { Octets } from '../http/octets.js';
 import { Http1Error } from './error.js';
 import { parseFieldLines } from './field-lines.js';
 import { ControlFields, type Head } from './framing.js';
 import { type MessageHandler, MessageParser, type ParserOptions } from './parser.js';
-import { isToken, listMembers, parseVersion, quote, type Version } from './syntax.js';
+import { listMembers, parseVersion, quote, type Version } from './syntax.js';
 
 /** `fields` starts with `:method`, `:scheme`, `:authority` and `:path`, in that order. */
 export interface RequestHead extends Head {
@@ -81,8 +82,9 @@ export class RequestParser extends MessageParser<RequestHead> {
   }
 }
 
+// RFC 9110 §9.1: a token, as a field name is.
 function isMethod(text: Octets): boolean {
-  return text === 'GET' || text === 'POST' || isToken(text);
+  return text === 'GET' || text === 'POST' || isFieldName(text);
 }
 
 // RFC 9112 §3.2. Repeated lines were joined with a space, which no host has.

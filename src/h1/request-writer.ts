@@ -1,5 +1,6 @@
 // Turns a request's flat field list into HTTP/1.1. The list may come from a script, so it is checked:
 // nothing in it can add a line or a second request.
+import { isFieldName } from '../http/field-syntax.js';
 import { type Body, type Fields, fieldValue } from '../http/message.js';
 import type { Octets } from '../http/octets.js';
 import { chunkedEnvelope } from './chunked.js';
@@ -7,7 +8,7 @@ import { Http1Error } from './error.js';
 import { fieldLine } from './field-lines.js';
 import { withoutHopByHop } from './hop-by-hop.js';
 import type { EncodedMessage } from './response-writer.js';
-import { CRLF, isToken, quote } from './syntax.js';
+import { CRLF, quote } from './syntax.js';
 
 export interface RequestExtras {
   /** Makes the body chunked. */
@@ -26,8 +27,8 @@ export function encodeRequest(fields: Fields, body: Body, extras: RequestExtras 
   const method = fieldValue(fields, ':method') ?? 'GET';
   const authority = fieldValue(fields, ':authority') ?? fieldValue(fields, 'host') ?? '';
   const target = method === 'CONNECT' ? authority : (fieldValue(fields, ':path') ?? '/');
-  // RFC 9112 §3
-  if (!isToken(method)) throw new Http1Error(400, `${quote(method)} is not a valid method`);
+  // RFC 9112 §3. A method is a token, as a field name is.
+  if (!isFieldName(method)) throw new Http1Error(400, `${quote(method)} is not a valid method`);
   if (!TARGET.test(target)) throw new Http1Error(400, `${quote(target)} is not a valid request target`);
 
   const endToEnd = withoutHopByHop(fields);
@@ -77,7 +78,7 @@ function connectionLines(fields: Fields, { close, h2cSettings }: RequestExtras):
 
 // RFC 9110 §5.1 and §5.5
 function checkedLine(name: Octets, value: Octets): Octets {
-  if (!isToken(name)) throw new Http1Error(400, `${quote(name)} is not a valid field name`);
+  if (!isFieldName(name)) throw new Http1Error(400, `${quote(name)} is not a valid field name`);
   if (!FIELD_VALUE.test(value)) throw new Http1Error(400, `${quote(value)} is not a valid value for ${name}`);
   return fieldLine(name, value);
 }

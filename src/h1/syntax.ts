@@ -1,4 +1,5 @@
 // The small pieces of grammar that the parsers and the writers share.
+import { trimBlanks } from '../http/field-syntax.js';
 import { escapeOctets, type Octets } from '../http/octets.js';
 import { Http1Error } from './error.js';
 
@@ -6,31 +7,11 @@ export type Version = '1.0' | '1.1';
 
 export const CRLF = '\r\n';
 
-// RFC 9110 §5.6.2
-export const TOKEN_PATTERN = "[-!#$%&'*+.^_`|~0-9A-Za-z]+";
-const TOKEN = new RegExp(`^${TOKEN_PATTERN}$`);
 const MAX_QUOTED = 60;
-
-export function isToken(text: Octets): boolean {
-  return TOKEN.test(text);
-}
 
 /** A peer's bytes as they appear in an error: short and printable. */
 export function quote(text: Octets): string {
   return `"${escapeOctets(text.slice(0, MAX_QUOTED))}${text.length > MAX_QUOTED ? '...' : ''}"`;
-}
-
-function isBlank(code: number): boolean {
-  return code === 0x20 || code === 0x09;
-}
-
-/** A slice without the spaces and tabs around it. `trim` would also take the octet 0xA0. */
-export function trimmedSlice(text: Octets, from: number, to: number): Octets {
-  let start = from;
-  let end = to;
-  while (start < end && isBlank(text.charCodeAt(start))) start++;
-  while (end > start && isBlank(text.charCodeAt(end - 1))) end--;
-  return text.slice(start, end);
 }
 
 /** RFC 9110 §5.6.1: the members of a comma-separated list, in lower case. */
@@ -38,7 +19,7 @@ export function listMembers(value: Octets): Octets[] {
   return value
     .toLowerCase()
     .split(',')
-    .map((member) => trimmedSlice(member, 0, member.length))
+    .map(trimBlanks)
     .filter((member) => member !== '');
 }
 
