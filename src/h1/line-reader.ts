@@ -9,6 +9,7 @@ const CR = 0x0d;
 const LF = 0x0a;
 const TAB = 0x09;
 const DEL = 0x7f;
+const CONTROL = new Uint8Array(256).map((_, byte) => Number(byte < 0x20 ? byte !== TAB : byte === DEL));
 const EMPTY = Buffer.alloc(0);
 
 /** A part of a message that is made of lines. */
@@ -88,10 +89,12 @@ export class LineReader {
 
 function skipVisible(input: Buffer, start: number, limit: number): number {
   let index = start;
-  for (; index < limit; index++) {
-    const byte = input[index];
-    if (byte < 0x20 ? byte !== TAB : byte === DEL) break;
+  // Four at a time, because the loop's own checks cost as much as its body.
+  for (; index + 4 <= limit; index += 4) {
+    if (CONTROL[input[index]] | CONTROL[input[index + 1]] | CONTROL[input[index + 2]] | CONTROL[input[index + 3]])
+      break;
   }
+  while (index < limit && !CONTROL[input[index]]) index++;
   return index;
 }
 

@@ -37,6 +37,8 @@ const SETTINGS_PAYLOAD = /^(?:[\w-]{8})*$/;
 /** Reads the requests that a client sends on one connection. */
 export class RequestParser extends MessageParser<RequestHead> {
   readonly #scheme: Octets;
+  /** That of the last request, which the next is all but sure to repeat. */
+  #validHost: Octets = '';
 
   constructor(handler: MessageHandler<RequestHead>, options: RequestParserOptions) {
     super(handler, options);
@@ -62,7 +64,8 @@ export class RequestParser extends MessageParser<RequestHead> {
     const fields = [':method', method, ':scheme', this.#scheme, ':authority', '', ':path', target];
     parseFieldLines(section, lineEnd + 2, fields);
     const control = new ControlFields(fields, FIRST_REGULAR);
-    fields[AUTHORITY] = checkedHost(control.host, version);
+    if (control.host !== this.#validHost) this.#validHost = checkedHost(control.host, version);
+    fields[AUTHORITY] = this.#validHost;
     if (target.charCodeAt(0) !== SLASH || method === 'CONNECT') applyRareTarget(fields, method, target);
 
     const contentLength = control.declaredLength();
