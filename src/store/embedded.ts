@@ -13,7 +13,7 @@ interface Entry extends Expiring {
 
 const DEFAULT_MAX_BYTES = 256 * 1024 * 1024;
 /** What V8 spends on an entry beyond its characters: the object, two string headers, and slots in the map and queue. */
-const ENTRY_OVERHEAD_BYTES = 160;
+const ENTRY_OVERHEAD_BYTES = 176;
 /** Half of what a Map can hold, since removed entries take up room in it for a while. */
 const MAX_ENTRIES = 2 ** 23;
 const NEVER = Number.POSITIVE_INFINITY;

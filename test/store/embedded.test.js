@@ -3,12 +3,12 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { EmbeddedStore } from '../../dist/store/embedded.js';
 
-const OVERHEAD = 160;
+const OVERHEAD = 176;
 
 test('a write that does not fit is refused, and changes nothing', () => {
   const store = new EmbeddedStore(OVERHEAD + 4);
   store.set('k', 'abc');
-  assert.throws(() => store.set('k', 'abcd'), /store is full: 164 of 164 bytes .* takes 165.*limits\.store-bytes/);
+  assert.throws(() => store.set('k', 'abcd'), /store is full: 180 of 180 bytes .* takes 181.*limits\.store-bytes/);
   assert.throws(() => store.increment('n', 1), /store is full/);
   assert.equal(store.delete('k'), 'abc');
   assert.equal(store.increment('n', 1), 1);
