@@ -1,0 +1,133 @@
+import { collect, type OutputBuffer } from '../output-buffer.js';
+import { DEFAULT_TABLE_SIZE, type Fields } from '../protocol.js';
+import { EncoderTable } from './encoder-table.js';
+import { encodeHuffman, HUFFMAN_OVERRUN } from './huffman.js';
+
+export interface HpackEncoderOptions {
+  /** The most table memory to use, however much the peer offers. 4096 by default. */
+  readonly tableSize?: number;
+  /** Picks the fields that must never be indexed. By default: credentials, and cookies short enough to guess. */
+  readonly isSensitive?: (name: string, value: string) => boolean;
+}
+
+const LONGEST_INTEGER = 6;
+
+// RFC 7541 §7.1.3
+function isCredential(name: string, value: string): boolean {
+  return name === 'authorization' || name === 'proxy-authorization' || (name === 'cookie' && value.length < 20);
+}
+
+/** One direction of a connection's header compression (RFC 7541). It keeps field order, and takes any octets. */
+export class HpackEncoder {
+  readonly #table = new EncoderTable();
+  readonly #isSensitive: (name: string, value: string) => boolean;
+  #wantedTableSize: number;
+  #maxTableSize = DEFAULT_TABLE_SIZE;
+  /** The smallest size that the table has had since the last block, if it was resized at all. */
+  #smallestUnsignalled = Infinity;
+  #signalledTableSize = DEFAULT_TABLE_SIZE;
+  /** The last list encoded. If it is frozen and comes again, its block is kept until the table changes. */
+  #lastFields: Fields | undefined;
+  #lastBlock: Buffer | undefined;
+
+  constructor({ tableSize = DEFAULT_TABLE_SIZE, isSensitive = isCredential }: HpackEncoderOptions = {}) {
+    this.#isSensitive = isSensitive;
+    this.#wantedTableSize = tableSize;
+    this.#resize();
+  }
+
+  /** Follows the peer's SETTINGS_HEADER_TABLE_SIZE. */
+  setMaxTableSize(size: number): void {
+    this.#maxTableSize = size;
+    this.#resize();
+  }
+
+  /** Uses a table of this size, as far as the peer allows. The next block signals it. */
+  setTableSize(size: number): void {
+    this.#wantedTableSize = size;
+    this.#resize();
+  }
+
+  encode(fields: Fields): Buffer {
+    return collect((output) => this.write(output, fields));
+  }
+
+  /** @internal */
+  write(output: OutputBuffer, fields: Fields): void {
+    const repeated = fields === this.#lastFields;
+    if (repeated && this.#lastBlock !== undefined) {
+      output.append(this.#lastBlock);
+      return;
+    }
+    if (this.#smallestUnsignalled !== Infinity) this.#signalTableSize(output);
+    const start = output.length;
+    const version = this.#table.version;
+    for (let index = 0; index < fields.length; index += 2) this.#writeField(output, fields[index], fields[index + 1]);
+    const reusable = repeated && version === this.#table.version && Object.isFrozen(fields);
+    this.#lastBlock = reusable ? output.copyFrom(start) : undefined;
+    this.#lastFields = Object.isExtensible(fields) ? undefined : fields;
+  }
+
+  #resize(): void {
+    const size = Math.min(this.#wantedTableSize, this.#maxTableSize);
+    if (size === this.#table.capacity) return;
+    this.#table.resize(size);
+    this.#smallestUnsignalled = Math.min(this.#smallestUnsignalled, size);
+    this.#lastBlock = undefined;
+  }
+
+  // RFC 7541 §4.2
+  #signalTableSize(output: OutputBuffer): void {
+    const final = this.#table.capacity;
+    const smallest = this.#smallestUnsignalled;
+    if (smallest < Math.min(final, this.#signalledTableSize)) writeInteger(output, 0x20, 0x1f, smallest);
+    writeInteger(output, 0x20, 0x1f, final);
+    this.#signalledTableSize = final;
+    this.#smallestUnsignalled = Infinity;
+  }
+
+  // RFC 7541 §6.1, §6.2
+  #writeField(output: OutputBuffer, name: string, value: string): void {
+    const sensitive = this.#isSensitive(name, value);
+    const index = sensitive ? 0 : this.#table.find(name, value);
+    if (index !== 0) {
+      writeInteger(output, 0x80, 0x7f, index);
+      return;
+    }
+    const nameIndex = this.#table.findName(name);
+    if (sensitive) writeInteger(output, 0x10, 0x0f, nameIndex);
+    else if (this.#table.offer(name, value)) writeInteger(output, 0x40, 0x3f, nameIndex);
+    else writeInteger(output, 0x00, 0x0f, nameIndex);
+    if (nameIndex === 0) writeString(output, name);
+    writeString(output, value);
+  }
+}
+
+// RFC 7541 §5.1
+function writeInteger(output: OutputBuffer, pattern: number, mask: number, value: number): void {
+  const bytes = output.reserve(LONGEST_INTEGER);
+  bytes[output.length++] = pattern | Math.min(value, mask);
+  if (value < mask) return;
+  let rest = value - mask;
+  for (; rest >= 0x80; rest >>>= 7) bytes[output.length++] = rest | 0x80;
+  bytes[output.length++] = rest;
+}
+
+// RFC 7541 §5.2
+function writeString(output: OutputBuffer, text: string): void {
+  // The length comes first but is known last, so the code goes where a one-byte length would leave it.
+  const start = output.length + 1;
+  const bytes = output.reserve(LONGEST_INTEGER + text.length + HUFFMAN_OVERRUN);
+  const end = encodeHuffman(text, bytes, start);
+  if (end < 0) {
+    writeInteger(output, 0x00, 0x7f, text.length);
+    output.append(text);
+  } else if (end - start < 0x7f) {
+    bytes[start - 1] = 0x80 | (end - start);
+    output.length = end;
+  } else {
+    const code = Buffer.from(bytes.subarray(start, end));
+    writeInteger(output, 0x80, 0x7f, code.length);
+    output.append(code);
+  }
+}

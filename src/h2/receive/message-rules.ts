@@ -1,0 +1,97 @@
+// What HTTP requires of a header block as a whole (RFC 9113 §8). Each check returns why the message is malformed, if it is.
+import type { Field } from '../hpack/table.js';
+import {
+  AUTHORITY,
+  CONTENT_LENGTH,
+  FORBIDDEN,
+  HOST,
+  METHOD,
+  PATH,
+  PROTOCOL,
+  PSEUDO,
+  REGULAR,
+  SCHEME,
+  STATUS,
+} from './field-rules.js';
+
+export class MessageRules {
+  method = '';
+  #scheme = '';
+  #path = '';
+  #status = '';
+  #contentLength = -1;
+  #seen = 0;
+
+  reset(): void {
+    this.#seen = 0;
+    this.#contentLength = -1;
+    this.method = '';
+  }
+
+  add({ name, value }: Field, traits: number): string | undefined {
+    if (traits === REGULAR) {
+      this.#seen |= REGULAR;
+      return undefined;
+    }
+    if (traits === FORBIDDEN) return `the field ${quote(name)} is not allowed, or not with this value`;
+    // RFC 9113 §8.3
+    if (traits & PSEUDO && this.#seen & REGULAR) return `${name} follows a regular field`;
+    if (traits & this.#seen & ~REGULAR) return `${name} is repeated`;
+    this.#seen |= traits;
+    if (traits === METHOD) this.method = value;
+    else if (traits === PATH) this.#path = value;
+    else if (traits === SCHEME) this.#scheme = value;
+    else if (traits === STATUS) this.#status = value;
+    else if (traits & CONTENT_LENGTH) this.#contentLength = Number(value);
+    return undefined;
+  }
+
+  // RFC 9113 §8.3.1, §8.5; RFC 8441 §4
+  checkRequest(connectProtocolEnabled: boolean): string | undefined {
+    const pseudo = this.#seen & PSEUDO;
+    if (pseudo & STATUS) return 'a request has :status';
+    if (pseudo & PROTOCOL) {
+      if (!connectProtocolEnabled || this.method !== 'CONNECT') return ':protocol is not allowed here';
+    } else if (this.method === 'CONNECT') {
+      return pseudo === (METHOD | AUTHORITY) ? undefined : 'CONNECT takes :authority, and no :scheme or :path';
+    }
+    if (~pseudo & (METHOD | SCHEME | PATH)) return 'a request lacks :method, :scheme or :path';
+    if (!(this.#seen & (AUTHORITY | HOST))) return 'a request lacks both :authority and host';
+    if (this.#path[0] === '/' || (this.#path === '*' && this.method === 'OPTIONS')) return undefined;
+    return /^https?$/i.test(this.#scheme) ? ':path does not start with "/"' : undefined;
+  }
+
+  // RFC 9113 §8.4
+  checkPromise(): string | undefined {
+    if (this.method !== 'GET' && this.method !== 'HEAD') return 'a pushed request must be a GET or a HEAD';
+    return this.#contentLength > 0 ? 'a pushed request has a body' : this.checkRequest(false);
+  }
+
+  // RFC 9113 §8.1, §8.3.2
+  checkResponse(endStream: boolean): string | undefined {
+    if ((this.#seen & PSEUDO) !== STATUS) return 'a response needs :status, and no other pseudo-header';
+    return endStream && this.#status[0] === '1' ? 'an informational response ends the stream' : undefined;
+  }
+
+  // RFC 9113 §8.1
+  checkTrailers(endStream: boolean): string | undefined {
+    if (this.#seen & PSEUDO) return 'trailers have a pseudo-header';
+    return endStream ? undefined : 'trailers do not end the stream';
+  }
+
+  /** -1 if any length will do. */
+  requestBodyLength(): number {
+    return this.method === 'CONNECT' ? -1 : this.#contentLength;
+  }
+
+  /** RFC 9110 §6.4.1. -1 if any length will do. */
+  responseBodyLength(requestMethod: string): number {
+    if (requestMethod === 'CONNECT' && this.#status[0] === '2') return -1;
+    return requestMethod === 'HEAD' || this.#status === '204' || this.#status === '304' ? 0 : this.#contentLength;
+  }
+}
+
+/** A peer's name for a field, made safe for a message. */
+export function quote(name: string): string {
+  return `"${name.slice(0, 64).replace(/[^\x20-\x7e]/g, '?')}"`;
+}

@@ -1,0 +1,101 @@
+// GOAWAY in both directions (RFC 9113 §6.8), and the end of a session.
+import { ConnectionError } from './errors.js';
+import type { Frame } from './frames/frame.js';
+import { ErrorCode, errorCodeName, MAX_STREAM_ID } from './protocol.js';
+import type { FrameWriter } from './send/frame-writer.js';
+import { IDLE } from './streams/state.js';
+import type { StreamTable } from './streams/stream-table.js';
+
+const DRAIN_PING = Buffer.from('draining');
+
+export class Shutdown {
+  /** The session has ended: it reads and writes nothing more. */
+  over = false;
+  /** Neither id ever rises. */
+  #sentLastId = Infinity;
+  #receivedLastId = Infinity;
+  #awaitingDrainPing = false;
+  readonly #writer: FrameWriter;
+  readonly #streams: StreamTable;
+
+  constructor(writer: FrameWriter, streams: StreamTable) {
+    this.#writer = writer;
+    this.#streams = streams;
+  }
+
+  /** Either side has said GOAWAY, so we open no more streams. */
+  get begun(): boolean {
+    return this.over || this.#sentLastId !== Infinity || this.#receivedLastId !== Infinity;
+  }
+
+  /** No stream is left, and no other can come. */
+  get complete(): boolean {
+    const lastWordSaid = this.#sentLastId <= this.#streams.highestRemoteId || this.#receivedLastId !== Infinity;
+    return this.over || (lastWordSaid && this.#streams.size === 0);
+  }
+
+  /** Whether the peer opened this stream before it saw the GOAWAY that excludes it. */
+  crossed(id: number): boolean {
+    return id > this.#sentLastId && !this.#streams.isLocal(id);
+  }
+
+  goAway(lastStreamId: number, code: number, debugData: string): void {
+    this.#write(lastStreamId, code, debugData);
+    for (const stream of this.#streams.list()) {
+      if (!this.crossed(stream.id)) continue;
+      this.#streams.close(stream, { cause: 'goaway', code, reason: 'excluded by our GOAWAY', retryable: false });
+    }
+  }
+
+  /** Warns the peer, and names the last stream only when a round trip has shown that no more are on their way. */
+  drain(): void {
+    if (this.#sentLastId !== Infinity) return;
+    this.#awaitingDrainPing = true;
+    this.#write(MAX_STREAM_ID, ErrorCode.NoError, '');
+    this.#writer.control({ type: 'PING', streamId: 0, data: DRAIN_PING });
+  }
+
+  /** True if the PING was `drain`'s. */
+  pingAcknowledged(data: Buffer): boolean {
+    if (!this.#awaitingDrainPing || !data.equals(DRAIN_PING)) return false;
+    this.#awaitingDrainPing = false;
+    this.#write(this.#streams.highestRemoteId, ErrorCode.NoError, '');
+    return true;
+  }
+
+  noteGoAway({ lastStreamId }: Frame<'GOAWAY'>): void {
+    if (lastStreamId > this.#receivedLastId)
+      throw new ConnectionError(ErrorCode.Protocol, "GOAWAY's last stream id rose");
+    this.#receivedLastId = lastStreamId;
+  }
+
+  /** Closes our streams that the peer's GOAWAY leaves out, and those that can now never be sent. */
+  dropExcluded({ lastStreamId, code }: Frame<'GOAWAY'>): void {
+    const reason = `the peer sent GOAWAY(${errorCodeName(code)}) with last stream id ${lastStreamId}`;
+    for (const stream of this.#streams.list()) {
+      if (!this.#streams.isLocal(stream.id) || (stream.id <= lastStreamId && stream.stateCode !== IDLE)) continue;
+      // A peer that has begun to answer has processed the request, whatever it says now.
+      this.#streams.close(stream, { cause: 'goaway', code, reason, retryable: !stream.headReceived });
+    }
+  }
+
+  terminate(code: number, reason: string): void {
+    if (this.over) return;
+    this.#write(this.#streams.highestRemoteId, code, reason);
+    this.end(code, reason);
+  }
+
+  end(code: number, reason: string): void {
+    this.over = true;
+    this.#writer.seal();
+    for (const stream of this.#streams.list()) {
+      this.#streams.close(stream, { cause: 'connection', code, reason, retryable: stream.stateCode === IDLE });
+    }
+  }
+
+  #write(lastStreamId: number, code: number, debugData: string): void {
+    this.#sentLastId = Math.min(this.#sentLastId, lastStreamId);
+    const frame = { lastStreamId: this.#sentLastId, code, debugData: Buffer.from(debugData) };
+    this.#writer.control({ type: 'GOAWAY', streamId: 0, ...frame });
+  }
+}
