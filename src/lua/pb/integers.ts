@@ -1,0 +1,60 @@
+// A Lua number is a double, so a 64-bit integer may also travel as a string: "#-123" or "#0x7B".
+import type { Long } from 'protobufjs/minimal.js';
+import { escapeOctets } from '../../http/octets.js';
+import { asNumber, formatNumber, type LuaValue } from '../vm/index.js';
+
+export type Int64Mode = 'number' | 'string' | 'hexstring';
+
+/** A bigint only where a double would not be exact. */
+export type Integer = number | bigint;
+
+const INTEGER_TEXT = /^([#+-]*)(0x[\da-f]+|\d+)$/i;
+const MAX_UINT64 = 2n ** 64n - 1n;
+
+/** The integer that a number or string stands for, or undefined for a value of another type. */
+export function toInteger(value: LuaValue): Integer | undefined {
+  if (typeof value === 'number') return fromDouble(value);
+  if (typeof value !== 'string') return undefined;
+  const parts = INTEGER_TEXT.exec(value);
+  if (parts) {
+    const negative = parts[1].split('-').length % 2 === 0;
+    const integer = BigInt.asIntN(64, negative ? -BigInt(parts[2]) : BigInt(parts[2]));
+    return Number.isSafeInteger(Number(integer)) ? Number(integer) : integer;
+  }
+  const number = asNumber(value);
+  if (number === undefined) throw new Error(`integer format error: '${escapeOctets(value)}'`);
+  return fromDouble(number);
+}
+
+function fromDouble(value: number): Integer {
+  const whole = Math.trunc(value);
+  if (Number.isSafeInteger(whole)) return whole;
+  if (!(whole >= -(2 ** 63) && whole <= 2 ** 64)) {
+    throw new Error(`number has no integer representation: ${formatNumber(value)}`);
+  }
+  // The largest int64 and uint64 round up as doubles, and must not wrap on their way back.
+  return whole === 2 ** 64 ? MAX_UINT64 : BigInt(whole);
+}
+
+export function low32(integer: Integer): number {
+  return typeof integer === 'number' ? integer | 0 : Number(BigInt.asIntN(32, integer));
+}
+
+/** The form that protobufjs writes. */
+export function toLong(integer: Integer): number | Long {
+  return typeof integer === 'number' ? integer : { low: low32(integer), high: low32(integer >> 32n), unsigned: false };
+}
+
+export function fromLong({ low, high, unsigned }: Long, mode: Int64Mode): LuaValue {
+  const upper = unsigned ? high >>> 0 : high;
+  const number = upper * 2 ** 32 + (low >>> 0);
+  if (mode === 'number' || Number.isSafeInteger(number)) return showInteger(number, mode);
+  return showInteger((BigInt(upper) << 32n) + BigInt(low >>> 0), mode);
+}
+
+/** What fits in 32 bits is a number in every mode. */
+export function showInteger(integer: Integer, mode: Int64Mode): LuaValue {
+  if (mode === 'number' || (integer >= -(2 ** 31) && integer < 2 ** 32)) return Number(integer);
+  if (mode === 'string') return `#${integer}`;
+  return `#${integer.toString(16).toUpperCase().replace(/^-?/, '$&0x')}`;
+}

@@ -1,0 +1,36 @@
+// A document as the JavaScript values that ajv checks. Objects have no prototype, so any member name is safe.
+import { type Octets, toText } from '../../http/octets.js';
+import { LuaTable, type LuaValue } from '../vm/index.js';
+import { ExactNumber, forEachMember, isArray } from './values.js';
+
+export type Plain = undefined | null | boolean | number | string | Plain[] | PlainObject;
+export type PlainObject = { [name: string]: Plain };
+
+export function toPlain(value: LuaValue): Plain {
+  if (typeof value === 'string') return decodeText(value);
+  if (typeof value === 'number' || typeof value === 'boolean') return value;
+  if (value instanceof ExactNumber) return value.value;
+  if (!(value instanceof LuaTable)) return null;
+  if (isArray(value)) return value.toList().map(toPlain);
+  const object: PlainObject = Object.create(null);
+  forEachMember(value, (member, name) => {
+    object[decodeText(name)] = toPlain(member);
+  });
+  return object;
+}
+
+export function isObject(value: Plain): value is PlainObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** A text that two values share exactly when they are equal. */
+export function canonical(value: Plain): string {
+  if (Array.isArray(value)) return `[${value.map(canonical)}]`;
+  if (!isObject(value)) return JSON.stringify(value);
+  const members = Object.keys(value).map((name) => `${JSON.stringify(name)}:${canonical(value[name])}`);
+  return `{${members.sort()}}`;
+}
+
+function decodeText(octets: Octets): string {
+  return /[\x80-\xff]/.test(octets) ? toText(octets) : octets;
+}
