@@ -112,7 +112,7 @@ export class Arguments {
   argumentError(position: number, problem: Octets): LuaError {
     const { kind, name } = this.thread.ci.name ?? { kind: '', name: '?' };
     const shown = kind === 'method' ? position - 1 : position;
-    if (shown === 0) return this.error(`calling '${name}' on bad self`);
+    if (shown === 0) return this.error(`calling '${name}' on bad self (${problem})`);
     return this.error(`bad argument #${shown} to '${name}' (${problem})`);
   }
 

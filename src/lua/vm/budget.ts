@@ -1,7 +1,7 @@
 // Limits how long Lua may run without waiting. Only one task runs at any instant, so the state is the module's.
 import { performance } from 'node:perf_hooks';
 
-const STEPS_BETWEEN_CHECKS = 500;
+const STEPS_BETWEEN_CHECKS = 200;
 
 const running = { steps: STEPS_BETWEEN_CHECKS, deadline: Infinity };
 
@@ -18,7 +18,7 @@ export function endBudget(outer: number): void {
   running.deadline = outer;
 }
 
-/** Counts one instruction, or one step of a library loop whose length the script decides. */
+/** Counts a call, a turn of a loop, or a step of library work whose length the script decides. */
 export function spendStep(): void {
   if (--running.steps < 0) checkBudget();
 }

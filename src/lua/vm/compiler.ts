@@ -55,6 +55,8 @@ export interface VariableName {
   readonly name: Octets;
 }
 
+const BEYOND_LAST_REGISTER = 257;
+
 const load = fengariLoader({ reveal: { './ldebug.js': 'getobjname' } });
 allowAnyLetterInNames();
 const lua = load<{
@@ -180,9 +182,16 @@ function constantValue(value: FengariString | number | boolean | null): LuaValue
   return Object.keys({ [octetsOf(value.getstr())]: true })[0];
 }
 
-/** fengari concatenates in typed arrays. `~x`, which 5.1 lacks, always calls out to us, so it stands in for `..`. */
+/**
+ * Makes two kinds of instruction call out of the interpreter:
+ * - fengari concatenates in typed arrays. `~x`, which 5.1 lacks, always asks for a metamethod, so it stands in for `..`.
+ * - A backward jump must count towards the budget, so it is made to close upvalues, even if there are none.
+ */
 function adaptInstruction({ opcode, A, B, C, Bx, Ax, sBx }: Instruction): Instruction {
-  return { opcode: opcode === Opcode.OP_CONCAT ? Opcode.OP_BNOT : opcode, A, B, C, Bx, Ax, sBx };
+  const adapted = { opcode, A, B, C, Bx, Ax, sBx };
+  if (opcode === Opcode.OP_CONCAT) adapted.opcode = Opcode.OP_BNOT;
+  if (opcode === Opcode.OP_JMP && sBx < 0 && A === 0) adapted.A = BEYOND_LAST_REGISTER;
+  return adapted;
 }
 
 /** How messages name a chunk: `@file` and `=label` lose their mark, and source text is quoted. */

@@ -89,11 +89,13 @@ const calls = {
 
 const upvalues = {
   luaF_findupval: (thread: Thread, at: number): Slot => thread.capture(at),
-  luaF_close: (thread: Thread, from: number): void => thread.closeUpvalues(from),
+  luaF_close(thread: Thread, from: number): void {
+    spendStep();
+    thread.closeUpvalues(from);
+  },
 };
 
 const diagnostics = {
-  luaG_traceexec: spendStep,
   luaG_runerror(thread: Thread, message: string): never {
     throw thread.error(message, 0);
   },

@@ -1,3 +1,4 @@
+import { spendStep } from './budget.js';
 import { LuaTable } from './table.js';
 import { isFunction, LuaUserdata, type LuaValue } from './values.js';
 
@@ -80,6 +81,12 @@ export class Slot {
     this.value = other.value;
   }
 
+  /** Only a numeric `for` calls this, once each time round. */
+  chgfltvalue(value: number): void {
+    spendStep();
+    this.value = value;
+  }
+
   setnilvalue(): void {
     this.value = undefined;
   }
@@ -90,6 +97,6 @@ function setValue(this: Slot, value: LuaValue): void {
 }
 
 // fengari has a setter for each type.
-for (const name of ['setbvalue', 'setivalue', 'setfltvalue', 'chgfltvalue', 'sethvalue', 'setclLvalue']) {
+for (const name of ['setbvalue', 'setivalue', 'setfltvalue', 'sethvalue', 'setclLvalue']) {
   Object.defineProperty(Slot.prototype, name, { value: setValue });
 }

@@ -86,7 +86,7 @@ export class LuaTable {
 
   /** Sets an item of a table constructor, where a nil among the items does not cut the length short. */
   setItem(position: number, value: LuaValue): void {
-    if (this.#hasNumberEntries) this.#setEntry(position, undefined);
+    if (this.#hasNumberEntries) this.#evict(position);
     if (value !== undefined && position > this.#list.length) {
       while (this.#list.length < position - 1) this.#list.push(undefined);
       this.#list.push(value);
@@ -166,14 +166,21 @@ export class LuaTable {
 
   /** Moves the entries that now continue the list into it. */
   #extendList(): void {
-    this.#setEntry(this.#list.length, undefined);
     for (;;) {
-      const key = this.#list.length + 1;
-      const value = this.get(key);
+      this.#evict(this.#list.length);
+      const value = this.get(this.#list.length + 1);
       if (value === undefined) return;
-      this.#setEntry(key, undefined);
       this.#list.push(value);
     }
+  }
+
+  /** A key that joins the list keeps no place among the entries, where `next` might later take up from it. */
+  #evict(key: number): void {
+    const at = this.#find(key);
+    if (at < 0) return;
+    this.#setEntry(key, undefined);
+    this.#entries[at] = NaN;
+    this.#index?.delete(key);
   }
 
   /** A queue that is filled at one end and cleared at the other would otherwise grow for ever. */

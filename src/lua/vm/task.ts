@@ -81,7 +81,10 @@ export class Task<Context = unknown> {
     if (Array.isArray(outcome)) {
       thread.vm.recycle(thread);
       this.#observer.done(outcome, this.context);
-    } else this.#observer.failed(outcome, this.context);
+    } else {
+      this.#abandonWait();
+      this.#observer.failed(thread.vm.explained(outcome), this.context);
+    }
   }
 
   #abandonWait(): void {

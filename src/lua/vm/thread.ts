@@ -5,7 +5,7 @@
 // An error travels as a JavaScript exception, and leaves the frames in place for whoever catches it to inspect.
 import { type Octets, toOctets, toText } from '../../http/octets.js';
 import { Arguments } from './arguments.js';
-import { BudgetExceeded } from './budget.js';
+import { BudgetExceeded, spendStep } from './budget.js';
 import { compile, instantiate, Opcode } from './compiler.js';
 import { type Frame, FrameFlag, traceback } from './frame.js';
 import { execute } from './interpreter.js';
@@ -27,7 +27,6 @@ import {
 import type { LuaVm } from './vm.js';
 
 const ALL_RESULTS = -1;
-const COUNT_HOOK = 1 << 3;
 const { OP_CALL, OP_TAILCALL, OP_TFORCALL } = Opcode;
 
 /** Returning from this function is the cheap way out of the interpreter's loop. */
@@ -36,8 +35,8 @@ const EXIT = instantiate(compile('', '=exit'), new LuaTable());
 const PAUSING = Symbol('pausing');
 
 export class Thread extends CallStack {
-  /** Has fengari's interpreter report every instruction, to the budget. */
-  readonly hookmask = COUNT_HOOK;
+  /** fengari's debug hooks stay off. */
+  readonly hookmask = 0;
   readonly vm: LuaVm;
   status: 'suspended' | 'running' | 'normal' | 'dead' = 'suspended';
   /** The function to run at the first `resume`. */
@@ -98,6 +97,7 @@ export class Thread extends CallStack {
 
   /** Begins the call laid out from `at` to the top. False if that left a Lua frame for the interpreter to run. */
   enter(at: number, wanted: number): boolean {
+    spendStep();
     const callee = this.stack[at].value;
     if (typeof callee === 'function') {
       const frame = this.pushFrame(at, wanted, 0);
@@ -170,9 +170,16 @@ export class Thread extends CallStack {
   /** Gets a pause past the caller of a host function. Answers as `enter` does. */
   #stopInterpreter(caller: Frame): boolean {
     if (!caller.isLua) return true;
-    if (caller.instruction.opcode !== OP_CALL) throw PAUSING;
-    this.pushLuaFrame(EXIT, this.pushCall(EXIT, NO_VALUES), 0).callstatus |= FrameFlag.EndsRun;
+    const { opcode } = caller.instruction;
+    if (opcode !== OP_CALL && opcode !== OP_TAILCALL) throw PAUSING;
+    this.#pushExit().callstatus |= FrameFlag.EndsRun;
+    // A tail call is going to put the top frame in place of the one below it.
+    if (opcode === OP_TAILCALL) this.#pushExit();
     return false;
+  }
+
+  #pushExit(): Frame {
+    return this.pushLuaFrame(EXIT, this.pushCall(EXIT, NO_VALUES), 0);
   }
 
   #wake(values: readonly LuaValue[]): void {
@@ -239,7 +246,7 @@ export class Thread extends CallStack {
 
   #asLuaError(thrown: unknown): LuaError {
     if (thrown instanceof LuaError) return thrown;
-    if (this.ci.closure === EXIT) this.ci = this.ci.previous as Frame;
+    while (this.ci.closure === EXIT) this.ci = this.ci.previous as Frame;
     let level = 0;
     while (this.ci.outer(level)?.isLua === false) level++;
     if (thrown instanceof BudgetExceeded) {

@@ -100,7 +100,11 @@ export class LuaError extends Error {
 
   constructor(value: LuaValue) {
     const printable = typeof value === 'string' || typeof value === 'number';
+    // Scripts use errors for control flow, and a JavaScript stack trace would be most of the cost.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
     super(printable ? toText(String(value)) : `(error object is a ${typeName(value)} value)`);
+    Error.stackTraceLimit = stackTraceLimit;
     this.value = value;
   }
 }

@@ -5,7 +5,15 @@ import { compile, instantiate, type Prototype } from './compiler.js';
 import { LuaTable } from './table.js';
 import { Task, type TaskObserver } from './task.js';
 import { Thread } from './thread.js';
-import { type Closure, type LuaFunction, LuaUserdata, type LuaValue, type TypeName, typeName } from './values.js';
+import {
+  type Closure,
+  LuaError,
+  type LuaFunction,
+  LuaUserdata,
+  type LuaValue,
+  type TypeName,
+  typeName,
+} from './values.js';
 
 const MAX_IDLE_THREADS = 32;
 const MAX_IDLE_SLOTS = 1024;
@@ -108,6 +116,18 @@ export class LuaVm {
 
   metamethod(value: LuaValue, event: Octets): LuaValue {
     return this.metatableOf(value)?.get(event);
+  }
+
+  /** Gives an error whose value is an object the message of its `__tostring`, if that works. */
+  explained(error: LuaError): LuaError {
+    const handler = this.metamethod(error.value, '__tostring');
+    if (handler === undefined) return error;
+    try {
+      error.message = new LuaError(this.call(handler, error.value)[0] ?? error.value).message;
+    } catch {
+      // The first error is the one to report.
+    }
+    return error;
   }
 
   /** Takes back a thread whose calls have all returned. */
