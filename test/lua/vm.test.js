@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -229,4 +229,11 @@ test('print writes bytes, and loses none to a full pipe or os.exit', async () =>
   const output = Buffer.concat(await child.stdout.toArray()).toString('latin1');
   assert.ok(output === `${'\xff'.repeat(2e6)}\t1\nend`);
   assert.deepEqual(await exited, [3, null]);
+});
+
+test('files that are never closed do not use up descriptors', { skip: !existsSync('/dev/fd') && 'no /dev/fd' }, () => {
+  const before = readdirSync('/dev/fd').length;
+  const task = start('local t = {} for i = 1, 600 do t[i] = assert(io.open(folder .. "/waits.lua")) end wait()');
+  assert.equal(task.ended, false);
+  assert.ok(readdirSync('/dev/fd').length - before <= 128);
 });

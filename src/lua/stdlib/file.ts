@@ -1,7 +1,7 @@
 import type { Octets } from '../../http/octets.js';
 import { spendStep } from '../vm/budget.js';
 import { parseNumber } from '../vm/numbers.js';
-import { Descriptor, type Device } from './device.js';
+import { type Device, Stream, type Whence } from './device.js';
 
 const NUMERAL = /^[+-]?(?:0x[\da-f.]+(?:p[+-]?\d+)?|[\d.]+(?:e[+-]?\d+)?)/i;
 
@@ -16,9 +16,9 @@ const abandoned = new FinalizationRegistry<Device>((device) => {
 
 /** A device with read-ahead. Methods throw Node's system errors; the readers give undefined at the end. */
 export class LuaFile {
-  static readonly stdin = new LuaFile(new Descriptor(0), true);
-  static readonly stdout = new LuaFile(new Descriptor(1), true);
-  static readonly stderr = new LuaFile(new Descriptor(2), true);
+  static readonly stdin = new LuaFile(new Stream(0), true);
+  static readonly stdout = new LuaFile(new Stream(1), true);
+  static readonly stderr = new LuaFile(new Stream(2), true);
 
   readonly standard: boolean;
   closed = false;
@@ -62,7 +62,7 @@ export class LuaFile {
     this.#device.write(bytes);
   }
 
-  seek(whence: 'set' | 'cur' | 'end', offset: number): number {
+  seek(whence: Whence, offset: number): number {
     const position = this.#device.seek(whence, whence === 'cur' ? offset - this.#ahead.length : offset);
     this.#ahead = '';
     return position;

@@ -3,7 +3,7 @@ import type { Octets } from '../../http/octets.js';
 import { type Arguments, addressOf } from '../vm/arguments.js';
 import { LuaTable } from '../vm/table.js';
 import { type HostFunction, type HostResult, LuaUserdata, type LuaValue, NO_VALUES } from '../vm/values.js';
-import { Command, Descriptor, type Device } from './device.js';
+import { Command, type Device, openDevice } from './device.js';
 import { LuaFile } from './file.js';
 import { attempt, failure, type Library, pathBytes } from './library.js';
 import { createTemporaryFile } from './os.js';
@@ -98,7 +98,7 @@ const methods: Library = {
 
 function openTemporary(): Device {
   const path = createTemporaryFile();
-  const device = Descriptor.open(path, 'w+');
+  const device = openDevice(path, 'w+');
   unlinkSync(pathBytes(path));
   return device;
 }
@@ -106,7 +106,7 @@ function openTemporary(): Device {
 function openOrThrow(args: Arguments, mode: string): LuaFile {
   const path = args.string(1);
   try {
-    return new LuaFile(Descriptor.open(path, mode));
+    return new LuaFile(openDevice(path, mode));
   } catch (thrown) {
     throw args.argumentError(1, failure(thrown, path)[1]);
   }
@@ -137,7 +137,7 @@ export function ioLibrary(): Record<string, LuaValue> {
 
   const functions: Library = {
     type,
-    open: (args) => open(() => Descriptor.open(args.string(1), args.string(2, 'r')), args.string(1)),
+    open: (args) => open(() => openDevice(args.string(1), args.string(2, 'r')), args.string(1)),
     popen: (args) => open(() => new Command(args.string(1), args.string(2, 'r')), args.string(1)),
     tmpfile: () => open(openTemporary),
     input: (args) => choose(args, 'r'),
