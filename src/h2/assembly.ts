@@ -66,7 +66,7 @@ export class Assembly implements StreamObserver {
     const admission = new Admission(role, this.streams, local, this.shutdown, limits);
     const block = new HeaderBlock(config, local, this.priorities, handler);
     this.headers = new HeaderReceiver(this.decoder, admission, block, this.priorities, limits.continuations);
-    this.data = new DataReceiver(this.streams, this.inflow, this.shutdown, this.guard, handler, config.autoConsume);
+    this.data = new DataReceiver(this.streams, this.inflow, this.shutdown, this.guard, handler, config);
     this.control = new ControlReceiver(config, this, handler);
     this.receiver = new Receiver(role, this, handler);
   }
@@ -75,9 +75,13 @@ export class Assembly implements StreamObserver {
     this.priorities.opened(stream.id);
   }
 
-  closed(stream: Stream): void {
+  released(stream: Stream): void {
     this.priorities.closed(stream.id);
     this.sender.closed(stream);
+  }
+
+  closed(stream: Stream): void {
     this.#handler.onStreamClose?.(stream);
+    this.shutdown.announceIfComplete();
   }
 }

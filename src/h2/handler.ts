@@ -6,8 +6,8 @@ import type { Stream } from './streams/stream.js';
 export type HeadersKind = 'request' | 'informational' | 'response' | 'trailers';
 
 /**
- * How a session tells the application what happens. Every call is synchronous, and may call back into the session.
- * A buffer passed to a callback is valid only during that call.
+ * How a session tells the application what happens. Every call is synchronous, and all but `onOutput` and
+ * `choosePadding` may call back into the session. A buffer passed to a callback is valid only during that call.
  */
 export interface SessionHandler<Context = unknown> {
   /** There is something new for `takeOutput()`. Schedule that call; this is not repeated until it is made. */
@@ -20,7 +20,7 @@ export interface SessionHandler<Context = unknown> {
   onInvalidField?(stream: Stream<Context>, name: string, value: string): 'ignore' | 'reset';
   /** A whole, valid header block. The list is the application's to keep. */
   onHeaders?(stream: Stream<Context>, fields: string[], kind: HeadersKind, endStream: boolean): void;
-  /** A request passed `limits.headerListBytes`. Answer it here; without this callback it gets a bare 431. */
+  /** A request passed `limits.headerListBytes`. Answer it here, or leave this out for a bare 431. Its body is dropped. */
   onOversizedRequest?(stream: Stream<Context>): void;
   onPushPromise?(stream: Stream<Context>, promised: Stream<Context>, fields: string[]): void;
   onData?(stream: Stream<Context>, chunk: Buffer): void;

@@ -16,7 +16,7 @@ export interface Limits {
   readonly continuations: number;
   /** Resets that a server receives, or is provoked into sending. */
   readonly resets: Rate;
-  /** Empty DATA, priority signals, unknown frames, and HEADERS that are refused or invalid. */
+  /** Empty DATA, priority signals, changes of the initial window, unknown frames, and HEADERS that are refused or invalid. */
   readonly uselessFrames: Rate;
   /** Bytes in a header block to send, before compression. */
   readonly sentHeaderBytes: number;

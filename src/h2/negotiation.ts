@@ -5,6 +5,7 @@ import type { HpackDecoder } from './hpack/decoder.js';
 import type { HpackEncoder } from './hpack/encoder.js';
 import type { Priorities } from './priority/priorities.js';
 import { ErrorCode, type Role } from './protocol.js';
+import type { FloodGuard } from './receive/flood-guard.js';
 import type { Inflow } from './receive/inflow.js';
 import type { FrameWriter } from './send/frame-writer.js';
 import type { Sender } from './send/sender.js';
@@ -22,10 +23,13 @@ export interface Governed {
   readonly encoder: HpackEncoder;
   readonly sender: Sender;
   readonly priorities: Priorities;
+  readonly guard: FloodGuard;
 }
 
 export class Negotiation {
   #heardFromPeer = false;
+  /** As against the settings of an Upgrade, which need not be all that the first frame has. */
+  #heardFrame = false;
   /** For each SETTINGS that we have yet to acknowledge, the table sizes in it. */
   readonly #owedAcks: number[][] = [];
   readonly #role: Role;
@@ -61,6 +65,7 @@ export class Negotiation {
   /** Applies the peer's settings, and from then on owes it an acknowledgement. */
   accept(entries: readonly SettingEntry[]): void {
     this.#owedAcks.push(this.#applyRemote(entries));
+    this.#heardFrame = true;
   }
 
   /** RFC 7540 §3.2.1: the 101 response acknowledges these. */
@@ -104,6 +109,8 @@ export class Negotiation {
     const newScheduler = remote.noRfc7540Priorities !== noRfc7540Priorities;
     if (newScheduler) this.#parts.priorities.useUrgency();
     const delta = remote.initialWindowSize - initialWindowSize;
+    // A new window size visits every stream, at the price of one small frame.
+    if (delta !== 0 && this.#heardFrame) this.#parts.guard.countUselessFrame();
     if (newScheduler || delta !== 0) this.#parts.sender.shiftWindows(delta);
     // The concurrency limit may have risen.
     this.#parts.writer.announce();
@@ -121,7 +128,7 @@ export class Negotiation {
       throw new ConnectionError(ErrorCode.Protocol, 'SETTINGS_ENABLE_CONNECT_PROTOCOL was withdrawn');
     }
     // RFC 9218 §2.1
-    if (key === 'noRfc7540Priorities' && value !== before && this.#heardFromPeer) {
+    if (key === 'noRfc7540Priorities' && value !== before && this.#heardFrame) {
       throw new ConnectionError(ErrorCode.Protocol, 'SETTINGS_NO_RFC7540_PRIORITIES changed after the first SETTINGS');
     }
   }

@@ -32,7 +32,14 @@ export interface SessionConfig {
   readonly autoSettingsAck: boolean;
 }
 
+/** A limit given as undefined keeps its default: no comparison with undefined would ever hold. */
+function withDefaults(limits: Partial<Limits> | undefined): Limits {
+  if (limits === undefined) return DEFAULT_LIMITS;
+  const given = Object.entries(limits).filter(([, value]) => value !== undefined);
+  return { ...DEFAULT_LIMITS, ...Object.fromEntries(given) };
+}
+
 export function configure(role: Role, options: SessionOptions): SessionConfig {
   const { limits, httpRules = true, autoConsume = true, autoPingAck = true, autoSettingsAck = true } = options;
-  return { role, limits: { ...DEFAULT_LIMITS, ...limits }, httpRules, autoConsume, autoPingAck, autoSettingsAck };
+  return { role, limits: withDefaults(limits), httpRules, autoConsume, autoPingAck, autoSettingsAck };
 }

@@ -78,9 +78,11 @@ export class Session<Context = unknown> {
 
   /** The next bytes to send, if any. Call it again when the transport can take more, until it has none. */
   takeOutput(): Buffer | undefined {
-    this.#parts.writer.beginTaking();
-    this.#parts.sender.fill();
-    return this.#parts.writer.take();
+    const { writer, sender, shutdown } = this.#parts;
+    writer.beginTaking();
+    sender.fill();
+    if (shutdown.leaving && !sender.hasUnopened) this.goAway();
+    return writer.take();
   }
 
   /** Optional: says that the last `takeOutput()` has been written, so that its memory can be used again. */
@@ -247,6 +249,7 @@ export class Session<Context = unknown> {
     if (typeof priority === 'string') {
       this.#requireRole('client', 'PRIORITY_UPDATE');
       requireInteger('a stream id', streamId, 1, MAX_STREAM_ID);
+      this.#requireFit(4 + priority.length);
       this.#parts.priorities.setUrgency(streamId, priority);
       this.#parts.writer.control({ type: 'PRIORITY_UPDATE', streamId: 0, prioritizedId: streamId, value: priority });
     } else {
@@ -326,9 +329,14 @@ export class Session<Context = unknown> {
     this.#parts.shutdown.goAway(lastId, code, debugData);
   }
 
-  /** Shuts down without losing a request: GOAWAY(2^31-1), a PING round trip, and then the real GOAWAY. */
+  /**
+   * Shuts down without losing a request. A server sends GOAWAY(2^31-1), waits for a PING round trip, and then sends the
+   * real GOAWAY. A client sends its queued requests first.
+   */
   drain(): void {
-    if (this.role === 'server') this.#parts.shutdown.drain();
+    const { shutdown, sender } = this.#parts;
+    if (this.role === 'server') shutdown.drain();
+    else if (sender.hasUnopened) shutdown.leaving = true;
     else this.goAway();
   }
 

@@ -4,6 +4,7 @@ import type { Frame } from './frames/frame.js';
 import { ErrorCode, errorCodeName, MAX_STREAM_ID } from './protocol.js';
 import type { FrameWriter } from './send/frame-writer.js';
 import { IDLE } from './streams/state.js';
+import type { Closure } from './streams/stream.js';
 import type { StreamTable } from './streams/stream-table.js';
 
 const DRAIN_PING = Buffer.from('draining');
@@ -11,6 +12,8 @@ const DRAIN_PING = Buffer.from('draining');
 export class Shutdown {
   /** The session has ended: it reads and writes nothing more. */
   over = false;
+  /** A client is draining, and holds its GOAWAY back until its queued requests have gone. */
+  leaving = false;
   /** Neither id ever rises. */
   #sentLastId = Infinity;
   #receivedLastId = Infinity;
@@ -25,13 +28,18 @@ export class Shutdown {
 
   /** Either side has said GOAWAY, so we open no more streams. */
   get begun(): boolean {
-    return this.over || this.#sentLastId !== Infinity || this.#receivedLastId !== Infinity;
+    return this.over || this.leaving || this.#sentLastId !== Infinity || this.#receivedLastId !== Infinity;
   }
 
   /** No stream is left, and no other can come. */
   get complete(): boolean {
     const lastWordSaid = this.#sentLastId <= this.#streams.highestRemoteId || this.#receivedLastId !== Infinity;
     return this.over || (lastWordSaid && this.#streams.size === 0);
+  }
+
+  /** The transport asks whether the session is finished when it comes for output, so have it come. */
+  announceIfComplete(): void {
+    if (this.complete) this.#writer.announce();
   }
 
   /** Whether the peer opened this stream before it saw the GOAWAY that excludes it. */
@@ -41,10 +49,8 @@ export class Shutdown {
 
   goAway(lastStreamId: number, code: number, debugData: string): void {
     this.#write(lastStreamId, code, debugData);
-    for (const stream of this.#streams.list()) {
-      if (!this.crossed(stream.id)) continue;
-      this.#streams.close(stream, { cause: 'goaway', code, reason: 'excluded by our GOAWAY', retryable: false });
-    }
+    const closure: Closure = { cause: 'goaway', code, reason: 'excluded by our GOAWAY', retryable: false };
+    this.#streams.closeMany((stream) => (this.crossed(stream.id) ? closure : undefined));
   }
 
   /** Warns the peer, and names the last stream only when a round trip has shown that no more are on their way. */
@@ -72,11 +78,13 @@ export class Shutdown {
   /** Closes our streams that the peer's GOAWAY leaves out, and those that can now never be sent. */
   dropExcluded({ lastStreamId, code }: Frame<'GOAWAY'>): void {
     const reason = `the peer sent GOAWAY(${errorCodeName(code)}) with last stream id ${lastStreamId}`;
-    for (const stream of this.#streams.list()) {
-      if (!this.#streams.isLocal(stream.id) || (stream.id <= lastStreamId && stream.stateCode !== IDLE)) continue;
+    this.#streams.closeMany((stream) => {
+      if (!this.#streams.isLocal(stream.id) || (stream.id <= lastStreamId && stream.stateCode !== IDLE))
+        return undefined;
       // A peer that has begun to answer has processed the request, whatever it says now.
-      this.#streams.close(stream, { cause: 'goaway', code, reason, retryable: !stream.headReceived });
-    }
+      return { cause: 'goaway', code, reason, retryable: !stream.headReceived };
+    });
+    this.announceIfComplete();
   }
 
   terminate(code: number, reason: string): void {
@@ -88,12 +96,11 @@ export class Shutdown {
   end(code: number, reason: string): void {
     this.over = true;
     this.#writer.seal();
-    for (const stream of this.#streams.list()) {
-      this.#streams.close(stream, { cause: 'connection', code, reason, retryable: stream.stateCode === IDLE });
-    }
+    this.#streams.closeMany((stream) => ({ cause: 'connection', code, reason, retryable: stream.stateCode === IDLE }));
   }
 
   #write(lastStreamId: number, code: number, debugData: string): void {
+    this.leaving = false;
     this.#sentLastId = Math.min(this.#sentLastId, lastStreamId);
     const frame = { lastStreamId: this.#sentLastId, code, debugData: Buffer.from(debugData) };
     this.#writer.control({ type: 'GOAWAY', streamId: 0, ...frame });

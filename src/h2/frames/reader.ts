@@ -23,6 +23,8 @@ export class FrameReader {
   #prefaceRead: number;
   #input: Buffer = EMPTY;
   #at = 0;
+  /** `#input` is the caller's, and not a copy. */
+  #borrowed = false;
   /** Input that came while earlier input was still unread. */
   readonly #backlog: Buffer[] = [];
   /** Room for the straddling frame: for its header until that is known, and then for all of it. */
@@ -40,16 +42,25 @@ export class FrameReader {
 
   /** The bytes are read in place, until `retain`. */
   feed(bytes: Buffer): void {
-    if (this.#input === EMPTY && this.#backlog.length === 0) this.#input = bytes;
-    else this.#backlog.push(Buffer.from(bytes));
+    if (this.#input === EMPTY && this.#backlog.length === 0) {
+      this.#input = bytes;
+      this.#borrowed = true;
+    } else {
+      this.feedCopy(bytes);
+    }
+  }
+
+  feedCopy(bytes: Buffer): void {
+    if (bytes.length > 0) this.#backlog.push(Buffer.from(bytes));
   }
 
   /** Copies what is still unread, so that the caller can use its buffer again. */
   retain(): void {
-    if (this.#at < this.#input.length) this.#backlog.unshift(Buffer.from(this.#input.subarray(this.#at)));
-    this.#input = EMPTY;
-    this.#at = 0;
     this.#view.bytes = EMPTY;
+    if (!this.#borrowed) return;
+    this.#input = this.#at < this.#input.length ? Buffer.from(this.#input.subarray(this.#at)) : EMPTY;
+    this.#at = 0;
+    this.#borrowed = false;
   }
 
   next(): FrameView | undefined {
@@ -76,7 +87,8 @@ export class FrameReader {
     const next = this.#backlog.shift();
     this.#input = next ?? EMPTY;
     this.#at = 0;
-    return next !== undefined && (next.length > 0 || this.#advanceInput());
+    this.#borrowed = false;
+    return next !== undefined;
   }
 
   // RFC 9113 §3.4

@@ -22,6 +22,8 @@ export class HpackDecoder {
   #owedTableSize = Infinity;
   #blockHasFields = false;
   #bytes: Buffer = EMPTY;
+  /** `#bytes` is the caller's, and not a copy. */
+  #borrowed = false;
   #at = 0;
   #end = 0;
 
@@ -49,12 +51,15 @@ export class HpackDecoder {
     const leftover = this.#end - this.#at;
     this.#bytes =
       leftover === 0 ? bytes : Buffer.concat([this.#bytes.subarray(this.#at, this.#end), bytes.subarray(start, end)]);
+    this.#borrowed = leftover === 0;
     this.#at = leftover === 0 ? start : 0;
     this.#end = this.#at + leftover + end - start;
   }
 
   /** @internal Copies what is still unread, so that the fragment's buffer can be used again. */
   retain(): void {
+    if (!this.#borrowed) return;
+    this.#borrowed = false;
     this.#bytes = Buffer.from(this.#bytes.subarray(this.#at, this.#end));
     this.#at = 0;
     this.#end = this.#bytes.length;

@@ -3,6 +3,7 @@ import { ConnectionError, StreamError } from '../errors.js';
 import { openPadded, rest } from '../frames/parse.js';
 import type { FrameView } from '../frames/reader.js';
 import type { SessionHandler } from '../handler.js';
+import type { SessionConfig } from '../options.js';
 import { ErrorCode, Flag } from '../protocol.js';
 import type { Shutdown } from '../shutdown.js';
 import { HALF_CLOSED_REMOTE, isActive } from '../streams/state.js';
@@ -17,7 +18,7 @@ export class DataReceiver {
   readonly #shutdown: Shutdown;
   readonly #guard: FloodGuard;
   readonly #handler: SessionHandler;
-  readonly #autoConsume: boolean;
+  readonly #config: SessionConfig;
 
   constructor(
     streams: StreamTable,
@@ -25,14 +26,14 @@ export class DataReceiver {
     shutdown: Shutdown,
     guard: FloodGuard,
     handler: SessionHandler,
-    autoConsume: boolean,
+    config: SessionConfig,
   ) {
     this.#streams = streams;
     this.#inflow = inflow;
     this.#shutdown = shutdown;
     this.#guard = guard;
     this.#handler = handler;
-    this.#autoConsume = autoConsume;
+    this.#config = config;
   }
 
   /** Returns the stream if this frame ends it. */
@@ -51,11 +52,11 @@ export class DataReceiver {
       return undefined;
     }
     const fault = this.#admit(stream, length, size, endStream);
-    const consumed = this.#autoConsume || fault !== undefined ? length : length - size;
+    const consumed = this.#config.autoConsume || stream.discarding || fault !== undefined ? length : length - size;
     this.#inflow.consumeConnection(consumed);
     if (fault !== undefined) throw fault;
     if (!endStream) this.#inflow.consumeStream(stream, consumed);
-    if (size > 0) this.#handler.onData?.(stream, rest(view));
+    if (size > 0 && !stream.discarding) this.#handler.onData?.(stream, rest(view));
     return endStream ? stream : undefined;
   }
 
@@ -70,7 +71,8 @@ export class DataReceiver {
     if (!this.#inflow.windowOf(stream).take(length))
       return new StreamError(id, ErrorCode.FlowControl, 'DATA exceeds the window');
     // RFC 9113 §8.1
-    if (!stream.headReceived) return new StreamError(id, ErrorCode.Protocol, 'DATA before the response headers');
+    if (!stream.headReceived && this.#config.httpRules)
+      return new StreamError(id, ErrorCode.Protocol, 'DATA before the response headers');
     if (stream.bodyRemaining < 0) return undefined;
     stream.bodyRemaining -= size;
     // RFC 9113 §8.1.1

@@ -7,6 +7,7 @@ import type { SessionConfig } from '../options.js';
 import type { Priorities } from '../priority/priorities.js';
 import { ErrorCode, findField } from '../protocol.js';
 import type { LocalSettings } from '../settings.js';
+import { CLOSED } from '../streams/state.js';
 import type { Stream } from '../streams/stream.js';
 import { INVALID, traitsOf } from './field-rules.js';
 import { MessageRules, quote } from './message-rules.js';
@@ -48,7 +49,7 @@ export class HeaderBlock {
     if (this.#config.httpRules) {
       const traits = traitsOf(field);
       if (traits === INVALID) {
-        if (this.#handler.onInvalidField?.(stream, name, value) === 'ignore') return;
+        if (this.#handler.onInvalidField?.(stream, name, value) === 'ignore' || stream.stateCode === CLOSED) return;
         reject(stream, `the field ${quote(name)} has invalid characters`);
       }
       reject(stream, this.#rules.add(field, traits));
@@ -69,7 +70,7 @@ export class HeaderBlock {
     if (this.#config.httpRules) this.#enforceRules(stream, kind, endStream);
     if (kind !== 'informational') stream.headReceived = true;
     if (kind === 'request') this.#priorities.readRequest(stream.id, fields);
-    this.#handler.onHeaders?.(stream, fields, kind, endStream);
+    if (!stream.discarding) this.#handler.onHeaders?.(stream, fields, kind, endStream);
   }
 
   #takeFields(): string[] {

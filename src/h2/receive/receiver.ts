@@ -49,7 +49,9 @@ export class Receiver implements BlockOutcomes {
   receive(bytes: Buffer, nowMs: number): void {
     if (this.#parts.shutdown.over) return;
     this.#parts.guard.nowMs = nowMs;
-    this.#parts.reader.feed(bytes);
+    // Called from a callback, this returns before its bytes are read.
+    if (this.#running) this.#parts.reader.feedCopy(bytes);
+    else this.#parts.reader.feed(bytes);
     this.run();
   }
 
@@ -87,6 +89,7 @@ export class Receiver implements BlockOutcomes {
     }
     guard.countUselessFrame();
     stream.headReceived = true;
+    stream.discarding = true;
     if (endStream) streams.advance(stream, RECEIVE_END);
     if (this.#handler.onOversizedRequest !== undefined) {
       this.#handler.onOversizedRequest(stream);
@@ -151,7 +154,7 @@ export class Receiver implements BlockOutcomes {
     // The application hears that the message is whole before it hears that the stream is closed.
     const closes = stream.stateCode === HALF_CLOSED_LOCAL;
     if (!closes) this.#parts.streams.advance(stream, RECEIVE_END);
-    this.#handler.onEnd?.(stream);
+    if (!stream.discarding) this.#handler.onEnd?.(stream);
     if (closes && stream.stateCode !== CLOSED) this.#parts.streams.advance(stream, RECEIVE_END);
   }
 

@@ -48,9 +48,13 @@ export class Sender {
     return this.#writer.unsentControlFrames + (this.#unmetered?.size ?? 0);
   }
 
+  get hasUnopened(): boolean {
+    return this.#unopened !== undefined && this.#unopened.size > 0;
+  }
+
   /** False if it had to be queued. */
   headers(stream: Stream, fields: Fields, end: boolean, framing: HeadersFraming | undefined): boolean {
-    const mayStart = isActive(stream.stateCode) || (!this.#unopened?.size && this.#hasFreeSlot());
+    const mayStart = isActive(stream.stateCode) || (!this.hasUnopened && this.#hasFreeSlot());
     if (!mayStart || stream.queue !== undefined || this.#writer.output.length >= WRITE_AHEAD_BYTES) {
       return this.#enqueue(stream, { kind: 'headers', fields, end, framing });
     }
@@ -92,12 +96,11 @@ export class Sender {
   }
 
   closed(stream: Stream): void {
-    if (stream.queue !== undefined) {
-      stream.queue = undefined;
-      this.#unopened?.delete(stream);
-      this.#unmetered?.delete(stream);
-    }
-    if (this.#unopened?.size) this.#writer.announce();
+    if (this.hasUnopened) this.#writer.announce();
+    if (stream.queue === undefined) return;
+    stream.queue = undefined;
+    this.#unopened?.delete(stream);
+    this.#unmetered?.delete(stream);
   }
 
   // RFC 9113 §6.9.1
@@ -105,8 +108,9 @@ export class Sender {
     if (increment > MAX_WINDOW - this.connectionWindow) {
       throw new ConnectionError(ErrorCode.FlowControl, 'the connection window would exceed 2^31-1');
     }
+    const wasShut = this.connectionWindow === 0;
     this.connectionWindow += increment;
-    if (this.#priorities.next() !== undefined) this.#writer.announce();
+    if (wasShut && this.#priorities.next() !== undefined) this.#writer.announce();
   }
 
   // RFC 9113 §6.9.1

@@ -12,30 +12,34 @@ export const Fate = {
 
 const FATE_COUNT = 4;
 
-/** The most recently closed streams. Remembering is cheap, and recalling, which only stray frames need, is a scan. */
+/** The most recently closed streams. Only a stray frame needs one recalled, so they are indexed when the first comes. */
 export class ClosedStreams {
   /** `id * FATE_COUNT + fate`, from `#oldest` up to `#end`. */
   readonly #records: number[] = [];
   #oldest = 0;
   #end = 0;
+  #fates: Map<number, number> | undefined;
   /** By parity, since each side numbers its own streams. */
   readonly #highestForgotten = [0, 0];
 
   remember(id: number, fate: number, capacity: number): void {
     this.#records[this.#end++] = id * FATE_COUNT + fate;
+    this.#fates?.set(id, fate);
     while (this.#end - this.#oldest > Math.max(capacity, 0)) {
       const forgotten = Math.floor(this.#records[this.#oldest++] / FATE_COUNT);
+      this.#fates?.delete(forgotten);
       if (forgotten > this.#highestForgotten[forgotten & 1]) this.#highestForgotten[forgotten & 1] = forgotten;
     }
     if (this.#oldest * 2 > this.#end) this.#compact();
   }
 
   recall(id: number): number {
-    for (let at = this.#end - 1; at >= this.#oldest; at--) {
-      const fate = this.#records[at] - id * FATE_COUNT;
-      if (fate >= 0 && fate < FATE_COUNT) return fate;
-    }
-    return id > this.#highestForgotten[id & 1] ? Fate.Skipped : Fate.Abandoned;
+    this.#fates ??= new Map(
+      this.#records
+        .slice(this.#oldest, this.#end)
+        .map((record) => [Math.floor(record / FATE_COUNT), record % FATE_COUNT]),
+    );
+    return this.#fates.get(id) ?? (id > this.#highestForgotten[id & 1] ? Fate.Skipped : Fate.Abandoned);
   }
 
   #compact(): void {

@@ -1,5 +1,5 @@
 // Owns every stream's life: its id, its state changes, the counts that limits need, and its memory once closed.
-import { ConnectionError, StreamError, UsageError } from '../errors.js';
+import { ConnectionError, requireInteger, StreamError, UsageError } from '../errors.js';
 import { ErrorCode, MAX_STREAM_ID, type Role } from '../protocol.js';
 import { type LocalSettings, type Settings, UNLIMITED } from '../settings.js';
 import { ClosedStreams, Fate } from './closed-streams.js';
@@ -12,6 +12,8 @@ const MEMORY_AT_MOST = 16_384;
 
 export interface StreamObserver {
   opened(stream: Stream): void;
+  /** Drops what is held for a closed stream. The application must not be called yet. */
+  released(stream: Stream): void;
   closed(stream: Stream): void;
 }
 
@@ -39,6 +41,7 @@ export class StreamTable {
   ) {
     this.#localParity = role === 'client' ? 1 : 0;
     this.nextLocalId = firstId ?? 2 - this.#localParity;
+    requireInteger('firstStreamId', this.nextLocalId, 1, MAX_STREAM_ID);
     if (!this.isLocal(this.nextLocalId)) throw new UsageError(`a ${role} cannot open stream ${firstId}`);
     this.#local = local;
     this.#remote = remote;
@@ -128,12 +131,27 @@ export class StreamTable {
 
   close(stream: Stream, closure: Closure): void {
     if (stream.stateCode === CLOSED) return;
+    this.#release(stream, closure);
+    this.#observer.closed(stream);
+  }
+
+  /** Closes each stream that is given a closure, and only then says so: no callback can send on one that is doomed. */
+  closeMany(closureOf: (stream: Stream) => Closure | undefined): void {
+    const doomed = this.list().filter((stream) => {
+      const closure = closureOf(stream);
+      if (closure !== undefined) this.#release(stream, closure);
+      return closure !== undefined;
+    });
+    for (const stream of doomed) this.#observer.closed(stream);
+  }
+
+  #release(stream: Stream, closure: Closure): void {
     const wasOnWire = stream.stateCode !== IDLE;
     this.#setState(stream, CLOSED);
     stream.closure = closure;
     this.#streams.delete(stream.id);
     if (wasOnWire) this.#remember(stream.id, fateOf(closure));
-    this.#observer.closed(stream);
+    this.#observer.released(stream);
   }
 
   #add(id: number, state: number): Stream {

@@ -44,6 +44,8 @@ export class Stream<Context = unknown> {
   method = '';
   /** @internal The request, or the final response, has arrived: only DATA and trailers may follow. */
   headReceived = false;
+  /** @internal The application was never given the request, so it hears nothing of the rest of it. */
+  discarding = false;
   /** @internal Body bytes that `content-length` still promises, or -1 if it is unknown. */
   bodyRemaining = -1;
 
