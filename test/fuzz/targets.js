@@ -1,0 +1,26 @@
+import { fuzzFrames, fuzzHpack } from './codecs.js';
+import { Random } from './random.js';
+import { fuzzPair, fuzzSession } from './sessions.js';
+import { fuzzHttp1, fuzzJson } from './text.js';
+
+export const TARGETS = {
+  'the frame parser': fuzzFrames,
+  HPACK: fuzzHpack,
+  'a server session': (random) => fuzzSession(random, 'server'),
+  'a client session': (random) => fuzzSession(random, 'client'),
+  'two sessions': fuzzPair,
+  'the HTTP/1.1 request parser': (random) => fuzzHttp1(random, 'server'),
+  'the HTTP/1.1 response parser': (random) => fuzzHttp1(random, 'client'),
+  'the JSON reader': fuzzJson,
+};
+
+export const replayCommand = (seed) => `npm run fuzz -- --seed ${seed} --minutes 0`;
+
+/** Runs the one case that a seed stands for. */
+export function fuzz(name, seed) {
+  try {
+    TARGETS[name](new Random(seed));
+  } catch (error) {
+    throw new Error(`${name} failed on seed ${seed}. Replay it: ${replayCommand(seed)}\n${error.stack}`);
+  }
+}
