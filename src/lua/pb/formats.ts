@@ -6,13 +6,13 @@ import type { Int64Mode } from './integers.js';
 import { BYTES, FIELD_TYPES, NUMBERS, type Scalar } from './scalars.js';
 import { createWriter, type Input, malformed, writtenOctets } from './wire.js';
 
-/** By letter. A wire type's letter wins over a field type's. */
+/** By letter. A wire type's letter wins over a field type's; it writes any 64 bits, and reads them as signed. */
 const CODECS = new Map<string, { readonly name: string; readonly scalar?: Scalar }>([
   ...FIELD_TYPES.map((type) => [type.format, type] as const),
   ['S', { name: 'message', scalar: BYTES }],
-  ['v', { name: 'varint', scalar: NUMBERS.int64 }],
+  ['v', { name: 'varint', scalar: { ...NUMBERS.int64, write: NUMBERS.uint64.write } }],
   ['d', { name: '32bit', scalar: NUMBERS.fixed32 }],
-  ['q', { name: '64bit', scalar: NUMBERS.sfixed64 }],
+  ['q', { name: '64bit', scalar: { ...NUMBERS.sfixed64, write: NUMBERS.fixed64.write } }],
 ]);
 
 export function isFormat(text: Octets): boolean {

@@ -9,7 +9,6 @@ export type Int64Mode = 'number' | 'string' | 'hexstring';
 export type Integer = number | bigint;
 
 const INTEGER_TEXT = /^([#+-]*)(0x[\da-f]+|\d+)$/i;
-const MAX_UINT64 = 2n ** 64n - 1n;
 
 /** The integer that a number or string stands for, or undefined for a value of another type. */
 export function toInteger(value: LuaValue): Integer | undefined {
@@ -32,8 +31,7 @@ function fromDouble(value: number): Integer {
   if (!(whole >= -(2 ** 63) && whole <= 2 ** 64)) {
     throw new Error(`number has no integer representation: ${formatNumber(value)}`);
   }
-  // The largest int64 and uint64 round up as doubles, and must not wrap on their way back.
-  return whole === 2 ** 64 ? MAX_UINT64 : BigInt(whole);
+  return BigInt(whole);
 }
 
 export function low32(integer: Integer): number {
@@ -41,8 +39,11 @@ export function low32(integer: Integer): number {
 }
 
 /** The form that protobufjs writes. */
-export function toLong(integer: Integer): number | Long {
-  return typeof integer === 'number' ? integer : { low: low32(integer), high: low32(integer >> 32n), unsigned: false };
+export function toLong(integer: Integer, unsigned: boolean): number | Long {
+  if (typeof integer === 'number') return integer;
+  // A type's largest value rounds up as a double, and must not wrap on its way back.
+  const bits = integer === (unsigned ? 2n ** 64n : 2n ** 63n) ? integer - 1n : integer;
+  return { low: low32(bits), high: low32(bits >> 32n), unsigned };
 }
 
 export function fromLong({ low, high, unsigned }: Long, mode: Int64Mode): LuaValue {

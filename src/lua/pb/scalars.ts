@@ -51,10 +51,10 @@ function narrow(what: string, read: Read<number>, write: Write<number>): Scalar<
   );
 }
 
-function wide(what: string, read: Read<Long>, write: Write<number | Long>): Scalar<Integer> {
+function wide(what: string, read: Read<Long>, write: Write<number | Long>, unsigned = false): Scalar<Integer> {
   return integer(
     (input, mode) => fromLong(readChecked(input, what, read), mode),
-    (writer, value) => write(writer, toLong(value)),
+    (writer, value) => write(writer, toLong(value, unsigned)),
   );
 }
 
@@ -93,9 +93,9 @@ export const NUMBERS = {
   fixed32: narrow('fixed32', (r) => r.fixed32(), (w, v) => w.fixed32(v)),
   sfixed32: narrow('fixed32', (r) => r.sfixed32(), (w, v) => w.sfixed32(v)),
   int64: wide('varint', (r) => r.int64(), (w, v) => w.int64(v)),
-  uint64: wide('varint', (r) => r.uint64(), (w, v) => w.uint64(v)),
+  uint64: wide('varint', (r) => r.uint64(), (w, v) => w.uint64(v), true),
   sint64: wide('varint', (r) => r.sint64(), (w, v) => w.sint64(v)),
-  fixed64: wide('fixed64', (r) => r.fixed64(), (w, v) => w.fixed64(v)),
+  fixed64: wide('fixed64', (r) => r.fixed64(), (w, v) => w.fixed64(v), true),
   sfixed64: wide('fixed64', (r) => r.sfixed64(), (w, v) => w.sfixed64(v)),
 };
 
