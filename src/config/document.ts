@@ -7,7 +7,7 @@ import { ConfigError, formatPath, type Path, type Position, type Problem, quote 
 
 type Jsonc = typeof import('jsonc-parser');
 
-export interface Document {
+interface Document {
   readonly value: unknown;
   readonly problems: readonly Problem[];
   locate(path: Path, part: 'key' | 'value'): Position;
@@ -18,7 +18,6 @@ const MAX_SYNTAX_ERRORS = 10;
 const MAX_DEPTH = 200;
 
 const SYNTAX_ADVICE: Readonly<Record<string, string>> = {
-  InvalidSymbol: 'this is not JSON. Put text and keys in straight double quotes, and start a comment with //.',
   InvalidNumberFormat: 'this is not a number. Write it as in 12 or 0.5.',
   UnexpectedEndOfNumber: 'this number is cut short. Write it as in 12 or 0.5.',
   PropertyNameExpected: 'a key is missing. Add one in double quotes, or remove the extra comma.',
@@ -42,7 +41,7 @@ export function parseDocument(bytes: Buffer, file: string, files: readonly strin
   const root = isUtf8(utf8) ? parser.parse() : parser.refuseEncoding(utf8);
   if (root === undefined) throw new ConfigError(parser.problems, files);
   return {
-    value: parser.valueOf(root, []),
+    value: parser.toValue(root),
     problems: parser.problems,
     locate: (path, part) => parser.positionOf(nodeAt(root, path, part).offset),
   };
@@ -86,26 +85,31 @@ class Parser {
     );
   }
 
-  valueOf(node: Node, path: Path): unknown {
-    const children = node.children ?? [];
-    if (node.type === 'array') return children.map((child, index) => this.valueOf(child, [...path, index]));
-    if (node.type !== 'object') return node.value;
+  toValue(node: Node): unknown {
+    const { type, children = [] } = node;
+    if (type === 'array') return children.map((child) => this.toValue(child));
+    if (type !== 'object') return node.value;
     const members = new Map<string, unknown>();
-    for (const { children: [key, value] = [] } of children) {
-      const here = [...path, key.value];
-      if (!members.has(key.value)) members.set(key.value, this.valueOf(value, here));
-      else if (!here.some((step) => `${step}`.startsWith('_'))) {
-        const first = this.positionOf(nodeAt(node, [key.value], 'key').offset);
-        this.#error(key.offset, here, `this key is also on line ${first.line}. Remove one, or start it with "_".`);
-      }
+    for (const member of children) {
+      const [key, value] = member.children as Node[];
+      if (members.has(key.value)) this.#duplicate(node, key);
+      else members.set(key.value, this.toValue(value));
     }
     return Object.fromEntries(members);
   }
 
   positionOf(offset: number): Position {
     this.#lineStarts ??= [0, ...Array.from(this.#text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length)];
-    const line = this.#lineStarts.findLastIndex((start) => start <= offset);
+    let line = 0;
+    for (let stride = 2 ** 28; stride >= 1; stride /= 2) if (this.#lineStarts[line + stride] <= offset) line += stride;
     return { line: line + 1, column: offset - this.#lineStarts[line] + 1 };
+  }
+
+  #duplicate(object: Node, key: Node): void {
+    const path = [...this.#jsonc.getNodePath(object), key.value];
+    if (path.some((step) => `${step}`.startsWith('_'))) return;
+    const first = this.positionOf(nodeAt(object, [key.value], 'key').offset);
+    this.#error(key.offset, path, `this key is also on line ${first.line}. Remove one, or start it with "_".`);
   }
 
   #syntaxError({ error, offset, length }: ParseError): void {
@@ -113,10 +117,14 @@ class Parser {
     const previous = this.problems.at(-1)?.line ?? Number.NEGATIVE_INFINITY;
     if (this.positionOf(offset).line <= previous + 1) return;
     const name = this.#jsonc.printParseErrorCode(error);
-    const advice = SYNTAX_ADVICE[name] ?? SYNTAX_ADVICE.InvalidSymbol;
     const token = quote(this.#text.slice(offset, offset + length));
     const path = this.#jsonc.getLocation(this.#text, offset).path.filter((step) => step !== '');
-    this.#error(offset, path, name === 'InvalidSymbol' ? token + advice.slice('this'.length) : advice);
+    this.#error(
+      offset,
+      path,
+      SYNTAX_ADVICE[name] ??
+        `${token} is not JSON. Put text and keys in straight double quotes, and start a comment with //.`,
+    );
   }
 
   #error(offset: number, path: Path, message: string): undefined {

@@ -25,15 +25,17 @@ export class Report {
 
 export class Place {
   readonly report: Report;
-  readonly #path: Path;
+  readonly #parent: Place | undefined;
+  readonly #steps: Path;
 
-  constructor(report: Report, path: Path = []) {
+  constructor(report: Report, parent?: Place, steps: Path = []) {
     this.report = report;
-    this.#path = path;
+    this.#parent = parent;
+    this.#steps = steps;
   }
 
   at(...steps: Path): Place {
-    return new Place(this.report, [...this.#path, ...steps]);
+    return new Place(this.report, this, steps);
   }
 
   get key(): string {
@@ -69,6 +71,10 @@ export class Place {
       this.error(lead + error.message);
       return undefined;
     }
+  }
+
+  get #path(): Path {
+    return this.#parent === undefined ? this.#steps : [...this.#parent.#path, ...this.#steps];
   }
 
   #add(severity: Problem['severity'], part: 'key' | 'value', message: string): void {

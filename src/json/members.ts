@@ -12,37 +12,41 @@ import {
   skipColon,
   skipSpace,
   skipStringRest,
+  toBytes,
 } from './tokens.js';
 
 /** The JSON of one member's name or value, or undefined if `value` is no object or has no such member. */
 export function memberAt(value: Octets, { position, part }: PositionStep): Octets | undefined {
   if (value.charCodeAt(0) !== OPEN_OBJECT) return undefined;
-  let toSkip = position > 0 ? position - 1 : countMembers(value) + position;
+  const object = toBytes(value);
+  let toSkip = position > 0 ? position - 1 : countMembers(object) + position;
   if (toSkip < 0) return undefined;
-  let name = nameAfter(value, 0);
-  for (; toSkip > 0 && name !== INVALID; toSkip--) name = nameAfter(value, memberEnd(value, name));
+  let name = nameAfter(object, 0);
+  for (; toSkip > 0 && name !== INVALID; toSkip--) name = nameAfter(object, memberEnd(object, name));
   if (name === INVALID) return undefined;
-  const nameEnd = skipStringRest(value, name + 1);
-  return part === 'name' ? value.slice(name, nameEnd) : value.slice(skipColon(value, nameEnd), memberEnd(value, name));
+  const nameEnd = skipStringRest(object, name + 1);
+  return part === 'name'
+    ? value.slice(name, nameEnd)
+    : value.slice(skipColon(object, nameEnd), memberEnd(object, name));
 }
 
-function countMembers(object: Octets): number {
+function countMembers(object: Uint8Array): number {
   let count = 0;
   for (let name = nameAfter(object, 0); name !== INVALID; name = nameAfter(object, memberEnd(object, name))) count++;
   return count;
 }
 
 /** Where the member after a brace or comma starts, or INVALID if the object ends there. */
-function nameAfter(object: Octets, punctuation: number): number {
+function nameAfter(object: Uint8Array, punctuation: number): number {
   const at = skipSpace(object, punctuation + 1);
-  return at < object.length - 1 ? at : INVALID;
+  return object[at] === QUOTE ? at : INVALID;
 }
 
 /** The offset of the comma or brace that ends a member. */
-function memberEnd(object: Octets, name: number): number {
+function memberEnd(object: Uint8Array, name: number): number {
   let depth = 0;
   for (let at = name; ; at++) {
-    const code = object.charCodeAt(at);
+    const code = object[at];
     if (code === QUOTE) at = skipStringRest(object, at + 1) - 1;
     else if (depth === 0 && (code === COMMA || code === CLOSE_OBJECT)) return at;
     else if (code === OPEN_OBJECT || code === OPEN_ARRAY) depth++;

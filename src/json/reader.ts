@@ -9,7 +9,6 @@ import {
   CLOSE_ARRAY,
   CLOSE_OBJECT,
   COMMA,
-  codeAt,
   INVALID,
   OPEN_ARRAY,
   OPEN_OBJECT,
@@ -19,6 +18,7 @@ import {
   skipScalar,
   skipSpace,
   skipStringRest,
+  toBytes,
 } from './tokens.js';
 
 export type Verdict = 'valid' | 'invalid' | 'too-deep';
@@ -67,7 +67,7 @@ export class JsonReader {
   read(json: Octets): Verdict {
     this.#json = json;
     this.#reading++;
-    const verdict = this.#scan(json);
+    const verdict = this.#scan(toBytes(json));
     this.#valid = verdict === 'valid';
     return verdict;
   }
@@ -84,38 +84,38 @@ export class JsonReader {
     return text;
   }
 
-  #scan(json: Octets): Verdict {
-    let at = skipSpace(json, 0);
+  #scan(bytes: Uint8Array): Verdict {
+    let at = skipSpace(bytes, 0);
     let depth = 0;
     this.#next = this.#root;
     for (;;) {
       // A value starts here.
       let target = this.#claim(at);
-      const first = codeAt(json, at);
+      const first = bytes[at];
       if (first === OPEN_OBJECT || first === OPEN_ARRAY) {
         if (depth === this.#maxDepth) return 'too-deep';
         const closer = first === OPEN_OBJECT ? CLOSE_OBJECT : CLOSE_ARRAY;
-        at = skipSpace(json, at + 1);
-        if (codeAt(json, at) !== closer) {
-          at = this.#startItem(json, at, this.#open(depth++, closer, target));
+        at = skipSpace(bytes, at + 1);
+        if (bytes[at] !== closer) {
+          at = this.#startItem(bytes, at, this.#open(depth++, closer, target));
           if (at === INVALID) return 'invalid';
           continue;
         }
         at++;
       } else {
-        at = skipScalar(json, at);
+        at = skipScalar(bytes, at);
         if (at === INVALID) return 'invalid';
       }
 
       // It has ended, and so may the containers around it.
       for (;;) {
         if (target !== undefined) target.end = at;
-        at = skipSpace(json, at);
-        if (depth === 0) return at === json.length ? 'valid' : 'invalid';
+        at = skipSpace(bytes, at);
+        if (depth === 0) return at === this.#json.length ? 'valid' : 'invalid';
         const container = this.#containers[depth - 1];
-        const punctuation = codeAt(json, at++);
+        const punctuation = bytes[at++];
         if (punctuation === COMMA) {
-          at = this.#startItem(json, skipSpace(json, at), container);
+          at = this.#startItem(bytes, skipSpace(bytes, at), container);
           break;
         }
         if (punctuation !== container.closer) return 'invalid';
@@ -145,21 +145,21 @@ export class JsonReader {
   }
 
   /** Moves to the value of the next element or member, and looks up its target. */
-  #startItem(json: Octets, at: number, container: Container): number {
+  #startItem(bytes: Uint8Array, at: number, container: Container): number {
     const parent = container.target?.isLeaf === false ? container.target : undefined;
     if (container.closer === CLOSE_ARRAY) {
       this.#next = parent?.child(`${container.elements++}`);
       return at;
     }
-    if (codeAt(json, at) !== QUOTE) return INVALID;
-    const plainEnd = skipPlain(json, at + 1);
-    if (codeAt(json, plainEnd) === QUOTE) {
-      this.#next = parent?.childAt(json, at + 1, plainEnd);
-      return skipColon(json, plainEnd + 1);
+    if (bytes[at] !== QUOTE) return INVALID;
+    const plainEnd = skipPlain(bytes, at + 1);
+    if (bytes[plainEnd] === QUOTE) {
+      this.#next = parent?.childAt(bytes, this.#json, at + 1, plainEnd);
+      return skipColon(bytes, plainEnd + 1);
     }
-    const end = skipStringRest(json, plainEnd);
+    const end = skipStringRest(bytes, plainEnd);
     if (end === INVALID) return INVALID;
-    this.#next = parent?.child(stringText(json, at, end));
-    return skipColon(json, end);
+    this.#next = parent?.child(stringText(this.#json, at, end));
+    return skipColon(bytes, end);
   }
 }

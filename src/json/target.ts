@@ -10,12 +10,12 @@ export class Target {
   reading = 0;
   start = 0;
   end = 0;
-  readonly #name: Octets;
+  readonly #name: Uint8Array;
   readonly #children: Target[] = [];
   readonly #byName = new Map<Octets, Target>();
 
   constructor(name: Octets) {
-    this.#name = name;
+    this.#name = Buffer.from(name, 'latin1');
   }
 
   get isLeaf(): boolean {
@@ -37,13 +37,13 @@ export class Target {
     return this.#byName.get(name);
   }
 
-  /** The child named by a part of a text. */
-  childAt(text: Octets, start: number, end: number): Target | undefined {
+  /** The child named by a part of a text, which is given in both its forms. */
+  childAt(bytes: Uint8Array, text: Octets, start: number, end: number): Target | undefined {
     const children = this.#children;
     if (children.length > FEW_CHILDREN) return this.child(text.slice(start, end));
     for (let index = 0; index < children.length; index++) {
       const child = children[index];
-      if (child.#name.length === end - start && holdsAt(text, start, child.#name)) return child;
+      if (child.#name.length === end - start && holdsAt(bytes, start, child.#name)) return child;
     }
     return undefined;
   }

@@ -27,7 +27,7 @@ export class Pattern {
   readonly #log: Log;
   readonly #tree: RegexNode;
   readonly #native: RegExp;
-  readonly #maxUnguardedBytes: number;
+  #maxUnguardedBytes: number | undefined;
   #linear: { readonly engine: Engine | undefined } | undefined;
   #waryUntil = 0;
   #nativeWaryUntil = 0;
@@ -39,12 +39,12 @@ export class Pattern {
     this.#log = log;
     this.#tree = parseRegex(source);
     this.#native = new RegExp(mode === 'whole' ? `^(?:${source})$` : source);
-    this.#maxUnguardedBytes = maxUnguardedBytes(this.#tree, mode);
     this.prefix = literalPrefix(this.#tree);
   }
 
   /** The text that matches. */
   match(subject: Octets): Octets | undefined {
+    this.#maxUnguardedBytes ??= maxUnguardedBytes(this.#tree, this.#mode);
     return subject.length <= this.#maxUnguardedBytes ? this.#matchNatively(subject) : this.#matchGuarded(subject);
   }
 

@@ -90,7 +90,7 @@ function normaliseArgument(written: MockArgument, place: Place): ArgumentConfig 
   return {
     source: argument['type-of-value'],
     identifier: place.at('type-of-value').isStandIn ? '' : identifierOf(argument, place.at('value-identifier')),
-    regex: checkedRegex(argument.regex, place.at('regex')),
+    regex: argument.regex === '' ? '' : checkedRegex(argument.regex, place.at('regex')),
     start: argument['sub-string-start'],
     length: argument['sub-string-length'],
   };
