@@ -18,7 +18,13 @@ async function emitSchema() {
   const { Ajv } = await import('ajv');
   const { default: standaloneCode } = await import('ajv/dist/standalone/index.js');
   const json = JSON.stringify(configSchema, null, 2);
-  const options = { allErrors: true, verbose: true, useDefaults: true, code: { source: true, esm: true } };
+  const options = {
+    allErrors: true,
+    verbose: true,
+    useDefaults: true,
+    inlineRefs: false,
+    code: { source: true, esm: true },
+  };
   const ajv = new Ajv(options);
   // The code for some keywords calls `require`, even in a module.
   const preamble = "import { createRequire } from 'node:module';\nconst require = createRequire(import.meta.url);\n";

@@ -17,7 +17,11 @@ const DEADLINE_MS = 100;
 const WARY_DEADLINE_MS = 2;
 const WARY_PERIOD_MS = 1000;
 /** A long subject gets time for an honest pass over it, on top of the deadline. */
-const BYTES_PER_MS = 50_000;
+const NATIVE_BYTES_PER_MS = 100_000;
+const LINEAR_BYTES_PER_MS = 500;
+const MAX_LINEAR_PASS_MS = 500;
+
+type Outcome = Octets | undefined | typeof GAVE_UP;
 
 export class Pattern {
   /** Bytes that every match starts with. */
@@ -30,7 +34,7 @@ export class Pattern {
   #maxUnguardedBytes: number | undefined;
   #linear: { readonly engine: Engine | undefined } | undefined;
   #waryUntil = 0;
-  #nativeWaryUntil = 0;
+  #skipNativeUntil = 0;
 
   constructor(pattern: Octets, mode: Mode, log: Log) {
     const source = nativeSource(pattern);
@@ -57,21 +61,32 @@ export class Pattern {
     const short = subject.length <= SHORT_SUBJECT_BYTES ? this.#linearEngine() : undefined;
     if (short !== undefined) return short(subject);
 
-    const now = performance.now();
-    const deadline = (now < this.#waryUntil ? WARY_DEADLINE_MS : DEADLINE_MS) + subject.length / BYTES_PER_MS;
-    // V8 is by far the quicker on ordinary subjects, so it goes first unless it has just failed.
-    if (now >= this.#nativeWaryUntil || this.#linearEngine() === undefined) {
-      const result = withDeadline(deadline, () => this.#matchNatively(subject));
-      if (result !== GAVE_UP) return result;
-      this.#nativeWaryUntil = performance.now() + WARY_PERIOD_MS;
-    }
-    const linear = this.#linearEngine();
-    const result = linear === undefined ? GAVE_UP : withDeadline(deadline, () => linear(subject));
+    const wary = performance.now() < this.#waryUntil;
+    const deadline = wary ? WARY_DEADLINE_MS : DEADLINE_MS;
+    let result = this.#tryNatively(subject, deadline);
+    if (result === GAVE_UP) result = this.#tryLinearly(subject, deadline);
     if (result !== GAVE_UP) return result;
-
-    if (now >= this.#waryUntil) this.#warn(subject);
-    this.#waryUntil = performance.now() + WARY_PERIOD_MS;
+    // The period is never extended, so honest subjects that need the full deadline get it back.
+    if (!wary) {
+      this.#waryUntil = performance.now() + WARY_PERIOD_MS;
+      this.#warn(subject);
+    }
     return undefined;
+  }
+
+  /** V8 is by far the quicker on ordinary subjects. It is passed over only when it has just failed. */
+  #tryNatively(subject: Octets, deadline: number): Outcome {
+    if (performance.now() < this.#skipNativeUntil && this.#linearEngine() !== undefined) return GAVE_UP;
+    const result = withDeadline(deadline + subject.length / NATIVE_BYTES_PER_MS, () => this.#matchNatively(subject));
+    if (result === GAVE_UP) this.#skipNativeUntil = performance.now() + WARY_PERIOD_MS;
+    return result;
+  }
+
+  #tryLinearly(subject: Octets, deadline: number): Outcome {
+    const linear = this.#linearEngine();
+    if (linear === undefined) return GAVE_UP;
+    const pass = Math.min(subject.length / LINEAR_BYTES_PER_MS, MAX_LINEAR_PASS_MS);
+    return withDeadline(deadline + pass, () => linear(subject));
   }
 
   #linearEngine(): Engine | undefined {

@@ -5,6 +5,7 @@ import { object, type Schema, text } from './parts.js';
 import { request } from './request.js';
 import { response } from './response.js';
 import { http2Keys, listenerKeys, outputKeys, tlsKeys } from './server.js';
+import { templateDefinitions } from './template.js';
 
 const service = object(
   'Service',
@@ -38,4 +39,5 @@ export const configSchema: Schema = {
     },
     ['Service'],
   ),
+  definitions: templateDefinitions,
 };

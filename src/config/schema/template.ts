@@ -22,7 +22,10 @@ const argument = object(
   ['type-of-value'],
 );
 
+/** Defined once and referred to, which keeps the compiled validator small. */
+export const templateDefinitions: Properties = { argument };
+
 export const templateKeys: Properties = {
   placeholder: text('Placeholder', 'The text that marks where each argument goes, such as $V. Empty is none.', ''),
-  arguments: optionalList('Arguments', 'One for each placeholder, in order.', argument),
+  arguments: optionalList('Arguments', 'One for each placeholder, in order.', { $ref: '#/definitions/argument' }),
 };
