@@ -1,0 +1,51 @@
+// Bounds what all connections together make the server hold: requests not yet answered, and answers not yet sent.
+// Flow control cannot, since the windows are huge and many.
+
+export interface Account {
+  heldBytes: number;
+  /** Ends the connection. Its account has been closed already. */
+  evict(): void;
+}
+
+export class MemoryBudget {
+  #heldBytes = 0;
+  readonly #limitBytes: number;
+  readonly #accounts = new Set<Account>();
+
+  constructor(limitBytes: number) {
+    this.#limitBytes = limitBytes;
+  }
+
+  /** More than half is in use: work that would need more had better wait. */
+  get strained(): boolean {
+    return this.#heldBytes > this.#limitBytes / 2;
+  }
+
+  open(account: Account): void {
+    this.#accounts.add(account);
+  }
+
+  close(account: Account): void {
+    this.release(account, account.heldBytes);
+    this.#accounts.delete(account);
+  }
+
+  /** Past the limit, the connection that holds most goes, so that a hoarder cannot starve the others. */
+  charge(account: Account, bytes: number): void {
+    if (!this.#accounts.has(account)) return;
+    account.heldBytes += bytes;
+    this.#heldBytes += bytes;
+    while (this.#heldBytes > this.#limitBytes) {
+      let greediest = account;
+      for (const other of this.#accounts) if (other.heldBytes > greediest.heldBytes) greediest = other;
+      this.close(greediest);
+      greediest.evict();
+    }
+  }
+
+  release(account: Account, bytes: number): void {
+    const released = Math.min(bytes, account.heldBytes);
+    account.heldBytes -= released;
+    this.#heldBytes -= released;
+  }
+}

@@ -1,0 +1,136 @@
+// A request's life on the server, as far as it is the same for both protocols:
+//
+//   receiving ─▶ waiting ─▶ sending ─▶ done      (an early answer skips waiting; an abort skips to done)
+//
+// A request that is answered at once is never charged to the memory budget.
+import type { Exchange } from '../../http/exchange.js';
+import type { Request, Response } from '../../http/message.js';
+import { textResponse } from '../../http/response.js';
+import type { Service } from '../../router/service.js';
+import type { Site } from '../site.js';
+import { BodyBuffer } from './body-buffer.js';
+import type { Connection } from './connection.js';
+import { type Violation, violation } from './violation.js';
+
+/** Roughly what the objects of a request that is kept cost, and each string in its field list. */
+const EXCHANGE_OVERHEAD_BYTES = 1536;
+const STRING_OVERHEAD_BYTES = 24;
+
+type Phase = 'receiving' | 'waiting' | 'sending' | 'done';
+
+export abstract class ServerExchange implements Exchange {
+  readonly request: Request;
+  onAbort: (() => void) | undefined = undefined;
+  /** It is left unanswered on purpose. */
+  ignored = false;
+  protected readonly connection: Connection;
+  #phase: Phase = 'receiving';
+  readonly #site: Site;
+  readonly #candidate: Service | undefined;
+  #body: BodyBuffer | undefined = undefined;
+  #bodyBytes = 0;
+  #heldBytes = 0;
+
+  constructor(connection: Connection, request: Request) {
+    this.connection = connection;
+    this.request = request;
+    this.#site = connection.host.site;
+    this.#candidate = this.#site.router.candidate(request);
+  }
+
+  /** Writes the response, and calls `close` once the protocol has no more need of this exchange. */
+  protected abstract send(response: Response): void;
+
+  get open(): boolean {
+    return this.#phase === 'receiving' || this.#phase === 'waiting';
+  }
+
+  /** The request is incomplete, and has no answer yet. */
+  get receiving(): boolean {
+    return this.#phase === 'receiving';
+  }
+
+  /** Called after the headers, if a body follows. */
+  expectBody(declaredLength: number | undefined): void {
+    if (declaredLength !== undefined && this.#refusesBody(declaredLength)) return;
+    if (this.#site.readsBody(this.#candidate)) this.#body = new BodyBuffer();
+    this.hold(0);
+  }
+
+  receiveBody(bytes: Buffer, start: number, end: number): void {
+    this.#bodyBytes += end - start;
+    if (this.#phase !== 'receiving' || this.#refusesBody(this.#bodyBytes) || this.#body === undefined) return;
+    this.hold(this.#body.append(bytes, start, end, this.connection.host.config.limits.requestBodyBytes));
+  }
+
+  /** Returns the request, now that it is complete. */
+  completeRequest(): Request {
+    if (this.#body !== undefined) this.request.body = this.#body.toOctets();
+    this.#body = undefined;
+    return this.request;
+  }
+
+  /** The request is complete: has it answered. */
+  dispatch(): void {
+    if (this.#phase !== 'receiving') return;
+    this.completeRequest();
+    this.#phase = 'waiting';
+    this.connection.awaitedAnswers++;
+    this.#site.answer(this, this.#candidate);
+    if (this.open) this.hold(0);
+  }
+
+  respond(response: Response): void {
+    if (!this.open) return;
+    this.#enter('sending');
+    this.send(response);
+  }
+
+  refuse({ status, reason }: Violation): void {
+    this.respond(textResponse(status, reason));
+  }
+
+  ignore(): void {
+    this.ignored = true;
+  }
+
+  /** The answer has gone, or never will. */
+  close(): void {
+    const aborted = this.open;
+    this.#enter('done');
+    if (this.#heldBytes > 0) this.connection.host.budget.release(this.connection, this.#heldBytes);
+    this.#heldBytes = 0;
+    if (aborted) this.onAbort?.();
+  }
+
+  /** Charges the budget for this exchange, the first time, and for `bytes` more. That may end the connection. */
+  hold(bytes: number): void {
+    if (this.#phase === 'done') return;
+    const charge = this.#heldBytes === 0 ? bytes + footprint(this.request) : bytes;
+    this.#heldBytes += charge;
+    this.connection.host.budget.charge(this.connection, charge);
+  }
+
+  #enter(phase: 'sending' | 'done'): void {
+    if (this.#phase === 'waiting') this.connection.awaitedAnswers--;
+    this.#phase = phase;
+    this.#body = undefined;
+  }
+
+  #refusesBody(length: number): boolean {
+    const { limits } = this.connection.host.config;
+    if (length > limits.requestBodyBytes) this.refuse(violation('requestBodyBytes', limits));
+    return length > limits.requestBodyBytes;
+  }
+}
+
+function footprint({ fields }: Request): number {
+  let bytes = EXCHANGE_OVERHEAD_BYTES;
+  for (let index = 0; index < fields.length; index++) bytes += fields[index].length + STRING_OVERHEAD_BYTES;
+  return bytes;
+}
+
+/** The memory that a response takes beyond the config's: a constant one is shared by all its requests. */
+export function ownBytes({ fields, body }: Response): number {
+  return Object.isFrozen(fields) ? 0 : fields.reduce((bytes, item) => bytes + item.length, body.length);
+}

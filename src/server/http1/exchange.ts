@@ -1,0 +1,24 @@
+import type { RequestHead } from '../../h1/index.js';
+import type { Response } from '../../http/message.js';
+import type { Connection } from '../connection/connection.js';
+import { ServerExchange } from '../connection/server-exchange.js';
+
+/** What an exchange needs of its HTTP/1.1 connection. */
+export interface Http1Link {
+  send(exchange: Http1Exchange, response: Response): void;
+}
+
+export class Http1Exchange extends ServerExchange {
+  readonly head: RequestHead;
+  readonly #link: Http1Link;
+
+  constructor(connection: Connection, head: RequestHead, link: Http1Link) {
+    super(connection, { fields: head.fields, method: head.method, path: head.path, body: '' });
+    this.head = head;
+    this.#link = link;
+  }
+
+  protected send(response: Response): void {
+    this.#link.send(this, response);
+  }
+}

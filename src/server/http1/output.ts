@@ -1,0 +1,68 @@
+// Gathers what one read gives rise to into one write, and feeds large bodies to the socket in slices,
+// so that a slow reader's progress shows.
+import type { Socket } from 'node:net';
+import type { Body } from '../../http/message.js';
+import type { Octets } from '../../http/octets.js';
+
+const GATHER_BYTES = 16 * 1024;
+const SLICE_BYTES = 256 * 1024;
+
+export class Http1Output {
+  /** Added, and not yet with the kernel. */
+  pendingBytes = 0;
+  bytesWritten = 0;
+  /** Large pieces, and what was gathered before each. `#gathered` comes after them all. */
+  readonly #pieces: Body[] = [];
+  #gathered: Octets = '';
+  #bytesInFlight = 0;
+  readonly #socket: Socket;
+  readonly #onEmpty: () => void;
+
+  constructor(socket: Socket, onEmpty: () => void) {
+    this.#socket = socket;
+    this.#onEmpty = onEmpty;
+  }
+
+  add(piece: Body): void {
+    this.pendingBytes += piece.length;
+    if (piece.length <= GATHER_BYTES) {
+      this.#gathered += typeof piece === 'string' ? piece : piece.toString('latin1');
+      return;
+    }
+    if (this.#gathered !== '') this.#pieces.push(this.#gathered);
+    this.#gathered = '';
+    this.#pieces.push(piece);
+  }
+
+  flush(): void {
+    if (this.#bytesInFlight > 0 || this.pendingBytes === 0 || !this.#socket.writable) return;
+    const piece = this.#takePiece();
+    this.#bytesInFlight = piece.length;
+    this.#socket.write(piece, 'latin1', this.#written);
+  }
+
+  #takePiece(): Body {
+    const piece = this.#pieces.shift();
+    if (piece === undefined) {
+      const gathered = this.#gathered;
+      this.#gathered = '';
+      return gathered;
+    }
+    if (piece.length <= SLICE_BYTES) return piece;
+    this.#pieces.unshift(slice(piece, SLICE_BYTES, piece.length));
+    return slice(piece, 0, SLICE_BYTES);
+  }
+
+  readonly #written = (error?: Error | null): void => {
+    if (error) return;
+    this.bytesWritten += this.#bytesInFlight;
+    this.pendingBytes -= this.#bytesInFlight;
+    this.#bytesInFlight = 0;
+    if (this.pendingBytes > 0) this.flush();
+    else this.#onEmpty();
+  };
+}
+
+function slice(body: Body, start: number, end: number): Body {
+  return typeof body === 'string' ? body.slice(start, end) : body.subarray(start, end);
+}

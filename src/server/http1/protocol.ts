@@ -1,0 +1,213 @@
+// Serves one connection over HTTP/1.1. It has one exchange at a time: the parser pauses until that is answered and,
+// if the client is slow, read. That keeps pipelined answers in order, and their memory bounded.
+import { TLSSocket } from 'node:tls';
+import {
+  CONTINUE,
+  encodeResponse,
+  Http1Error,
+  type MessageHandler,
+  type Recipient,
+  type RequestHead,
+  RequestParser,
+  withoutHopByHop,
+} from '../../h1/index.js';
+import type { Response } from '../../http/message.js';
+import { textResponse } from '../../http/response.js';
+import { describeFields } from '../../trace/describe-frame.js';
+import { flushSoon } from '../../transport/flush-queue.js';
+import { destroySoon, endGracefully } from '../../transport/linger.js';
+import type { Connection } from '../connection/connection.js';
+import type { Protocol } from '../connection/protocol.js';
+import { ownBytes } from '../connection/server-exchange.js';
+import { type Violation, violation } from '../connection/violation.js';
+import { Http2Protocol } from '../http2/protocol.js';
+import { Http1Exchange, type Http1Link } from './exchange.js';
+import { Http1Output } from './output.js';
+
+/** How much is read ahead, or answered ahead, of a client that pipelines. */
+const AHEAD_BYTES = 64 * 1024;
+const SWITCHING_PROTOCOLS = 'HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: h2c\r\n\r\n';
+const UNKNOWN_RECIPIENT: Recipient = { method: 'GET', version: '1.1', keepAlive: false };
+
+export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Http1Link {
+  readonly #connection: Connection;
+  readonly #parser: RequestParser;
+  readonly #output: Http1Output;
+  #exchange: Http1Exchange | undefined;
+  #requestComplete = false;
+  #requests = 0;
+  #inputEnded = false;
+  /** No further request is read, and the socket closes when the output has gone. */
+  #closing = false;
+  /** The parser is running, so whatever is sent will be flushed when it returns. */
+  #parsing = false;
+
+  constructor(connection: Connection) {
+    const scheme = connection.socket instanceof TLSSocket ? 'https' : 'http';
+    this.#connection = connection;
+    this.#parser = new RequestParser(this, { scheme, maxHeadBytes: connection.host.config.limits.headerBytes });
+    this.#output = new Http1Output(connection.socket, () => this.#outputGone());
+  }
+
+  get established(): boolean {
+    return this.#requests > 0 || this.#parser.phase !== 'idle';
+  }
+
+  get headersProgress(): number | undefined {
+    return this.#parser.phase === 'head' ? this.#requests : undefined;
+  }
+
+  get writeProgress(): number | undefined {
+    return this.#output.pendingBytes > 0 ? this.#output.bytesWritten : undefined;
+  }
+
+  receive(bytes: Buffer): void {
+    if (this.#closing) return;
+    this.#parser.pause();
+    this.#parser.push(bytes);
+    this.flush();
+  }
+
+  receiveEnd(): void {
+    this.#inputEnded = true;
+    this.#parser.pause();
+    this.#parser.finish();
+    this.flush();
+  }
+
+  closed(): void {
+    this.#closing = true;
+    this.#exchange?.close();
+  }
+
+  drain(): void {
+    // The next answer says `connection: close`. Closing now would lose a request that is on its way.
+  }
+
+  finishDraining(): void {
+    const idle = this.#exchange === undefined && this.#parser.phase === 'idle' && this.#parser.unreadBytes === 0;
+    if (idle || this.#exchange?.ignored) this.#close();
+  }
+
+  terminate(broken: Violation): void {
+    // An idle client expects nothing, and would take a response for the answer to its next request.
+    if (this.#exchange?.open || this.#parser.phase === 'head') this.#fail(broken);
+    else this.#close();
+    destroySoon(this.#connection.socket);
+  }
+
+  /** Parses what may be parsed by now, and writes what has been answered. */
+  flush(): void {
+    const { socket } = this.#connection;
+    if (!this.#closing && (this.#exchange === undefined || !this.#requestComplete)) this.#parse();
+    if (this.#connection.protocol !== this) return;
+    // A client that has closed has given up on an answer that is not ready.
+    if (this.#inputEnded && (this.#exchange === undefined || this.#exchange.open)) this.#close();
+    if (this.#parser.unreadBytes > AHEAD_BYTES && !this.#closing) socket.pause();
+    else if (socket.isPaused()) socket.resume();
+    this.#output.flush();
+  }
+
+  onHead(head: RequestHead): void {
+    const exchange = new Http1Exchange(this.#connection, head, this);
+    this.#connection.tracer?.note(`recv HTTP/${head.version} request`, ...describeFields(head.fields));
+    this.#exchange = exchange;
+    this.#requestComplete = false;
+    this.#requests++;
+    if (head.framing === 'none') return;
+    exchange.expectBody(head.contentLength);
+    if (head.expectsContinue && exchange.receiving) this.#output.add(CONTINUE);
+  }
+
+  onBody(input: Buffer, start: number, end: number): void {
+    this.#exchange?.receiveBody(input, start, end);
+  }
+
+  onEnd(): void {
+    const exchange = this.#exchange as Http1Exchange;
+    this.#requestComplete = true;
+    if (this.#mayUpgrade(exchange.head)) this.#upgrade(exchange);
+    else exchange.dispatch();
+    if (this.#exchange !== undefined) this.#parser.pause();
+  }
+
+  send(exchange: Http1Exchange, response: Response): void {
+    // After an early answer the rest of the body is unwanted, and closing is the only way to stop it.
+    const lastOne = !this.#requestComplete || (this.#connection.host.draining && this.#parser.unreadBytes === 0);
+    this.#write(response, lastOne ? { ...exchange.head, keepAlive: false } : exchange.head);
+    if (this.#output.pendingBytes > AHEAD_BYTES) exchange.hold(ownBytes(response));
+    else this.#endExchange();
+    if (!this.#parsing) flushSoon(this);
+  }
+
+  #parse(): void {
+    this.#parsing = true;
+    try {
+      this.#parser.resume();
+    } catch (error) {
+      if (!(error instanceof Http1Error)) throw error;
+      const tooLarge = error.status === 431 || error.status === 414;
+      const reason = tooLarge ? violation('headerBytes', this.#connection.host.config.limits).reason : error.message;
+      this.#connection.report(reason);
+      this.#fail({ status: error.status, reason });
+    } finally {
+      this.#parsing = false;
+    }
+  }
+
+  #write(response: Response, recipient: Recipient): void {
+    const { head, body, tail, keepAlive } = encodeResponse(response, recipient);
+    this.#connection.tracer?.note('send HTTP/1.1 response', ...describeFields(response.fields));
+    this.#output.add(head);
+    this.#output.add(body);
+    this.#output.add(tail);
+    if (keepAlive) return;
+    this.#closing = true;
+    this.#parser.pause();
+  }
+
+  #fail({ status, reason }: Violation): void {
+    if (!this.#closing) this.#write(textResponse(status, reason), UNKNOWN_RECIPIENT);
+    this.#close();
+  }
+
+  #close(): void {
+    this.#closing = true;
+    this.#parser.pause();
+    if (this.#exchange?.open) this.#endExchange();
+    if (this.#output.pendingBytes === 0) endGracefully(this.#connection.socket);
+    else this.#output.flush();
+  }
+
+  #endExchange(): void {
+    const exchange = this.#exchange;
+    this.#exchange = undefined;
+    exchange?.close();
+  }
+
+  #outputGone(): void {
+    const blocked = this.#exchange?.open === false;
+    if (blocked) this.#endExchange();
+    if (this.#closing) endGracefully(this.#connection.socket);
+    else if (blocked) this.flush();
+  }
+
+  /** RFC 7540 §3.2. A server may ignore the offer, and does while earlier answers are still being written. */
+  #mayUpgrade({ h2cSettings, expectsContinue }: RequestHead): boolean {
+    const { config, draining } = this.#connection.host;
+    if (h2cSettings === undefined || config.cleartext !== undefined || draining) return false;
+    return this.#output.pendingBytes <= (expectsContinue ? CONTINUE.length : 0);
+  }
+
+  #upgrade(exchange: Http1Exchange): void {
+    const connection = this.#connection;
+    const request = exchange.completeRequest();
+    this.#endExchange();
+    this.#output.flush();
+    connection.socket.write(SWITCHING_PROTOCOLS);
+    const http2 = new Http2Protocol(connection);
+    connection.protocol = http2;
+    http2.adopt({ ...request, fields: withoutHopByHop(request.fields) }, exchange.head.h2cSettings as Buffer);
+    http2.receive(this.#parser.detach());
+  }
+}

@@ -1,0 +1,156 @@
+// Serves one connection over HTTP/2.
+import {
+  type ConnectionError,
+  ErrorCode,
+  type HeadersKind,
+  Session,
+  type SessionHandler,
+  type Stream,
+} from '../../h2/index.js';
+import { fieldValue, type Request } from '../../http/message.js';
+import { endGracefully } from '../../transport/linger.js';
+import { SessionPump } from '../../transport/session-pump.js';
+import type { Connection } from '../connection/connection.js';
+import type { Protocol } from '../connection/protocol.js';
+import { type Violation, violation } from '../connection/violation.js';
+import { Http2Exchange, type Http2Link } from './exchange.js';
+import { toRequest } from './request.js';
+import { sessionOptions } from './session-options.js';
+
+type ServerStream = Stream<Http2Exchange>;
+
+const CONTINUE = [':status', '100'];
+
+export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, Http2Link {
+  readonly session: Session<Http2Exchange>;
+  ignoredStreams = 0;
+  queuedResponses = 0;
+  readonly #connection: Connection;
+  readonly #pump: SessionPump;
+  /** Header blocks and DATA frames received. */
+  #progress = 0;
+  #saidLastGoAway = false;
+  /** Complete requests whose answers are not made until there is room for them, oldest first. */
+  #deferred: Set<Http2Exchange> | undefined;
+
+  constructor(connection: Connection) {
+    this.#connection = connection;
+    this.session = new Session('server', this, sessionOptions(connection.host.config));
+    this.#pump = new SessionPump(connection.socket, this.session, connection.tracer?.tap('server'));
+  }
+
+  /** Answers, on stream 1, the HTTP/1.1 request that asked for this protocol. */
+  adopt(request: Request, peerSettings: Buffer): void {
+    const stream = this.session.upgrade(request.method, peerSettings);
+    if (stream.closure === undefined) new Http2Exchange(this.#connection, request, this, stream, false).dispatch();
+  }
+
+  get established(): boolean {
+    return this.session.established;
+  }
+
+  get headersProgress(): number | undefined {
+    return this.session.awaitingRest ? this.#progress : undefined;
+  }
+
+  get writeProgress(): number | undefined {
+    return this.#pump.bytesInFlight > 0 || this.queuedResponses > 0 ? this.#pump.bytesWritten : undefined;
+  }
+
+  receive(bytes: Buffer): void {
+    this.#pump.receive(bytes);
+  }
+
+  receiveEnd(): void {
+    this.#pump.whenFlushed(() => endGracefully(this.#connection.socket));
+  }
+
+  closed(): void {
+    this.#deferred = undefined;
+    this.session.close();
+  }
+
+  drain(): void {
+    this.session.drain();
+  }
+
+  finishDraining(): void {
+    if (this.session.finished) return;
+    if (this.session.streamCount === this.ignoredStreams) this.session.terminate();
+    else if (!this.#saidLastGoAway) this.session.goAway();
+    this.#saidLastGoAway = true;
+  }
+
+  terminate({ status, reason }: Violation): void {
+    this.#deferred = undefined;
+    const orderly = status === 408 && this.session.streamCount === 0 && !this.session.awaitingRest;
+    this.session.terminate(orderly ? ErrorCode.NoError : ErrorCode.EnhanceYourCalm, reason);
+    this.#pump.hangUp();
+  }
+
+  onOutput(): void {
+    this.#pump.wake();
+  }
+
+  onHeaders(stream: ServerStream, fields: string[], kind: HeadersKind, endStream: boolean): void {
+    this.#progress++;
+    if (kind !== 'request') return;
+    const exchange = new Http2Exchange(this.#connection, toRequest(fields), this, stream, !endStream);
+    if (endStream) return;
+    exchange.expectBody(stream.bodyRemaining < 0 ? undefined : stream.bodyRemaining);
+    // RFC 9110 §10.1.1
+    if (exchange.receiving && fieldValue(fields, 'expect')?.toLowerCase() === '100-continue') {
+      this.session.respond(stream, CONTINUE, false);
+    }
+  }
+
+  onOversizedRequest(stream: ServerStream): void {
+    const request = { fields: [], method: '', path: '', body: '' };
+    const exchange = new Http2Exchange(this.#connection, request, this, stream, stream.state === 'open');
+    exchange.refuse(violation('headerBytes', this.#connection.host.config.limits));
+  }
+
+  onData(stream: ServerStream, chunk: Buffer): void {
+    this.#progress++;
+    stream.context?.receiveBody(chunk, 0, chunk.length);
+  }
+
+  onEnd(stream: ServerStream): void {
+    const exchange = stream.context as Http2Exchange;
+    if (!this.#mustWaitForRoom()) {
+      exchange.dispatch();
+      return;
+    }
+    this.#deferred ??= new Set();
+    this.#deferred.add(exchange);
+    exchange.hold(0);
+  }
+
+  onStreamClose(stream: ServerStream): void {
+    const exchange = stream.context;
+    if (exchange === undefined) return;
+    exchange.close();
+    if (this.#deferred === undefined) return;
+    this.#deferred.delete(exchange);
+    if (exchange.queued) queueMicrotask(() => this.#dispatchDeferred());
+  }
+
+  onError(error: ConnectionError): void {
+    this.#connection.report(error.message);
+    this.#pump.hangUp();
+  }
+
+  /** A client that is slow to read its answers gets no more made for it while memory is short. */
+  #mustWaitForRoom(): boolean {
+    return this.queuedResponses > 0 && this.#connection.host.budget.strained;
+  }
+
+  #dispatchDeferred(): void {
+    for (const exchange of this.#deferred ?? []) {
+      if (this.#mustWaitForRoom()) return;
+      this.#deferred?.delete(exchange);
+      exchange.dispatch();
+    }
+    this.#deferred = undefined;
+  }
+}

@@ -1,0 +1,53 @@
+import { once } from 'node:events';
+import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
+import type { Log } from '../text/log.js';
+import { UserError } from '../text/user-error.js';
+
+/** Load tests open thousands of connections in a burst. The system lowers this to its own maximum. */
+const BACKLOG = 65_535;
+
+export interface Listener {
+  readonly port: number;
+  /** Stops accepting. Connections that are open stay so. */
+  close(): void;
+}
+
+/** Accepts connections, and hands them over before anything has been read. `*` is every IPv4 and IPv6 address. */
+export async function listen(
+  address: string,
+  port: number,
+  log: Log,
+  accept: (socket: Socket) => void,
+): Promise<Listener> {
+  const server: Server = createServer({ pauseOnConnect: true }, accept);
+  const host = address === '*' ? undefined : address.replace(/^\[(.*)\]$/, '$1');
+  try {
+    await once(server.listen({ host, port, backlog: BACKLOG }), 'listening');
+  } catch (error) {
+    throw new UserError(`Cannot listen on ${address} port ${port}: ${explain(error as NodeJS.ErrnoException)}`);
+  }
+  server.on('error', (error) => log.warn(`cannot accept a connection: ${error.message}`));
+  return { port: (server.address() as AddressInfo).port, close: () => server.close() };
+}
+
+function explain({ code, message }: NodeJS.ErrnoException): string {
+  switch (code) {
+    case 'EADDRINUSE':
+      return 'the port is in use. Stop the program that has it, or choose another with "port" or --port (0 picks a free one).';
+    case 'EACCES':
+      return 'permission denied. Choose a port above 1023 with "port" or --port.';
+    case 'EADDRNOTAVAIL':
+    case 'EAFNOSUPPORT':
+    case 'ENOTFOUND':
+    case 'EAI_AGAIN':
+      return 'this machine has no such address. Set "address" or --address to 127.0.0.1, or to * for all of them.';
+    default:
+      return `${message}.`;
+  }
+}
+
+/** Where a client on this machine reaches a listener. */
+export function localUrl(secure: boolean, address: string, port: number): string {
+  const host = address === '*' || address === '0.0.0.0' ? '127.0.0.1' : address === '::' ? '::1' : address;
+  return `${secure ? 'https' : 'http'}://${/^[^[].*:|^:/.test(host) ? `[${host}]` : host}:${port}`;
+}

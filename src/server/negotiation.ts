@@ -1,0 +1,62 @@
+// Decides which protocol a connection speaks: by ALPN, by the config, or else by its first bytes.
+import { TLSSocket } from 'node:tls';
+import { endGracefully } from '../transport/linger.js';
+import type { Connection } from './connection/connection.js';
+import type { Protocol } from './connection/protocol.js';
+import { Http1Protocol } from './http1/protocol.js';
+import { Http2Protocol } from './http2/protocol.js';
+
+/** No HTTP/1.1 request begins so (RFC 9113 §3.4); the session checks the rest of the preface. */
+const PREFACE_START = 'PRI ';
+const TLS_HANDSHAKE_RECORD = '\x16';
+
+export function startProtocol(connection: Connection): Protocol {
+  const { socket, host } = connection;
+  const agreed = socket instanceof TLSSocket ? socket.alpnProtocol : host.config.cleartext;
+  if (agreed === 'h2' || agreed === 'h2c') return new Http2Protocol(connection);
+  return agreed === 'http/1.1' ? new Http1Protocol(connection) : new Undecided(connection);
+}
+
+class Undecided implements Protocol {
+  readonly established = false;
+  readonly headersProgress = undefined;
+  readonly writeProgress = undefined;
+  readonly #connection: Connection;
+  #earlier: Buffer | undefined;
+
+  constructor(connection: Connection) {
+    this.#connection = connection;
+  }
+
+  receive(latest: Buffer): void {
+    const connection = this.#connection;
+    const bytes = this.#earlier === undefined ? latest : Buffer.concat([this.#earlier, latest]);
+    const start = bytes.toString('latin1', 0, PREFACE_START.length);
+    if (start.startsWith(TLS_HANDSHAKE_RECORD)) {
+      connection.report('it speaks TLS, but the config has no "cert-file"');
+      connection.socket.destroy();
+    } else if (start !== PREFACE_START && PREFACE_START.startsWith(start)) {
+      this.#earlier = Buffer.from(bytes);
+    } else if (connection.socket.writable) {
+      connection.protocol = start === PREFACE_START ? new Http2Protocol(connection) : new Http1Protocol(connection);
+      connection.protocol.receive(bytes);
+      if (connection.host.draining) connection.protocol.drain();
+    }
+  }
+
+  receiveEnd(): void {
+    endGracefully(this.#connection.socket);
+  }
+
+  closed(): void {}
+
+  drain(): void {}
+
+  finishDraining(): void {
+    this.#connection.socket.destroy();
+  }
+
+  terminate(): void {
+    this.#connection.socket.destroy();
+  }
+}
