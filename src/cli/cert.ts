@@ -1,9 +1,10 @@
 // `h2mock cert`: everything that TLS and mTLS need for local use, in one step.
 import { lstatSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { parseArgs } from 'node:util';
 import { UserError } from '../text/user-error.js';
 import { CertificateAuthority, LOOPBACK_HOSTS, VALID_DAYS } from '../tls/certificates.js';
+import { parseArguments, printHelp, usageError } from './arguments.js';
+import { shellWord } from './curl-line.js';
 
 const USAGE = `Usage: h2mock cert [FOLDER] [--host NAME]... [--force]
 
@@ -21,39 +22,21 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
-interface Arguments {
-  readonly folder: string;
-  readonly hosts: readonly string[];
-  readonly force: boolean;
-  readonly help: boolean;
-}
-
 export async function run(args: string[]): Promise<number> {
-  const { folder, hosts, force, help } = parse(args);
-  if (help) {
-    process.stdout.write(USAGE);
-    return 0;
-  }
+  const { values, positionals } = parseArguments('h2mock cert', args, OPTIONS);
+  if (values.help) return printHelp(USAGE);
+  if (positionals.length > 1) throw usageError('h2mock cert', `Expected one folder, but got ${positionals.length}.`);
+  const [folder = 'certs'] = positionals;
+  const hosts = [...new Set([...LOOPBACK_HOSTS, ...(values.host ?? [])])];
   const files = createFiles(hosts);
   try {
-    writeFiles(folder, files, force);
+    writeFiles(folder, files, values.force ?? false);
   } catch (error) {
     if (error instanceof UserError) throw error;
     throw new UserError(`Cannot write certificates to ${folder}: ${(error as Error).message}`);
   }
   process.stdout.write(instructions(resolve(folder), hosts));
   return 0;
-}
-
-function parse(args: string[]): Arguments {
-  try {
-    const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
-    if (positionals.length > 1) throw new Error(`Expected one folder, but got ${positionals.length}`);
-    const hosts = [...new Set([...LOOPBACK_HOSTS, ...(values.host ?? [])])];
-    return { folder: positionals[0] ?? 'certs', hosts, force: values.force ?? false, help: values.help ?? false };
-  } catch (error) {
-    throw new UserError(`${(error as Error).message}\nSee h2mock cert --help.`);
-  }
 }
 
 function createFiles(hosts: readonly string[]): Map<string, string> {
@@ -97,9 +80,4 @@ For mTLS, also add:
 and try it:
   curl --cacert ${word('ca.crt')} --cert ${word('client.crt')} --key ${word('client.key')} ${url}
 `;
-}
-
-function shellWord(path: string): string {
-  if (process.platform === 'win32') return `"${path}"`;
-  return /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
 }

@@ -1,0 +1,30 @@
+#!/usr/bin/env node
+// The `h2mock` command. Each subcommand is loaded only when it is run.
+import { UserError } from './text/user-error.js';
+
+interface Command {
+  run(args: string[]): Promise<number>;
+}
+
+const COMMANDS = new Map<string, () => Promise<Command>>([
+  ['cert', () => import('./cli/cert.js')],
+  ['check', () => import('./cli/check.js')],
+]);
+
+async function main(args: string[]): Promise<number> {
+  const command = COMMANDS.get(args[0]);
+  try {
+    return await (command === undefined
+      ? (await import('./cli/serve.js')).run(args)
+      : (await command()).run(args.slice(1)));
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    process.stderr.write(`${error.message}\n`);
+    return 1;
+  }
+}
+
+// A reader that has gone away (`h2mock ... | head`) is no reason to crash.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+process.exitCode = await main(process.argv.slice(2));

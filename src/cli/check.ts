@@ -1,0 +1,27 @@
+// `h2mock check`: finds what is wrong with configs, without serving them.
+import { UserError } from '../text/user-error.js';
+import { parseArguments, printHelp, usageError } from './arguments.js';
+import { readConfigFile } from './config-file.js';
+
+const USAGE = `Usage: h2mock check CONFIG...
+
+Reports every problem in each config and in the files that it names. Exits with 0 if all can be served.
+`;
+
+export async function run(args: string[]): Promise<number> {
+  const { values, positionals } = parseArguments('h2mock check', args, { help: { type: 'boolean', short: 'h' } });
+  if (values.help) return printHelp(USAGE);
+  if (positionals.length === 0) throw usageError('h2mock check', 'Name a config to check.');
+  let status = 0;
+  for (const path of positionals) {
+    try {
+      const { length } = readConfigFile(path).config.services;
+      process.stdout.write(`${path} is valid, with ${length} ${length === 1 ? 'service' : 'services'}.\n`);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      process.stderr.write(`${error.message}\n`);
+      status = 1;
+    }
+  }
+  return status;
+}

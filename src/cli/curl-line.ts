@@ -1,0 +1,30 @@
+// A command that a new user can paste to get the first answer.
+import type { Config, ServiceConfig } from '../config/config.js';
+import { toText } from '../http/octets.js';
+
+export function curlLine({ tls, cleartext, services }: Config, url: string): string {
+  const example = services.find(isEasyToMatch);
+  const words = ['curl', '-i'];
+  if (tls !== undefined) words.push('--insecure');
+  else if (cleartext !== 'http/1.1') words.push('--http2-prior-knowledge');
+  let path = '/';
+  for (const { subject, input } of example?.rules ?? []) {
+    if (subject === ':path') path = toText(input);
+    else if (subject !== ':method') words.push('-H', `${subject}: ${toText(input)}`);
+    else if (input !== 'GET') words.push('-X', input);
+  }
+  return [...words, url + path].map(shellWord).join(' ');
+}
+
+/** Whether sending each rule's input as it stands will match. */
+function isEasyToMatch({ rules }: ServiceConfig): boolean {
+  return rules.every(({ on, subject, matchType, input }) => {
+    if (on !== 'header' || matchType === 'RegexMatch' || !/^[ -~]+$/.test(input)) return false;
+    return subject === ':path' ? input.startsWith('/') : subject === ':method' || !subject.startsWith(':');
+  });
+}
+
+export function shellWord(word: string): string {
+  if (/^[\w./:-]+$/.test(word)) return word;
+  return process.platform === 'win32' ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
+}
