@@ -7,6 +7,7 @@ import type { Host } from './connection/host.js';
 import { MemoryBudget } from './connection/memory-budget.js';
 import { violation } from './connection/violation.js';
 import { startProtocol } from './negotiation.js';
+import type { Observer } from './observer.js';
 import type { Site } from './site.js';
 import { TlsAcceptor } from './tls.js';
 
@@ -15,25 +16,39 @@ const DRAIN_GRACE_MS = 500;
 const DRAIN_POLL_MS = 50;
 
 export class Server implements Host {
-  readonly config: Config;
   readonly budget: MemoryBudget;
   readonly log: Log;
+  config: Config;
   site: Site;
+  /** May be set or cleared at any time. */
+  observer: Observer | undefined = undefined;
   draining = false;
   /** As accepted: those that are still shaking hands have no connection yet. */
   readonly #sockets = new Set<Socket>();
   readonly #connections = new Set<Connection>();
-  readonly #tls: TlsAcceptor | undefined;
-  readonly #sweeper: NodeJS.Timeout;
+  #tls: TlsAcceptor | undefined;
+  #sweeper: NodeJS.Timeout | undefined;
   #onEmpty: (() => void) | undefined;
 
   constructor(config: Config, site: Site, log: Log) {
-    const { tls, limits } = config;
     this.config = config;
     this.site = site;
     this.log = log;
-    this.budget = new MemoryBudget(limits.bufferedBytes);
-    this.#tls = tls && new TlsAcceptor(tls, limits.handshakeTimeoutMs, log, (socket) => this.#serve(socket));
+    this.budget = new MemoryBudget(config.limits.bufferedBytes);
+    this.reconfigure(config, site);
+  }
+
+  /**
+   * Applies to the requests and connections that come next, and drops none. An open connection keeps its certificate,
+   * its HTTP/2 settings and its header limit. If it throws, nothing has changed.
+   */
+  reconfigure(config: Config, site: Site): void {
+    const { tls, limits } = config;
+    this.#tls = tls && new TlsAcceptor(tls, limits.handshakeTimeoutMs, this.log, (socket) => this.#serve(socket));
+    this.config = config;
+    this.site = site;
+    this.budget.limitBytes = limits.bufferedBytes;
+    clearInterval(this.#sweeper);
     this.#sweeper = setInterval(() => this.#checkTimeouts(), sweepIntervalMs(config)).unref();
   }
 

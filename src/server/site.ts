@@ -16,6 +16,11 @@ export type Customizer = (exchange: Exchange, draft: Response) => void;
 /** Answers a service's requests in place of its responses. */
 export type ServiceHandler = (exchange: Exchange) => void;
 
+/** An exchange that may want to know how it was routed. */
+export interface RoutedExchange extends Exchange {
+  readonly observation?: { routed: boolean; service: string | undefined; reply: string | undefined };
+}
+
 export interface SiteEnvironment {
   readonly log: Log;
   readonly random: Random;
@@ -50,10 +55,14 @@ export class Site {
   }
 
   /** Takes a complete request, and what `router.candidate` made of its headers. */
-  answer(exchange: Exchange, candidate: Service | undefined): void {
-    const { request } = exchange;
+  answer(exchange: RoutedExchange, candidate: Service | undefined): void {
+    const { request, observation } = exchange;
     const service = this.router.match(request, candidate);
     if (this.#verbose) this.#traceMatch(request, service);
+    if (observation !== undefined) {
+      observation.routed = true;
+      observation.service = service?.name;
+    }
     if (service === undefined) {
       this.counts.unmatched++;
       exchange.respond(this.router.unmatched(request));
@@ -66,6 +75,7 @@ export class Site {
       return;
     }
     const reply = service.pick(this.#random);
+    if (observation !== undefined) observation.reply = reply.name;
     if (reply.silent(this.#random)) {
       this.counts.replies[reply.index].throttled++;
       exchange.ignore();

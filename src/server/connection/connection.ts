@@ -39,6 +39,10 @@ export class Connection implements Account {
     });
   }
 
+  get peerAddress(): string {
+    return this.socket.remoteAddress ?? '';
+  }
+
   /** For logs and traces. */
   get peer(): string {
     const { remoteAddress = 'a client', remotePort = 'unknown port' } = this.socket;

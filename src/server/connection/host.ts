@@ -1,13 +1,15 @@
 import type { Config } from '../../config/config.js';
 import type { Log } from '../../text/log.js';
+import type { Observer } from '../observer.js';
 import type { Site } from '../site.js';
 import type { MemoryBudget } from './memory-budget.js';
 
 /** What connections need of their server. */
 export interface Host {
+  /** A reload replaces this and `site`, so read them afresh for each request. */
   readonly config: Config;
-  /** Read for each request, since a reload replaces it. */
   readonly site: Site;
+  readonly observer: Observer | undefined;
   readonly budget: MemoryBudget;
   readonly log: Log;
   readonly draining: boolean;

@@ -8,17 +8,18 @@ export interface Account {
 }
 
 export class MemoryBudget {
+  /** A lower limit takes effect at the next charge. */
+  limitBytes: number;
   #heldBytes = 0;
-  readonly #limitBytes: number;
   readonly #accounts = new Set<Account>();
 
   constructor(limitBytes: number) {
-    this.#limitBytes = limitBytes;
+    this.limitBytes = limitBytes;
   }
 
   /** More than half is in use: work that would need more had better wait. */
   get strained(): boolean {
-    return this.#heldBytes > this.#limitBytes / 2;
+    return this.#heldBytes > this.limitBytes / 2;
   }
 
   open(account: Account): void {
@@ -35,7 +36,7 @@ export class MemoryBudget {
     if (!this.#accounts.has(account)) return;
     account.heldBytes += bytes;
     this.#heldBytes += bytes;
-    while (this.#heldBytes > this.#limitBytes) {
+    while (this.#heldBytes > this.limitBytes) {
       let greediest = account;
       for (const other of this.#accounts) if (other.heldBytes > greediest.heldBytes) greediest = other;
       this.close(greediest);

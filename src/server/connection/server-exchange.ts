@@ -3,13 +3,14 @@
 //   receiving ─▶ waiting ─▶ sending ─▶ done      (an early answer skips waiting; an abort skips to done)
 //
 // A request that is answered at once is never charged to the memory budget.
-import type { Exchange } from '../../http/exchange.js';
 import type { Request, Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
 import type { Service } from '../../router/service.js';
-import type { Site } from '../site.js';
+import type { ExchangeRecord, ProtocolName } from '../observer.js';
+import type { RoutedExchange, Site } from '../site.js';
 import { BodyBuffer } from './body-buffer.js';
 import type { Connection } from './connection.js';
+import { Observation } from './observation.js';
 import { type Violation, violation } from './violation.js';
 
 /** Roughly what the objects of a request that is kept cost, and each string in its field list. */
@@ -18,8 +19,10 @@ const STRING_OVERHEAD_BYTES = 24;
 
 type Phase = 'receiving' | 'waiting' | 'sending' | 'done';
 
-export abstract class ServerExchange implements Exchange {
+export abstract class ServerExchange implements RoutedExchange {
   readonly request: Request;
+  /** Present while the server's observer has yet to hear of this exchange. */
+  observation: Observation | undefined;
   onAbort: (() => void) | undefined = undefined;
   /** It is left unanswered on purpose. */
   ignored = false;
@@ -31,7 +34,9 @@ export abstract class ServerExchange implements Exchange {
   #bodyBytes = 0;
   #heldBytes = 0;
 
-  constructor(connection: Connection, request: Request) {
+  constructor(connection: Connection, request: Request, protocol: ProtocolName) {
+    const { observer } = connection.host;
+    this.observation = observer && new Observation(observer, protocol, connection.peerAddress);
     this.connection = connection;
     this.request = request;
     this.#site = connection.host.site;
@@ -59,6 +64,7 @@ export abstract class ServerExchange implements Exchange {
 
   receiveBody(bytes: Buffer, start: number, end: number): void {
     this.#bodyBytes += end - start;
+    if (this.observation !== undefined) this.hold(this.observation.receiveBody(bytes, start, end));
     if (this.#phase !== 'receiving' || this.#refusesBody(this.#bodyBytes) || this.#body === undefined) return;
     this.hold(this.#body.append(bytes, start, end, this.connection.host.config.limits.requestBodyBytes));
   }
@@ -83,6 +89,7 @@ export abstract class ServerExchange implements Exchange {
   respond(response: Response): void {
     if (!this.open) return;
     this.#enter('sending');
+    if (this.observation !== undefined) this.#report('answered', response);
     this.send(response);
   }
 
@@ -92,6 +99,7 @@ export abstract class ServerExchange implements Exchange {
 
   ignore(): void {
     this.ignored = true;
+    this.#report('ignored');
   }
 
   /** The answer has gone, or never will. */
@@ -100,7 +108,9 @@ export abstract class ServerExchange implements Exchange {
     this.#enter('done');
     if (this.#heldBytes > 0) this.connection.host.budget.release(this.connection, this.#heldBytes);
     this.#heldBytes = 0;
-    if (aborted) this.onAbort?.();
+    if (!aborted) return;
+    this.#report('aborted');
+    this.onAbort?.();
   }
 
   /** Charges the budget for this exchange, the first time, and for `bytes` more. That may end the connection. */
@@ -109,6 +119,12 @@ export abstract class ServerExchange implements Exchange {
     const charge = this.#heldBytes === 0 ? bytes + footprint(this.request) : bytes;
     this.#heldBytes += charge;
     this.connection.host.budget.charge(this.connection, charge);
+  }
+
+  #report(outcome: ExchangeRecord['outcome'], response?: Response): void {
+    const { observation } = this;
+    this.observation = undefined;
+    observation?.report(outcome, this.request, response);
   }
 
   #enter(phase: 'sending' | 'done'): void {

@@ -13,7 +13,11 @@ export class Http1Exchange extends ServerExchange {
   readonly #link: Http1Link;
 
   constructor(connection: Connection, head: RequestHead, link: Http1Link) {
-    super(connection, { fields: head.fields, method: head.method, path: head.path, body: '' });
+    super(
+      connection,
+      { fields: head.fields, method: head.method, path: head.path, body: '' },
+      head.version === '1.0' ? 'HTTP/1.0' : 'HTTP/1.1',
+    );
     this.head = head;
     this.#link = link;
   }

@@ -202,12 +202,18 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   #upgrade(exchange: Http1Exchange): void {
     const connection = this.#connection;
     const request = exchange.completeRequest();
+    const { observation } = exchange;
+    exchange.observation = undefined;
     this.#endExchange();
     this.#output.flush();
     connection.socket.write(SWITCHING_PROTOCOLS);
     const http2 = new Http2Protocol(connection);
     connection.protocol = http2;
-    http2.adopt({ ...request, fields: withoutHopByHop(request.fields) }, exchange.head.h2cSettings as Buffer);
+    http2.adopt(
+      { ...request, fields: withoutHopByHop(request.fields) },
+      exchange.head.h2cSettings as Buffer,
+      observation,
+    );
     http2.receive(this.#parser.detach());
   }
 }

@@ -19,7 +19,7 @@ export class Http2Exchange extends ServerExchange {
     stream: Stream<Http2Exchange>,
     uploading: boolean,
   ) {
-    super(connection, request);
+    super(connection, request, 'HTTP/2');
     this.#link = link;
     this.#stream = stream;
     this.#uploading = uploading;

@@ -11,6 +11,7 @@ import { fieldValue, type Request } from '../../http/message.js';
 import { endGracefully } from '../../transport/linger.js';
 import { SessionPump } from '../../transport/session-pump.js';
 import type { Connection } from '../connection/connection.js';
+import type { Observation } from '../connection/observation.js';
 import type { Protocol } from '../connection/protocol.js';
 import { type Violation, violation } from '../connection/violation.js';
 import { Http2Exchange, type Http2Link } from './exchange.js';
@@ -40,9 +41,12 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
   }
 
   /** Answers, on stream 1, the HTTP/1.1 request that asked for this protocol. */
-  adopt(request: Request, peerSettings: Buffer): void {
+  adopt(request: Request, peerSettings: Buffer, observation: Observation | undefined): void {
     const stream = this.session.upgrade(request.method, peerSettings);
-    if (stream.closure === undefined) new Http2Exchange(this.#connection, request, this, stream, false).dispatch();
+    const exchange = new Http2Exchange(this.#connection, request, this, stream, false);
+    exchange.observation = observation;
+    if (stream.closure === undefined) exchange.dispatch();
+    else exchange.close();
   }
 
   get established(): boolean {

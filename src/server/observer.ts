@@ -1,0 +1,35 @@
+import type { Request, Response } from '../http/message.js';
+import type { Octets } from '../http/octets.js';
+
+export type ProtocolName = 'HTTP/2' | 'HTTP/1.1' | 'HTTP/1.0';
+
+/** What became of one request. */
+export interface ExchangeRecord {
+  /** `aborted` is a request that lost its stream or its connection before it had an answer. */
+  readonly outcome: 'answered' | 'ignored' | 'aborted';
+  /** It has no fields, method or path if its HTTP/2 headers were too large. */
+  readonly request: Request;
+  readonly protocol: ProtocolName;
+  /** The client's IP address. */
+  readonly peerAddress: string;
+  /** When the headers had arrived, in milliseconds since 1970, with a fraction. */
+  readonly startMs: number;
+  readonly durationMs: number;
+  /** How much of the request body had arrived. */
+  readonly bodyBytes: number;
+  /** The first `keepBodyBytes` of that, in a string that keeps no more alive. */
+  readonly bodyStart: Octets;
+  /** Whether the request was complete and was tried against the services. If so, and it has no `service`, none matched. */
+  readonly routed: boolean;
+  readonly service: string | undefined;
+  /** Absent where a script's handler answers in place of the service's responses. */
+  readonly reply: string | undefined;
+  readonly response: Response | undefined;
+}
+
+/** Hears once of each request whose headers arrived while it was the server's observer. */
+export interface Observer {
+  /** How much of every request body to keep for the record, even if nothing else reads it. */
+  readonly keepBodyBytes: number;
+  observe(record: ExchangeRecord): void;
+}
