@@ -1,5 +1,6 @@
 import type { ReplyConfig } from '../config/config.js';
 import { httpDate } from '../http/date.js';
+import { cleanFieldValue } from '../http/field-syntax.js';
 import { fieldValue, type Request, type Response } from '../http/message.js';
 import type { Octets } from '../http/octets.js';
 import { buildResponse, textResponse } from '../http/response.js';
@@ -8,6 +9,13 @@ import type { RouterContext } from './context.js';
 import type { Payload } from './payload.js';
 import type { Random } from './random.js';
 import { Template } from './template.js';
+
+/** A header value that is filled in for each request. */
+interface Gap {
+  /** Its place among the fields of the model. */
+  readonly index: number;
+  readonly template: Template;
+}
 
 /** One of a service's responses. */
 export class Reply {
@@ -20,12 +28,13 @@ export class Reply {
   /** Name, value, name, value. */
   readonly #fields: readonly Template[];
   readonly #body: Template | Buffer;
-  readonly #isConstant: boolean;
+  /** The header values that vary. Undefined if more does, so that each response must be built afresh. */
+  readonly #gaps: readonly Gap[] | undefined;
   readonly #payload: Payload;
   /** The `content-length` given to a reply without a body, which is true only as an answer to HEAD. */
   readonly #headLength: Octets | undefined;
-  #cached: Response | undefined;
-  #cachedDate: Octets = '';
+  #model: Response | undefined;
+  #modelDate: Octets = '';
 
   constructor(config: ReplyConfig, index: number, context: RouterContext) {
     const body = new Template(config.body, context);
@@ -35,8 +44,8 @@ export class Reply {
     this.#fields = config.headers.flatMap(({ name, value }) =>
       [name, value].map((part) => new Template(part, context)),
     );
-    this.#body = body.isConstant ? Buffer.from(config.body.literals[0], 'latin1') : body;
-    this.#isConstant = body.isConstant && this.#fields.every((part) => part.isConstant);
+    this.#body = body.constant === undefined ? body : Buffer.from(body.constant, 'latin1');
+    this.#gaps = body.constant === undefined ? undefined : findGaps(this.#fields);
     this.#payload = context.payload;
     this.#headLength = declaredLength(config);
     this.readsBody = config.script !== undefined || body.readsBody || this.#fields.some((part) => part.readsBody);
@@ -50,20 +59,25 @@ export class Reply {
 
   /** The response before any script. A constant reply gives the same object for as long as its date is right. */
   render(request: Request, random: Random): Response {
-    const response = this.#isConstant ? this.#constant(request, random) : this.#build(request, random);
-    return this.#headLength !== undefined && request.method === 'HEAD'
-      ? withLength(response, this.#headLength)
-      : response;
+    const response = this.#gaps === undefined ? this.#build(request, random) : this.#fill(this.#gaps, request, random);
+    if (this.readsBody && this.#payload.isTooDeep(request)) return this.#payload.refusal();
+    if (this.#headLength !== undefined && request.method === 'HEAD') return withLength(response, this.#headLength);
+    return response;
   }
 
-  #constant(request: Request, random: Random): Response {
+  /** Copies a model response, which is built once a second. */
+  #fill(gaps: readonly Gap[], request: Request, random: Random): Response {
     const date = httpDate();
-    if (this.#cached === undefined || date !== this.#cachedDate) {
-      this.#cached = this.#build(request, random);
-      this.#cachedDate = date;
-      Object.freeze(this.#cached.fields);
+    if (this.#model === undefined || date !== this.#modelDate) {
+      this.#model = buildResponse(this.config.status, markGaps(this.#fields), this.#body as Buffer);
+      this.#modelDate = date;
+      if (gaps.length === 0) Object.freeze(this.#model.fields);
     }
-    return this.#cached;
+    if (gaps.length === 0) return this.#model;
+    const { status, body, trailers, http1 } = this.#model;
+    const fields = this.#model.fields.slice();
+    for (const { index, template } of gaps) fields[index] = cleanFieldValue(template.render(request, random));
+    return { status, fields, body, trailers, http1 };
   }
 
   #build(request: Request, random: Random): Response {
@@ -71,7 +85,6 @@ export class Reply {
     const fields = new Array<Octets>(templates.length);
     for (let index = 0; index < templates.length; index++) fields[index] = templates[index].render(request, random);
     const body = this.#body instanceof Template ? this.#body.render(request, random) : this.#body;
-    if (!this.#isConstant && this.#payload.isTooDeep(request)) return this.#payload.refusal();
     try {
       return buildResponse(this.config.status, fields, body);
     } catch (error) {
@@ -80,6 +93,25 @@ export class Reply {
       throw error;
     }
   }
+}
+
+/** Undefined if a name varies, or a value that does not go out as it is, such as that of `connection`. */
+function findGaps(templates: readonly Template[]): Gap[] | undefined {
+  if (templates.some(({ constant }, place) => place % 2 === 0 && constant === undefined)) return undefined;
+  const { fields } = buildResponse(200, markGaps(templates), '');
+  const gaps = templates.flatMap((template, place) =>
+    template.constant === undefined ? [{ index: fields.indexOf(mark(place)), template }] : [],
+  );
+  return gaps.every(({ index }) => index >= 0) ? gaps : undefined;
+}
+
+function markGaps(templates: readonly Template[]): Octets[] {
+  return templates.map(({ constant }, place) => constant ?? mark(place));
+}
+
+/** No real value can equal it, since it is not all bytes. */
+function mark(place: number): string {
+  return `\u0100${place}`;
 }
 
 function declaredLength({ headers, body }: ReplyConfig): Octets | undefined {

@@ -10,13 +10,14 @@ import type { Random } from './random.js';
 
 /** Text whose gaps are filled for each request. */
 export class Template {
-  readonly isConstant: boolean;
+  /** The text, if it has no gaps. */
+  readonly constant: Octets | undefined;
   readonly readsBody: boolean;
   readonly #literals: readonly Octets[];
   readonly #arguments: readonly Argument[];
 
   constructor(config: TemplateConfig, context: RouterContext) {
-    this.isConstant = config.arguments.length === 0;
+    this.constant = config.arguments.length === 0 ? config.literals[0] : undefined;
     this.readsBody = config.arguments.some(({ source }) => source === 'JsonPointer' || source === 'RawPayload');
     this.#literals = config.literals;
     this.#arguments = config.arguments.map((argument) => new Argument(argument, context));

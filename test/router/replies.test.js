@@ -82,6 +82,19 @@ test('a request cannot add a header through a template', () => {
   assert.equal(send('a\r\nevil', '1').status, 500);
 });
 
+test('templated values are cleaned and placed like any other, and belong to their own request', () => {
+  const echo = (name) => ({ header: `${name}: %`, placeholder: '%', arguments: [argument('RawPayload')] });
+  const plain = answering({
+    additionalHeaders: [{ header: 'connection: close' }, echo('A'), { header: 'b:1' }, echo('date')],
+  });
+  const [first, second] = ['x\r\ny\n', 'z'].map((body) => answer(plain, request('/', { body })));
+  assert.deepEqual(first.fields, [':status', '200', 'a', 'x  y', 'b', '1', 'date', 'x  y']);
+  assert.deepEqual(second.fields, [':status', '200', 'a', 'z', 'b', '1', 'date', 'z']);
+  const special = answering({ additionalHeaders: [echo('connection'), echo('content-length')] });
+  const { fields, http1 } = answer(special, request('/', { body: 'close' }));
+  assert.deepEqual([fieldValue(fields, 'content-length'), http1.connectionFields], ['0', ['connection', 'close']]);
+});
+
 test('a given content-length stands only for HEAD without a payload', () => {
   const router = answering({ additionalHeaders: [{ header: 'Content-Length: 1234' }] });
   assert.equal(fieldValue(answer(router, request('/', { method: 'HEAD' })).fields, 'content-length'), '1234');
