@@ -1,0 +1,65 @@
+// Turns fields as a user wrote them into a request that both protocols can send.
+import { withoutHopByHop } from '../h1/index.js';
+import { cleanFieldValue, isFieldName } from '../http/field-syntax.js';
+import { type Fields, isConnectionSpecific } from '../http/message.js';
+import type { Octets } from '../http/octets.js';
+import { UserError } from '../text/user-error.js';
+import { checkScheme, quote } from './origin.js';
+
+/** Where the pseudo-headers' values are in a prepared list. */
+export const METHOD = 1;
+export const SCHEME = 3;
+export const AUTHORITY = 5;
+export const PATH = 7;
+
+const COLON = 0x3a;
+const PLAIN_PATH = /^\/[\x21-\x7e\x80-\xff]*$/;
+const NOT_IN_PATH = /[^\x21-\x7e\x80-\xff]/g;
+
+/** Throws a `UserError` whose message is a clause. */
+export function prepareFields(raw: Fields, bodyLength: number): Fields {
+  const fields = [':method', 'GET', ':scheme', 'http', ':authority', '', ':path', '/'];
+  let host = '';
+  let hasLength = false;
+  let hasHopByHop = false;
+  for (let index = 0; index < raw.length; index += 2) {
+    const name = raw[index].toLowerCase();
+    const value = raw[index + 1];
+    if (name.charCodeAt(0) === COLON) setPseudo(fields, name, value);
+    else if (name === 'host') host = value;
+    else if (name === 'content-length') hasLength = true;
+    else if (isFieldName(name)) {
+      fields.push(name, cleanFieldValue(value));
+      hasHopByHop ||= isConnectionSpecific(name) || name === 'te' || name === 'http2-settings';
+    } else throw new UserError(`${quote(raw[index])} is not a header name`);
+  }
+  // RFC 9113 §8.3.1: `host` may not differ from `:authority`, so it is only ever a stand-in.
+  fields[AUTHORITY] ||= host;
+  if (fields[AUTHORITY] === '') throw new UserError('the request has no :authority');
+  const result = hasHopByHop ? withoutHopByHop(fields) : fields;
+  if (hasLength || bodyLength > 0) result.push('content-length', `${bodyLength}`);
+  return result;
+}
+
+/** The authority is checked when its pool is made. */
+function setPseudo(fields: Octets[], name: Octets, value: Octets): void {
+  if (name === ':path') fields[PATH] = PLAIN_PATH.test(value) ? value : mendPath(value);
+  else if (name === ':authority') fields[AUTHORITY] = value;
+  else if (name === ':method') fields[METHOD] = checkMethod(value);
+  else if (name === ':scheme') fields[SCHEME] = checkScheme(value);
+  // A script may reuse the fields of a response.
+  else if (name !== ':status') throw new UserError(`${quote(name)} is not a pseudo-header of requests`);
+}
+
+function checkMethod(method: Octets): Octets {
+  if (method === 'GET' || method === 'POST') return method;
+  if (method === 'CONNECT') throw new UserError('CONNECT is not supported');
+  if (!isFieldName(method)) throw new UserError(`${quote(method)} is not a method`);
+  return method;
+}
+
+function mendPath(path: Octets): Octets {
+  if (path === '*') return path;
+  const encoded = path.replace(NOT_IN_PATH, encodeURIComponent);
+  return encoded.startsWith('/') ? encoded : `/${encoded}`;
+}
