@@ -1,0 +1,62 @@
+// `h2mock load`: benchmarks a server, with h2load's flags.
+import { LogFile } from '../load/log-file.js';
+import type { Plan } from '../load/plan.js';
+import { formatCount } from '../load/report/format.js';
+import { showProgress } from '../load/report/progress-line.js';
+import { buildReport, type Report } from '../load/report/report.js';
+import { renderReport } from '../load/report/text.js';
+import { describeVerdict, judge, type Verdict } from '../load/report/thresholds.js';
+import type { LogSink } from '../load/request-log.js';
+import { Run } from '../load/run.js';
+import { printHelp } from './arguments.js';
+import { Flags } from './load/flags.js';
+import { readPlan, readThresholds } from './load/plan.js';
+import { USAGE } from './load/usage.js';
+
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+const INTERRUPTED = 130;
+
+export async function run(args: string[]): Promise<number> {
+  const flags = new Flags(args);
+  const { help, json, 'log-file': logPath } = flags.values;
+  if (help) return printHelp(USAGE);
+  const thresholds = readThresholds(flags);
+  const plan = await readPlan(flags);
+  const log = logPath === undefined ? undefined : new LogFile(logPath);
+  const report = await measure(plan, log?.sink);
+  const verdicts = thresholds.map((threshold) => judge(threshold, report));
+  const asJson = { ...report, thresholds: verdicts };
+  process.stdout.write(json ? `${JSON.stringify(asJson, null, 2)}\n` : renderReport(report, verdicts));
+  const problems = findProblems(plan, report, verdicts);
+  if (problems.length > 0) process.stderr.write(`\n${problems.join('\n')}\n`);
+  await log?.close();
+  if (report.interrupted) return INTERRUPTED;
+  return problems.length > 0 ? 1 : 0;
+}
+
+async function measure(plan: Plan, sink: LogSink | undefined): Promise<Report> {
+  const load = await Run.prepare(plan, sink);
+  const canRedraw = process.stderr.isTTY && process.env.TERM !== 'dumb';
+  const hideProgress = canRedraw ? showProgress(process.stderr, plan, load) : undefined;
+  let interrupted = false;
+  const interrupt = (): void => {
+    interrupted = true;
+    load.stop();
+  };
+  for (const signal of SIGNALS) process.once(signal, interrupt);
+  const outcomes = await load.start();
+  for (const signal of SIGNALS) process.off(signal, interrupt);
+  hideProgress?.();
+  return buildReport(plan, outcomes, interrupted);
+}
+
+/** Why the command fails, if it does. */
+function findProblems(plan: Plan, report: Report, verdicts: readonly Verdict[]): string[] {
+  const { connections, requests, interrupted } = report;
+  const problems = Object.entries(connections.failures).map(
+    ([reason, count]) => `${formatCount(count)} of ${formatCount(plan.clients)} clients failed: ${reason}`,
+  );
+  const answered = requests.succeeded + requests.failed - requests.errored;
+  if (answered === 0 && problems.length === 0 && !interrupted) problems.push('No request was answered in full.');
+  return [...problems, ...verdicts.filter(({ met }) => !met).map(describeVerdict)];
+}

@@ -1,0 +1,154 @@
+// The command line as typed: which flags there are, and how numbers, times and sizes are written.
+import { parseArgs } from 'node:util';
+import { UserError } from '../../text/user-error.js';
+import { type Arguments, integerFlag, parseArguments } from '../arguments.js';
+import { TLS_OPTIONS } from '../tls-flags.js';
+
+export const COMMAND = 'h2mock load';
+
+const OPTIONS = {
+  requests: { type: 'string', short: 'n' },
+  duration: { type: 'string', short: 'D' },
+  'warm-up-time': { type: 'string' },
+  clients: { type: 'string', short: 'c' },
+  'max-concurrent-streams': { type: 'string', short: 'm' },
+  threads: { type: 'string', short: 't' },
+  rps: { type: 'string' },
+  rate: { type: 'string', short: 'r' },
+  'rate-period': { type: 'string' },
+  'input-file': { type: 'string', short: 'i' },
+  'base-uri': { type: 'string', short: 'B' },
+  'connect-to': { type: 'string' },
+  header: { type: 'string', short: 'H', multiple: true },
+  data: { type: 'string', short: 'd' },
+  h1: { type: 'boolean' },
+  'no-tls-proto': { type: 'string', short: 'p' },
+  'alpn-list': { type: 'string' },
+  'npn-list': { type: 'string' },
+  'window-bits': { type: 'string', short: 'w' },
+  'connection-window-bits': { type: 'string', short: 'W' },
+  'max-frame-size': { type: 'string', short: 'f' },
+  'header-table-size': { type: 'string' },
+  'encoder-header-table-size': { type: 'string' },
+  ...TLS_OPTIONS,
+  timeout: { type: 'string' },
+  'connection-inactivity-timeout': { type: 'string', short: 'N' },
+  'connection-active-timeout': { type: 'string', short: 'T' },
+  json: { type: 'boolean' },
+  'log-file': { type: 'string' },
+  'max-p50': { type: 'string' },
+  'max-p75': { type: 'string' },
+  'max-p90': { type: 'string' },
+  'max-p95': { type: 'string' },
+  'max-p99': { type: 'string' },
+  'max-p99.9': { type: 'string' },
+  'max-error-rate': { type: 'string' },
+  'min-rps': { type: 'string' },
+  help: { type: 'boolean', short: 'h' },
+} as const;
+
+const OWN_CIPHERS = "Node's own TLS settings apply; NODE_OPTIONS=--tls-cipher-list=LIST changes the ciphers.";
+const NO_QUIC = 'It is for HTTP/3, which h2mock does not speak.';
+const USE_GET = 'To see the frames of a request, use h2mock get -v.';
+
+/** h2load's other flags, each with what to do instead. */
+const REFUSED: ReadonlyMap<string, string> = new Map([
+  ['--timing-script-file', 'Use --rps with -i.'],
+  ['--ciphers', OWN_CIPHERS],
+  ['--tls13-ciphers', OWN_CIPHERS],
+  ['--groups', OWN_CIPHERS],
+  ['--ktls', OWN_CIPHERS],
+  ['--sni', 'Put that name in the URI, and the address in --connect-to.'],
+  ['--qlog-file-base', NO_QUIC],
+  ['--no-udp-gso', NO_QUIC],
+  ['--max-udp-payload-size', NO_QUIC],
+  ['--verbose', USE_GET],
+  ['-v', USE_GET],
+  ['--version', 'Use h2mock --version.'],
+]);
+
+const MS_PER_UNIT: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
+/** Timers count in 31 bits. */
+const LONGEST_MS = 24 * 24 * MS_PER_UNIT.h;
+const DECIMAL = /^(\d+(?:\.\d*)?|\.\d+)([a-z%]*)$/i;
+
+type Options = typeof OPTIONS;
+type Values = Arguments<Options>['values'];
+type ValueFlag = { [Name in keyof Options]: Values[Name] extends string | undefined ? Name : never }[keyof Options];
+
+/** Each reader gives undefined for a flag that is absent, and throws a `UserError` that names one that is wrong. */
+export class Flags {
+  readonly values: Values;
+  readonly uris: readonly string[];
+
+  constructor(args: string[]) {
+    refuseUnsupported(args);
+    const { values, positionals } = parseArguments(COMMAND, args, OPTIONS);
+    this.values = values;
+    this.uris = positionals;
+  }
+
+  integer(flag: ValueFlag, least: number, most: number): number | undefined {
+    const text = this.values[flag];
+    return text === undefined ? undefined : integerFlag(spelling(flag), text, least, most);
+  }
+
+  number(flag: ValueFlag): number | undefined {
+    return this.#read(flag, 'a number', (number, unit) => (unit === '' ? number : undefined));
+  }
+
+  /** In milliseconds. */
+  time(flag: ValueFlag, bare: 'seconds' | 'refused' = 'seconds'): number | undefined {
+    return this.#read(flag, 'a time such as 500ms, 10s or 2m, of at most 24 days', (number, unit) => {
+      const ms = number * MS_PER_UNIT[unit === '' && bare === 'seconds' ? 's' : unit];
+      return ms <= LONGEST_MS ? ms : undefined;
+    });
+  }
+
+  /** In bytes. */
+  size(flag: ValueFlag, least: number, most: number): number | undefined {
+    return this.#read(flag, `a size such as 4096 or 64K, from ${least} to ${most} bytes`, (number, unit) => {
+      const power = ['', 'k', 'm', 'g'].indexOf(unit);
+      const bytes = number * 1024 ** power;
+      return power >= 0 && Number.isInteger(bytes) && bytes >= least && bytes <= most ? bytes : undefined;
+    });
+  }
+
+  /** As a fraction. The sign is required, since 0.5 could mean half of all or half a percent. */
+  percentage(flag: ValueFlag): number | undefined {
+    return this.#read(flag, 'a percentage such as 0.5%', (number, unit) =>
+      number <= 100 && (unit === '%' || (unit === '' && number === 0))
+        ? Number((number / 100).toPrecision(12))
+        : undefined,
+    );
+  }
+
+  mistake(flag: ValueFlag, expected: string): UserError {
+    return new UserError(`${spelling(flag)} takes ${expected}, not ${JSON.stringify(this.values[flag])}.`);
+  }
+
+  #read(
+    flag: ValueFlag,
+    expected: string,
+    convert: (number: number, unit: string) => number | undefined,
+  ): number | undefined {
+    const text = this.values[flag];
+    if (text === undefined) return undefined;
+    const match = DECIMAL.exec(text);
+    const value = match === null ? undefined : convert(Number(match[1]), match[2].toLowerCase());
+    if (value === undefined) throw this.mistake(flag, expected);
+    return value;
+  }
+}
+
+function spelling(flag: ValueFlag): string {
+  const option = OPTIONS[flag];
+  return 'short' in option ? `-${option.short} (--${flag})` : `--${flag}`;
+}
+
+function refuseUnsupported(args: string[]): void {
+  for (const token of parseArgs({ args, options: OPTIONS, strict: false, tokens: true }).tokens) {
+    if (token.kind !== 'option' || !REFUSED.has(token.rawName)) continue;
+    throw new UserError(`h2load's ${token.rawName} is not supported. ${REFUSED.get(token.rawName)}`);
+  }
+}

@@ -1,0 +1,83 @@
+// The report for a terminal.
+import { formatBytes, formatCount, formatMs, formatPercent, formatRate } from './format.js';
+import { type Counts, PERCENTILES, type Report, type Times } from './report.js';
+import { describeVerdict, type Verdict } from './thresholds.js';
+
+const LABEL_WIDTH = 13;
+const CELL_WIDTH = 10;
+const PLOT_WIDTH = 48;
+const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
+const COLUMNS = ['min', 'mean', 'sd', 'max'] as const;
+
+export function renderReport(report: Report, verdicts: readonly Verdict[]): string {
+  const sections = [
+    [headline(report)],
+    counts(report),
+    timeTable(report),
+    plot(report.latencyMs),
+    labelled('thresholds', verdicts.map(describeVerdict)),
+    report.warnings.flatMap((warning) => labelled('warning', warning.split(/(?<=\.) /))),
+  ];
+  const paragraphs = sections.filter((lines) => lines.length > 0).map((lines) => `${lines.join('\n')}\n`);
+  return paragraphs.join('\n');
+}
+
+function headline({ seconds, interrupted, requests, bytes }: Report): string {
+  const speed = `${formatRate(requests.perSecond)}, ${formatBytes(bytes.received / seconds)}/s`;
+  return `${interrupted ? 'Interrupted after' : 'Finished in'} ${formatMs(seconds * 1000)}: ${speed}`;
+}
+
+function counts({ requests, statuses, errors, resets, goAways, connections, bytes }: Report): string[] {
+  const { total, started, succeeded, failed, errored, timedOut, unfinished } = requests;
+  const outcomes = inline({ succeeded, failed, errored, 'timed out': timedOut });
+  const protocols = connections.opened > 0 ? ` (${Object.keys(connections.protocols).join(', ')})` : '';
+  const reasons = Object.entries(errors).map(([reason, count]) => `${formatCount(count)} × ${reason}`);
+  return [
+    ...labelled('requests', [...inline({ total, started, ...(unfinished > 0 && { unfinished }) }), ...outcomes]),
+    ...labelled('statuses', inline(statuses)),
+    ...labelled('errors', reasons),
+    ...labelled('resets', inline(resets)),
+    ...labelled('GOAWAYs', inline(goAways)),
+    ...labelled('connections', inline({ [`opened${protocols}`]: connections.opened, failed: connections.failed })),
+    ...labelled('traffic', traffic(bytes)),
+  ];
+}
+
+function traffic({ sent, received, headers, decodedHeaders, bodies }: Report['bytes']): string[] {
+  const totals = `${formatBytes(sent)} sent, ${formatBytes(received)} received`;
+  if (decodedHeaders === 0) return [totals];
+  const saving = headers < decodedHeaders ? ` (compression saved ${formatPercent(1 - headers / decodedHeaders)})` : '';
+  return [totals, `${formatBytes(bodies)} of bodies, ${formatBytes(headers)} of headers${saving}`];
+}
+
+function timeTable({ latencyMs, connectMs, firstByteMs }: Report): string[] {
+  const row = (label: string, cells: readonly string[]): string =>
+    label.padEnd(LABEL_WIDTH) + cells.map((cell) => cell.padStart(CELL_WIDTH)).join('');
+  const rows = Object.entries({ connect: connectMs, 'first byte': firstByteMs, latency: latencyMs }).flatMap(
+    ([label, times]) => {
+      const cells = times && COLUMNS.map((column) => formatMs(times[column]));
+      return cells ? [row(label, cells)] : [];
+    },
+  );
+  return rows.length === 0 ? [] : [row('', COLUMNS), ...rows];
+}
+
+function plot(latency: Times | null): string[] {
+  if (latency === null) return [];
+  const longest = latency['p99.9'];
+  return PERCENTILES.map((name) => {
+    const eighths = Math.max(1, Math.round((latency[name] / longest) * PLOT_WIDTH * 8));
+    const bar = '█'.repeat(eighths >> 3) + EIGHTHS[eighths & 7];
+    return `${`  ${name}`.padEnd(LABEL_WIDTH)}${formatMs(latency[name]).padStart(CELL_WIDTH)}  ${bar}`;
+  });
+}
+
+/** One line, or none if there is nothing to count. */
+function inline(named: Counts): string[] {
+  const parts = Object.entries(named).map(([name, count]) => `${formatCount(count)} ${name}`);
+  return parts.length === 0 ? [] : [parts.join(', ')];
+}
+
+function labelled(label: string, lines: readonly string[]): string[] {
+  return lines.map((line, index) => (index === 0 ? label : '').padEnd(LABEL_WIDTH) + line);
+}

@@ -1,0 +1,44 @@
+// The lines of `--log-file`, in h2load's format. When the file falls behind, clients wait rather than fill memory.
+
+/** Takes whole lines, and calls back once they are written. */
+export type LogSink = (lines: string, written: () => void) => void;
+
+const BATCH_BYTES = 64 * 1024;
+const MAX_UNWRITTEN_BATCHES = 16;
+
+export class RequestLog {
+  /** No request should be begun now. */
+  full = false;
+  wasEverFull = false;
+  readonly #sink: LogSink;
+  readonly #onRoom: () => void;
+  readonly #originMs = performance.timeOrigin;
+  #lines = '';
+  #unwritten = 0;
+
+  constructor(sink: LogSink, onRoom: () => void) {
+    this.#sink = sink;
+    this.#onRoom = onRoom;
+  }
+
+  add(startedAt: number, status: number, endedAt: number): void {
+    const start = Math.round((this.#originMs + startedAt) * 1000);
+    this.#lines += `${start}\t${status}\t${Math.round((endedAt - startedAt) * 1000)}\n`;
+    if (this.#lines.length >= BATCH_BYTES) this.flush();
+  }
+
+  flush(): void {
+    const lines = this.#lines;
+    if (lines === '') return;
+    this.#lines = '';
+    this.full = ++this.#unwritten >= MAX_UNWRITTEN_BATCHES;
+    this.wasEverFull ||= this.full;
+    this.#sink(lines, this.#written);
+  }
+
+  readonly #written = (): void => {
+    if (--this.#unwritten >= MAX_UNWRITTEN_BATCHES || !this.full) return;
+    this.full = false;
+    this.#onRoom();
+  };
+}

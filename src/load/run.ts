@@ -1,0 +1,38 @@
+// A whole run: a crew for each thread, started together, and their outcomes gathered.
+import { Crew, type Outcome, type Runner } from './crew.js';
+import type { Plan } from './plan.js';
+import type { LogSink } from './request-log.js';
+import type { Progress } from './tally.js';
+import { RemoteCrew } from './threads.js';
+
+export class Run {
+  readonly #runners: readonly Runner[];
+
+  private constructor(runners: readonly Runner[]) {
+    this.#runners = runners;
+  }
+
+  static async prepare(plan: Plan, sink: LogSink | undefined): Promise<Run> {
+    if (plan.threads === 1) return new Run([new Crew(plan, 0, sink)]);
+    const threads = Array.from({ length: plan.threads }, (_, thread) => RemoteCrew.start(plan, thread, sink));
+    return new Run(await Promise.all(threads));
+  }
+
+  get progress(): Progress {
+    const total = { succeeded: 0, failed: 0 };
+    for (const { progress } of this.#runners) {
+      total.succeeded += progress.succeeded;
+      total.failed += progress.failed;
+    }
+    return total;
+  }
+
+  /** One outcome for each thread. */
+  start(): Promise<Outcome[]> {
+    return Promise.all(this.#runners.map((runner) => runner.run()));
+  }
+
+  stop(): void {
+    for (const runner of this.#runners) runner.stop();
+  }
+}
