@@ -9,6 +9,7 @@ interface Command {
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ['cert', () => import('./cli/cert.js')],
   ['check', () => import('./cli/check.js')],
+  ['get', () => import('./cli/get.js')],
   ['load', () => import('./cli/load.js')],
 ]);
 

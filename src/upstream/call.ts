@@ -2,15 +2,16 @@
 //
 // A live call is in one place, its `holder`: a pool's queue, or a connection. It hears `onComplete` or `onFailure`,
 // once. It stays live after `onComplete` if the server answered early and the upload goes on.
+import type { Socket } from 'node:net';
 import type { Stream } from '../h2/index.js';
 import type { Body, Fields } from '../http/message.js';
 import type { DeadlineBucket } from './deadlines.js';
 
 export interface CallHolder {
+  /** A connection's. */
+  readonly line?: { readonly socket: Socket };
   /** Lets go of a call that has ended early, and stops whatever was being done for it. */
   abandon(call: Call): void;
-  /** Stops or resumes reading from the server. */
-  setPaused?(paused: boolean): void;
 }
 
 export abstract class Call {
@@ -45,7 +46,7 @@ export abstract class Call {
   onHead(_fields: Fields): void {}
   /** The bytes are overwritten after this call. */
   abstract onBody(input: Buffer, start: number, end: number): void;
-  protected abstract onComplete(): void;
+  protected onComplete(): void {}
   protected abstract onFailure(reason: string): void;
   /** Called last: nothing more is being done for this call. */
   protected onRelease(): void {}

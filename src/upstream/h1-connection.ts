@@ -94,11 +94,6 @@ export class H1Connection implements Connection, MessageHandler<ResponseHead>, F
     }
   }
 
-  setPaused(paused: boolean): void {
-    if (paused) this.line.socket.pause();
-    else this.line.socket.resume();
-  }
-
   receive(bytes: Buffer): void {
     // RFC 9112 §9.2: nothing was asked, so this answers nothing. It is usually a 408 ahead of a close.
     if (this.#call === undefined || this.#unwritten !== undefined) {

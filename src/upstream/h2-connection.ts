@@ -82,11 +82,6 @@ export class H2Connection implements Connection, SessionHandler<Call> {
     if (call.stream !== undefined) this.#session.reset(call.stream, ErrorCode.Cancel);
   }
 
-  setPaused(paused: boolean): void {
-    if (paused) this.line.socket.pause();
-    else this.line.socket.resume();
-  }
-
   receive(bytes: Buffer): void {
     if (!this.#session.established && bytes.toString('latin1', 0, 7) === 'HTTP/1.') {
       this.#explanation = 'the server speaks HTTP/1.1 there, not HTTP/2';
@@ -132,8 +127,7 @@ export class H2Connection implements Connection, SessionHandler<Call> {
   // What the session says
 
   onOutput(): void {
-    // The session speaks from within its constructor, and a new pump wakes by itself.
-    this.#pump?.wake();
+    this.#pump.wake();
   }
 
   onSettings(): void {
