@@ -16,9 +16,9 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
 async function main(args: string[]): Promise<number> {
   const command = COMMANDS.get(args[0]);
   try {
-    return await (command === undefined
-      ? (await import('./cli/serve.js')).run(args)
-      : (await command()).run(args.slice(1)));
+    if (command !== undefined) return await (await command()).run(args.slice(1));
+    const isProgram = args.some((arg) => arg.startsWith('--script'));
+    return await (isProgram ? await import('./cli/script.js') : await import('./cli/serve.js')).run(args);
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     process.stderr.write(`${error.message}\n`);

@@ -1,4 +1,6 @@
 // `h2mock check`: finds what is wrong with configs, without serving them.
+import { checkScripts } from '../server/scripts.js';
+import { lineLog, writeToStderr } from '../text/line-log.js';
 import { UserError } from '../text/user-error.js';
 import { parseArguments, printHelp, usageError } from './arguments.js';
 import { readConfigFile } from './config-file.js';
@@ -15,7 +17,9 @@ export async function run(args: string[]): Promise<number> {
   let status = 0;
   for (const path of positionals) {
     try {
-      const { length } = readConfigFile(path).config.services;
+      const { config } = readConfigFile(path);
+      await checkScripts(config, lineLog(writeToStderr));
+      const { length } = config.services;
       process.stdout.write(`${path} is valid, with ${length} ${length === 1 ? 'service' : 'services'}.\n`);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;

@@ -5,15 +5,14 @@ import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Octets, toOctets, toText } from '../../http/octets.js';
 import type { Arguments } from '../vm/arguments.js';
-import { checkBudget } from '../vm/budget.js';
+import { blocked } from '../vm/budget.js';
 import type { HostResult } from '../vm/values.js';
 import { attempt, type Library, pathBytes } from './library.js';
 import { date, time } from './os-date.js';
 
 /** Runs a command line in the shell, to its end. */
 export function runShell(command: Octets, options: SpawnSyncOptions): SpawnSyncReturns<string | Buffer> {
-  checkBudget();
-  return spawnSync(toText(command) || ' ', { ...options, shell: true, maxBuffer: Infinity });
+  return blocked(() => spawnSync(toText(command) || ' ', { ...options, shell: true, maxBuffer: Infinity }));
 }
 
 /** Creates an empty file that only this user can read. */

@@ -3,7 +3,8 @@ import { performance } from 'node:perf_hooks';
 
 const STEPS_BETWEEN_CHECKS = 200;
 
-const running = { steps: STEPS_BETWEEN_CHECKS, deadline: Infinity };
+const running = { steps: STEPS_BETWEEN_CHECKS, deadline: Infinity, excusableMs: 0 };
+let blockingMs = 0;
 
 export class BudgetExceeded extends Error {}
 
@@ -11,6 +12,7 @@ export class BudgetExceeded extends Error {}
 export function beginBudget(budgetMs: number): number {
   const outer = running.deadline;
   running.deadline = budgetMs === Infinity ? Infinity : performance.now() + budgetMs;
+  running.excusableMs = blockingMs;
   return outer;
 }
 
@@ -27,4 +29,20 @@ export function spendStep(): void {
 export function checkBudget(): void {
   running.steps = STEPS_BETWEEN_CHECKS;
   if (running.deadline !== Infinity && performance.now() > running.deadline) throw new BudgetExceeded();
+}
+
+/** From now on, in this thread, a run may spend so long in `blocked` on top of its budget. */
+export function allowBlocking(ms: number): void {
+  blockingMs = ms;
+}
+
+/** Does work in which the thread only waits for another program. */
+export function blocked<Result>(work: () => Result): Result {
+  checkBudget();
+  const startMs = performance.now();
+  const result = work();
+  const excusedMs = Math.min(performance.now() - startMs, running.excusableMs);
+  running.excusableMs -= excusedMs;
+  running.deadline += excusedMs;
+  return result;
 }

@@ -16,11 +16,12 @@ import { openStandardLibrary } from '../stdlib/index.js';
 import { LuaVm } from './vm.js';
 
 export type { Arguments } from './arguments.js';
+export { allowBlocking } from './budget.js';
 export { asNumber, asString, formatNumber } from './numbers.js';
 export { LuaTable } from './table.js';
 export type { Task, TaskObserver } from './task.js';
 export type { HostFunction, HostResult, LuaFunction, LuaValue } from './values.js';
-export { isFunction, isTruthy, LuaError, LuaUserdata, NO_VALUES, typeName, WAIT } from './values.js';
+export { isFunction, isTruthy, LuaError, LuaUserdata, NO_VALUES, typeName, WAIT, waitThen } from './values.js';
 export type { LuaVm };
 
 export interface VmOptions {

@@ -62,6 +62,11 @@ export class LuaTable {
     return this.#list.length;
   }
 
+  /** How many keys it has besides those of its list. */
+  get entryCount(): number {
+    return this.#entries.length / 2 - this.#removed;
+  }
+
   get(key: LuaValue): LuaValue {
     if (typeof key === 'number' && this.#inList(key)) return this.#list[key - 1];
     const at = this.#find(key);

@@ -14,14 +14,17 @@ export class Task<Context = unknown> {
   context: Context;
   /** Runs if the task is cancelled during its current wait: the place to clear a timer or abort a request. */
   onCancel: (() => void) | undefined = undefined;
+  /** How long it may run without waiting. */
+  readonly budgetMs: number;
   readonly #observer: TaskObserver<Context>;
   #thread: Thread | undefined;
   #running = false;
   /** Results that arrived before their host function had returned. */
   #early: readonly LuaValue[] | undefined = undefined;
 
-  constructor(thread: Thread, observer: TaskObserver<Context>, context: Context) {
+  constructor(thread: Thread, observer: TaskObserver<Context>, context: Context, budgetMs: number) {
     this.context = context;
+    this.budgetMs = budgetMs;
     this.#observer = observer;
     this.#thread = thread;
     thread.task = this;
@@ -58,7 +61,7 @@ export class Task<Context = unknown> {
   }
 
   #advance(thread: Thread, values: readonly LuaValue[]): LuaValue[] | Pause | LuaError {
-    const outerBudget = beginBudget(thread.vm.budgetMs);
+    const outerBudget = beginBudget(this.budgetMs);
     this.#running = true;
     try {
       let outcome = thread.resume(values);

@@ -250,7 +250,8 @@ export class Thread extends CallStack {
     let level = 0;
     while (this.ci.outer(level)?.isLua === false) level++;
     if (thrown instanceof BudgetExceeded) {
-      const error = this.error(`script ran for more than ${this.vm.budgetMs} ms without waiting`, level);
+      const { budgetMs } = this.#args.task ?? this.vm;
+      const error = this.error(`script ran for more than ${budgetMs} ms without waiting`, level);
       error.fatal = true;
       return error;
     }

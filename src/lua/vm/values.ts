@@ -73,6 +73,11 @@ export class Pause {
 /** What a host function returns after `args.suspend()`. The values given to `task.resume` become its results. */
 export const WAIT = new Pause();
 
+/** As `WAIT`, for a host function that has more to do afterwards, such as raise an error. */
+export function waitThen(continuation: Continuation): Pause {
+  return new Pause(undefined, continuation);
+}
+
 /** Calls a function on a host function's behalf, so that the callee is free to yield or wait. */
 export class Delegation {
   readonly callee: LuaValue;

@@ -102,8 +102,9 @@ export class LuaVm {
     args: readonly LuaValue[],
     observer: TaskObserver<Context>,
     context: Context,
+    budgetMs: number = this.budgetMs,
   ): Task<Context> {
-    const task = new Task(this.#takeThread(callee), observer, context);
+    const task = new Task(this.#takeThread(callee), observer, context, budgetMs);
     task.run(args);
     return task;
   }

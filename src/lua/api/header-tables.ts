@@ -1,0 +1,70 @@
+// Between a response and the tables that a script sees.
+//
+// A script reads a repeated header as one string, joined with ";". That is not the same header to a client (two
+// cookies would become one), so a response's table remembers its fields, and a value left alone is sent as it came.
+import { trimBlanks } from '../../http/field-syntax.js';
+import { type Fields, fieldValue, type Response } from '../../http/message.js';
+import { escapeOctets, type Octets } from '../../http/octets.js';
+import { buildResponse } from '../../http/response.js';
+import { UserError } from '../../text/user-error.js';
+import { LuaTable } from '../vm/index.js';
+
+const STATUS = /^\d{3}$/;
+
+/** Only tables with a repeated name are here. */
+const originalFields = new WeakMap<LuaTable, Fields>();
+
+export function responseTable(fields: Fields | undefined): LuaTable {
+  if (fields === undefined) return new LuaTable();
+  const table = LuaTable.fromFields(fields);
+  if (2 * table.entryCount < fields.length) originalFields.set(table, fields);
+  return table;
+}
+
+export function responseFields(table: LuaTable): Fields {
+  const fields = table.toFields();
+  const original = originalFields.get(table);
+  return original === undefined ? fields : withRepeats(fields, original);
+}
+
+/** A valid response from what a script gave, or an error that says what is wrong with it. */
+export function scriptResponse(
+  fields: Fields,
+  body: Octets,
+  trailers: Fields | undefined,
+  defaultStatus: number,
+  answersHead: boolean,
+): Response {
+  const status = fieldValue(fields, ':status');
+  const response = buildResponse(status === undefined ? defaultStatus : parseStatus(status), fields, body, trailers);
+  return answersHead && body === '' ? withDeclaredLength(response, fieldValue(fields, 'content-length')) : response;
+}
+
+function parseStatus(status: Octets): number {
+  if (STATUS.test(trimBlanks(status))) return Number(status);
+  throw new UserError(`":status" must be a number from 200 to 999, not "${escapeOctets(status.slice(0, 80))}"`);
+}
+
+/** RFC 9110 §9.3.2: an answer to HEAD gives the length of a body that it does not have. */
+function withDeclaredLength(response: Response, length: Octets | undefined): Response {
+  if (length === undefined || !/^\d{1,15}$/.test(length)) return response;
+  const isLength = (at: number): boolean => at % 2 === 1 && response.fields[at - 1] === 'content-length';
+  return { ...response, fields: response.fields.map((item, at) => (isLength(at) ? length : item)) };
+}
+
+function withRepeats(fields: Fields, original: Fields): Fields {
+  const repeats = new Map<Octets, Octets[]>();
+  for (let at = 0; at < original.length; at += 2) {
+    const values = repeats.get(original[at]) ?? [];
+    values.push(original[at + 1]);
+    repeats.set(original[at], values);
+  }
+  const restored: Octets[] = [];
+  for (let at = 0; at < fields.length; at += 2) {
+    const values = repeats.get(fields[at]);
+    for (const value of values?.join(';') === fields[at + 1] ? values : [fields[at + 1]]) {
+      restored.push(fields[at], value);
+    }
+  }
+  return restored;
+}

@@ -1,0 +1,94 @@
+// A service's handler, and the functions that answer its requests.
+import type { Exchange } from '../../http/exchange.js';
+import { escapeOctets, type Octets } from '../../http/octets.js';
+import { grpcFrame } from '../../upstream/index.js';
+import { responseFields, scriptResponse } from '../api/header-tables.js';
+import { RequestJob } from '../runtime/request-job.js';
+import type { Runtime } from '../runtime/runtime.js';
+import {
+  type Arguments,
+  type HostFunction,
+  type HostResult,
+  isFunction,
+  LuaTable,
+  LuaUserdata,
+  type LuaVm,
+  NO_VALUES,
+} from '../vm/index.js';
+
+const DEFINITION_POLL_MS = 10;
+const DEFINITION_PATIENCE_MS = 5000;
+
+/** The script that a handler belongs to. */
+export interface HandlerOwner {
+  readonly vm: LuaVm;
+  readonly runtime: Runtime;
+  /** Its top level has more to run. */
+  readonly loading: boolean;
+}
+
+/** To a script, its request's `address`. Any coroutine may answer it, also after the handler has ended. */
+class HandlerJob extends RequestJob {
+  protected done(): void {}
+  protected parked(): void {}
+}
+
+export class Handler {
+  readonly #owner: HandlerOwner;
+  readonly #name: Octets;
+  readonly #connections: number;
+  readonly #budgetMs: number;
+
+  constructor(owner: HandlerOwner, name: Octets, connections: number, budgetMs: number) {
+    this.#owner = owner;
+    this.#name = name;
+    this.#connections = connections;
+    this.#budgetMs = budgetMs;
+  }
+
+  /** A top level that has yet to define the function is given `patienceMs` to do so. */
+  handle(exchange: Exchange, patienceMs: number = DEFINITION_PATIENCE_MS): void {
+    const { vm, runtime } = this.#owner;
+    const callee = vm.globals.get(this.#name);
+    if (!isFunction(callee)) {
+      this.#handleLater(exchange, patienceMs);
+      return;
+    }
+    const { fields, body } = exchange.request;
+    const job = new HandlerJob(runtime, exchange);
+    job.connections = this.#connections;
+    job.start(vm, callee, [new LuaUserdata(job), LuaTable.fromFields(fields), body], this.#budgetMs);
+    job.watchClient();
+  }
+
+  #handleLater(exchange: Exchange, patienceMs: number): void {
+    if (this.#owner.loading && patienceMs > 0) {
+      const timer = setTimeout(() => this.handle(exchange, patienceMs - DEFINITION_POLL_MS), DEFINITION_POLL_MS);
+      exchange.onAbort = () => clearTimeout(timer);
+    } else {
+      new HandlerJob(this.#owner.runtime, exchange).fail(undefinedHandler(this.#name));
+    }
+  }
+}
+
+export function undefinedHandler(name: Octets): string {
+  return `the handler "${escapeOctets(name)}" is not a global function. Define it, without "local".`;
+}
+
+export const answerFunctions: Record<string, HostFunction> = {
+  send_response: (args) => answer(args, true),
+  forward_response: (args) => answer(args, false),
+};
+
+function answer(args: Arguments, framesMessages: boolean): HostResult {
+  const job = args.userdata(1, HandlerJob, 'address');
+  const fields = responseFields(args.table(2));
+  const payload = args.string(3, '');
+  const trailerTable = args.optionalTable(4);
+  const trailers = trailerTable === undefined ? undefined : responseFields(trailerTable);
+  const body = framesMessages && trailers !== undefined && trailers.length > 0 ? grpcFrame(payload) : payload;
+  // A failed request has no headers, and passing that on must not look like a success.
+  const defaultStatus = !framesMessages && fields.length === 0 ? 502 : 200;
+  job.respond(scriptResponse(fields, body, trailers, defaultStatus, job.answersHead));
+  return NO_VALUES;
+}

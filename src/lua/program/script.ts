@@ -1,0 +1,210 @@
+// One `--script` in this process: its VM, the coroutines that run its top level, and the functions that only it has.
+import { readFileSync } from 'node:fs';
+import { type Octets, toOctets, toText } from '../../http/octets.js';
+import { toUtf8 } from '../../text/decode.js';
+import { fileErrorReason } from '../../text/file-error.js';
+import { nearestWord } from '../../text/nearest.js';
+import { UserError } from '../../text/user-error.js';
+import { createScriptVm } from '../api/index.js';
+import { describeError, Job, suspend } from '../runtime/job.js';
+import type { Runtime } from '../runtime/runtime.js';
+import {
+  type Arguments,
+  type HostResult,
+  isFunction,
+  isTruthy,
+  LuaError,
+  type LuaFunction,
+  type LuaVm,
+  NO_VALUES,
+  WAIT,
+  waitThen,
+} from '../vm/index.js';
+import { answerFunctions, Handler, type HandlerOwner, undefinedHandler } from './handlers.js';
+import type { ProgramHost } from './host.js';
+import type { Servers } from './servers.js';
+
+const MAX_WORKERS = 256;
+const MAX_CONNECTIONS = 65_535;
+const MAX_COROUTINES = 10_000_000;
+
+export interface ScriptSetting {
+  readonly runtime: Runtime;
+  readonly host: ProgramHost;
+  readonly servers: Servers;
+  /** For the top level. */
+  readonly budgetMs: number;
+  /** A top level has ended: with the report of its error, or well. */
+  onEnd(problem: string | undefined): void;
+}
+
+/** One run of the top level. There are many after `setup_parallel_test`. */
+class TopLevel extends Job {
+  readonly id: number;
+  /** Every run makes the same calls, so the count tells which server a `start_server` means. */
+  serversStarted = 0;
+  readonly #report: (outcome: 'done' | 'parked' | LuaError) => void;
+
+  constructor(runtime: Runtime, id: number, report: (outcome: 'done' | 'parked' | LuaError) => void) {
+    super(runtime);
+    this.id = id;
+    this.#report = report;
+  }
+
+  protected done(): void {
+    this.#report('done');
+  }
+
+  protected failed(error: LuaError): void {
+    this.#report(error);
+  }
+
+  protected parked(): void {
+    this.#report('parked');
+  }
+}
+
+export class Script implements HandlerOwner {
+  readonly vm: LuaVm;
+  readonly runtime: Runtime;
+  readonly #setting: ScriptSetting;
+  readonly #path: string;
+  readonly #index: number;
+  readonly #chunk: LuaFunction;
+  readonly #handlerNames = new Set<Octets>();
+  /** Runs of the top level that can go on, and those that wait for good. */
+  #running = 0;
+  #parked = 0;
+  #isParallel = false;
+  #serversOfHandlers = 0;
+
+  /** Throws a `UserError` if the file cannot be read or compiled. */
+  constructor(path: string, index: number, setting: ScriptSetting) {
+    this.runtime = setting.runtime;
+    this.#setting = setting;
+    this.#path = path;
+    this.#index = index;
+    this.vm = createScriptVm(this.runtime, { budgetMs: setting.budgetMs, scriptPath: path });
+    this.vm.define({
+      ...answerFunctions,
+      start_server: (args) => this.#startServer(args),
+      stop_server: (args) => this.#stopServer(args),
+      register_service_handler: (args) => this.#registerHandler(args),
+      setup_parallel_test: (args) => this.#setUpParallelTest(args),
+    });
+    this.#chunk = compileFile(this.vm, path);
+  }
+
+  get loading(): boolean {
+    return this.#running > 0;
+  }
+
+  get ended(): boolean {
+    return this.#running + this.#parked === 0;
+  }
+
+  start(): void {
+    this.#run(this.#setting.host.workerIndex);
+  }
+
+  #run(id: number): void {
+    this.#running++;
+    new TopLevel(this.runtime, id, this.#conclude).start(this.vm, this.#chunk, [], this.#setting.budgetMs);
+  }
+
+  readonly #conclude = (outcome: 'done' | 'parked' | LuaError): void => {
+    this.#running--;
+    if (outcome === 'parked') this.#parked++;
+    const problem = outcome instanceof LuaError ? describeError(outcome) : undefined;
+    if (problem === undefined && this.#running === 0) this.#reportUndefinedHandlers();
+    this.#setting.onEnd(problem);
+  };
+
+  #reportUndefinedHandlers(): void {
+    for (const name of this.#handlerNames) {
+      if (!isFunction(this.vm.globals.get(name))) this.runtime.log.error(`${this.#path}: ${undefinedHandler(name)}`);
+    }
+  }
+
+  #startServer(args: Arguments): HostResult {
+    const configFile = toText(args.string(1));
+    const task = suspend(args);
+    const job = task.context;
+    const ordinal =
+      job instanceof TopLevel ? ++job.serversStarted : `${this.#setting.host.workerIndex}.${++this.#serversOfHandlers}`;
+    const id = `server-${this.#index + 1}.${ordinal}`;
+    this.#setting.servers.start({ id, script: this.#index, configFile, printStatistics: isTruthy(args.get(2)) }).then(
+      ({ port }) => task.resume(id, port),
+      (error: Error) => task.resume(undefined, toOctets(error.message)),
+    );
+    return waitThen((results) => {
+      if (results[0] === undefined) throw args.error(results[1] as Octets);
+      return results;
+    });
+  }
+
+  #stopServer(args: Arguments): HostResult {
+    this.#setting.servers.find(args.string(1))?.stop();
+    return NO_VALUES;
+  }
+
+  #registerHandler(args: Arguments): HostResult {
+    const server = this.#setting.servers.find(args.string(1));
+    if (server === undefined) throw args.argumentError(1, 'no server has this id');
+    const service = toText(args.string(2));
+    if (!server.serviceNames.includes(service)) {
+      const meant = nearestWord(service, server.serviceNames);
+      const hint = meant === undefined ? '' : `. Did you mean "${meant}"?`;
+      throw args.argumentError(2, toOctets(`no service has the request name "${service}"${hint}`));
+    }
+    const name = args.string(3);
+    const connections = args.get(4) === undefined ? 1 : count(args, 4, MAX_CONNECTIONS);
+    const handler = new Handler(this, name, connections, server.budgetMs);
+    this.#handlerNames.add(name);
+    server.handlers.set(service, (exchange) => handler.handle(exchange));
+    return NO_VALUES;
+  }
+
+  /** The first caller in each worker is that worker's first coroutine, and starts the others when it first pauses. */
+  #setUpParallelTest(args: Arguments): HostResult {
+    const workers = count(args, 1, MAX_WORKERS);
+    const connections = count(args, 2, MAX_CONNECTIONS);
+    const coroutines = count(args, 3, MAX_COROUTINES);
+    const task = suspend(args);
+    const job = task.context;
+    if (!(job instanceof TopLevel)) throw args.error("'setup_parallel_test' belongs in the top level, not a handler");
+    job.connections = connections;
+    if (this.#isParallel) return job.id;
+    this.#isParallel = true;
+    const step = this.#setting.host.spread(this.#index, Math.min(workers, coroutines));
+    // A worker that only a server's `threads` called for has no coroutine.
+    if (job.id >= step) {
+      job.park(task);
+      this.#parked--;
+      return WAIT;
+    }
+    setImmediate(() => {
+      if (task.ended) return;
+      this.#running++;
+      task.resume(job.id);
+      for (let id = job.id + step; id < coroutines && !this.runtime.closed; id += step) this.#run(id);
+      this.#conclude('done');
+    });
+    return WAIT;
+  }
+}
+
+function count(args: Arguments, position: number, most: number): number {
+  const value = args.integer(position);
+  if (value < 1 || value > most) throw args.argumentError(position, `a number from 1 to ${most} expected`);
+  return value;
+}
+
+function compileFile(vm: LuaVm, path: string): LuaFunction {
+  try {
+    return vm.load(toUtf8(readFileSync(path)).toString('latin1'), `@${toOctets(path)}`);
+  } catch (error) {
+    if (error instanceof LuaError) throw new UserError(describeError(error));
+    throw new UserError(`--script ${path}: cannot read it, as ${fileErrorReason(error)}.`);
+  }
+}

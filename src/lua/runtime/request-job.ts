@@ -1,0 +1,77 @@
+import type { Exchange } from '../../http/exchange.js';
+import type { Request, Response } from '../../http/message.js';
+import { escapeOctets } from '../../http/octets.js';
+import { textResponse } from '../../http/response.js';
+import type { LuaError } from '../vm/index.js';
+import { describeError, Job } from './job.js';
+import type { Runtime } from './runtime.js';
+import type { Spot } from './shelf.js';
+
+/** Roughly what a waiting coroutine costs. */
+const JOB_BYTES = 4096;
+const MAX_LOGGED_PATH_BYTES = 200;
+
+/** A job that a request began. */
+export abstract class RequestJob extends Job {
+  /** Let go once it is answered or abandoned, since a script may keep its address for any time. */
+  #exchange: Exchange | undefined;
+  readonly #method: string;
+  readonly #path: string;
+  #spot: Spot | undefined = undefined;
+
+  constructor(runtime: Runtime, exchange: Exchange) {
+    super(runtime);
+    this.#exchange = exchange;
+    this.#method = exchange.request.method;
+    this.#path = exchange.request.path;
+  }
+
+  get answersHead(): boolean {
+    return this.#method === 'HEAD';
+  }
+
+  respond(response: Response): void {
+    const exchange = this.#exchange;
+    this.#exchange = undefined;
+    exchange?.respond(response);
+  }
+
+  /** To be called after `start`. */
+  watchClient(): void {
+    if (this.#exchange !== undefined) this.#exchange.onAbort = this.#clientLeft.bind(this);
+  }
+
+  /** Logs a failure, and answers 500 unless there has been an answer. */
+  fail(problem: string): void {
+    const request = `${this.#method} ${this.#path.slice(0, MAX_LOGGED_PATH_BYTES)}`;
+    this.runtime.log.error(`${escapeOctets(request)}: ${problem}`);
+    this.respond(scriptFailure());
+  }
+
+  protected failed(error: LuaError): void {
+    this.fail(describeError(error));
+  }
+
+  protected leaveUnanswered(): void {
+    this.#exchange?.ignore();
+  }
+
+  protected override released(): void {
+    if (this.#spot !== undefined) this.runtime.orphans.remove(this.#spot);
+  }
+
+  #clientLeft(): void {
+    const exchange = this.#exchange;
+    this.#exchange = undefined;
+    if (exchange !== undefined && this.waiting) this.#spot = this.runtime.orphans.add(this, weightOf(exchange.request));
+  }
+}
+
+export function scriptFailure(): Response {
+  return textResponse(500, "The script failed. The server's log says why.");
+}
+
+/** The memory that a request holds while a script has it. */
+export function weightOf({ fields, body }: Request): number {
+  return fields.reduce((bytes, item) => bytes + item.length, JOB_BYTES + body.length);
+}

@@ -1,0 +1,128 @@
+// The requests of `send_http_request`, from when they are sent until `await_response` takes their outcome.
+// An outcome waits on a large shelf while its sender runs, and on a small one after that.
+import type { UpstreamListener, UpstreamResponse } from '../../upstream/index.js';
+import type { Task } from '../vm/index.js';
+import type { Job } from './job.js';
+import { type Perishable, Shelf, type Spot } from './shelf.js';
+
+const OWNED_BYTES = 128 * 1024 * 1024;
+const DISOWNED_BYTES = 8 * 1024 * 1024;
+const DISOWNED_MS = 10_000;
+const OUTCOME_OVERHEAD_BYTES = 768;
+
+/** A response, or the reason why there is none. */
+export type Outcome = UpstreamResponse | string;
+
+export class SentRequests {
+  readonly byIds = new Map<string, SentRequest>();
+  readonly owned = new Shelf(OWNED_BYTES, Infinity);
+  readonly disowned = new Shelf(DISOWNED_BYTES, DISOWNED_MS);
+  /** How many have no outcome yet. */
+  underWay = 0;
+
+  find(clientId: unknown, streamId: unknown): SentRequest | undefined {
+    return this.byIds.get(keyOf(clientId, streamId));
+  }
+
+  /** Their sender has ended. */
+  disown(requests: ReadonlySet<SentRequest>): void {
+    for (const request of requests) request.disown();
+  }
+
+  close(): void {
+    this.owned.close();
+    this.disowned.close();
+  }
+}
+
+export class SentRequest implements UpstreamListener, Perishable {
+  readonly #all: SentRequests;
+  /** Until it is sent, the task that waits for that. */
+  #sender: Task<Job> | undefined;
+  /** The sender's unclaimed requests, while it runs. */
+  #siblings: Set<SentRequest> | undefined;
+  #key = '';
+  #outcome: Outcome | undefined = undefined;
+  #spot: Spot | undefined = undefined;
+  #claimant: ((outcome: Outcome) => void) | undefined = undefined;
+
+  constructor(all: SentRequests, sender: Task<Job>, siblings: Set<SentRequest>) {
+    this.#all = all;
+    this.#sender = sender;
+    this.#siblings = siblings;
+  }
+
+  onSent(clientId: number, streamId: number): void {
+    const sender = this.#sender;
+    this.#sender = undefined;
+    this.#key = keyOf(clientId, streamId);
+    this.#all.byIds.set(this.#key, this);
+    this.#all.underWay++;
+    this.#siblings?.add(this);
+    sender?.resume(clientId, streamId);
+  }
+
+  onResponse(response: UpstreamResponse): void {
+    this.#settle(response);
+  }
+
+  onFailure(reason: string): void {
+    if (this.#sender === undefined) this.#settle(reason);
+    else this.#sender.run(notSent(this.#sender.context, reason));
+  }
+
+  /** Hands over the outcome, at once if there is one. Nobody else can find the request after this. */
+  claim(claimant: (outcome: Outcome) => void): void {
+    this.perish();
+    if (this.#outcome === undefined) this.#claimant = claimant;
+    else claimant(this.#outcome);
+  }
+
+  disown(): void {
+    this.#unshelve();
+    this.#siblings = undefined;
+    this.#shelve();
+  }
+
+  perish(): void {
+    this.#unshelve();
+    this.#all.byIds.delete(this.#key);
+    this.#siblings?.delete(this);
+  }
+
+  get #shelf(): Shelf {
+    return this.#siblings === undefined ? this.#all.disowned : this.#all.owned;
+  }
+
+  #settle(outcome: Outcome): void {
+    this.#all.underWay--;
+    this.#outcome = outcome;
+    if (this.#claimant === undefined) this.#shelve();
+    else this.#claimant(outcome);
+  }
+
+  #shelve(): void {
+    if (this.#outcome !== undefined) this.#spot = this.#shelf.add(this, sizeOf(this.#outcome));
+  }
+
+  #unshelve(): void {
+    if (this.#spot !== undefined) this.#shelf.remove(this.#spot);
+    this.#spot = undefined;
+  }
+}
+
+/** The results of a `send_http_request` that failed. Scripts pass them on whole, so the reason is kept aside. */
+export function notSent(sender: Job, reason: string): number[] {
+  sender.sendFailure = reason;
+  return [-1, -1];
+}
+
+function keyOf(clientId: unknown, streamId: unknown): string {
+  return `${clientId} ${streamId}`;
+}
+
+function sizeOf(outcome: Outcome): number {
+  if (typeof outcome === 'string') return OUTCOME_OVERHEAD_BYTES;
+  const { fields, body, trailers = [] } = outcome;
+  return [...fields, ...trailers].reduce((bytes, item) => bytes + item.length, OUTCOME_OVERHEAD_BYTES + body.length);
+}

@@ -1,0 +1,129 @@
+// The scripts of one mock's responses, in one process. Lua is loaded only if there is one.
+import type { Config, Limits, ScriptConfig } from '../config/config.js';
+import type { ResponseScript, Runtime } from '../lua/index.js';
+import { Router } from '../router/router.js';
+import { openStore } from '../store/open.js';
+import { type StoreServer, serveStore } from '../store/serve.js';
+import type { Store, StoreAddress } from '../store/store.js';
+import type { Log } from '../text/log.js';
+import { UserError } from '../text/user-error.js';
+import type { UpstreamOptions } from '../upstream/api.js';
+import type { Customizer } from './site.js';
+
+export interface ScriptsOptions {
+  readonly store: Store;
+  /** How another thread can reach that store, unless it is embedded here. */
+  readonly storeAddress?: StoreAddress;
+  readonly log: Log;
+  readonly upstream?: UpstreamOptions;
+}
+
+interface Wanted {
+  readonly replyIndex: number;
+  readonly config: ScriptConfig;
+}
+
+export class Scripts {
+  readonly #options: ScriptsOptions;
+  /** By what makes two versions of a config have the same script. */
+  #current = new Map<string, ResponseScript>();
+  /** Replaced ones that hold a thread, for as long as some request might use them. */
+  readonly #retired = new Set<WeakRef<ResponseScript>>();
+  #runtime: Runtime | undefined;
+  #storeServer: Promise<StoreServer> | undefined;
+
+  constructor(options: ScriptsOptions) {
+    this.#options = options;
+  }
+
+  /**
+   * Gives a customizer for each reply that has a script, by reply index. A script that the last load had too keeps
+   * its globals. Rejects with a `UserError` that lists every problem, and then nothing has changed.
+   * One load must end before the next begins.
+   */
+  async load(router: Router, limits: Limits): Promise<(Customizer | undefined)[]> {
+    const budgetMs = limits.scriptBudgetMs || Infinity;
+    const customizers: (Customizer | undefined)[] = router.replies.map(() => undefined);
+    const next = new Map<string, ResponseScript>();
+    const problems: string[] = [];
+    for (const [key, { replyIndex, config }] of wantedScripts(router)) {
+      try {
+        const script = this.#current.get(key) ?? (await this.#loadOne(config, budgetMs));
+        next.set(key, script);
+        customizers[replyIndex] = (exchange, draft) => script.customize(exchange, draft, budgetMs);
+      } catch (error) {
+        if (!(error instanceof UserError)) throw error;
+        problems.push(error.message);
+      }
+    }
+    const [kept, dropped] = problems.length === 0 ? [next, this.#current] : [this.#current, next];
+    this.#current = kept;
+    for (const [key, script] of dropped) {
+      if (!kept.has(key)) this.#retire(script);
+    }
+    if (problems.length > 0) throw new UserError(problems.join('\n'));
+    return customizers;
+  }
+
+  /** Drops the handlers that still wait, and releases every timer, connection and thread. The store stays open. */
+  async close(): Promise<void> {
+    const scripts = [...this.#current.values(), ...[...this.#retired].map((script) => script.deref())];
+    this.#runtime?.close();
+    await Promise.all(scripts.map((script) => script?.close?.()));
+    await this.#storeServer?.then(
+      (server) => server.close(),
+      () => {},
+    );
+  }
+
+  async #loadOne(script: ScriptConfig, budgetMs: number): Promise<ResponseScript> {
+    const lua = await import('../lua/index.js');
+    const { store, log, upstream } = this.#options;
+    if (script.offload) return lua.loadOffloaded({ script, store: await this.#shareStore(), upstream, budgetMs }, log);
+    this.#runtime ??= new lua.Runtime(store, log, upstream);
+    return lua.loadCustomizer(script, this.#runtime, budgetMs);
+  }
+
+  async #shareStore(): Promise<StoreAddress> {
+    const { store, storeAddress } = this.#options;
+    if (storeAddress !== undefined && storeAddress.kind !== 'embedded') return storeAddress;
+    this.#storeServer ??= serveStore(store);
+    return (await this.#storeServer).address;
+  }
+
+  #retire(script: ResponseScript): void {
+    if (script.retire === undefined) return;
+    script.retire();
+    for (const earlier of this.#retired) {
+      if (earlier.deref() === undefined) this.#retired.delete(earlier);
+    }
+    this.#retired.add(new WeakRef(script));
+  }
+}
+
+/** Loads a config's scripts against an empty store, and lets them go. Rejects as `Scripts.load` does. */
+export async function checkScripts({ services, limits }: Config, log: Log): Promise<void> {
+  const store = openStore({ kind: 'embedded' });
+  const scripts = new Scripts({ store, log });
+  try {
+    await scripts.load(new Router(services, { jsonDepth: limits.jsonDepth, log }), limits);
+  } finally {
+    await scripts.close();
+    await store.close();
+  }
+}
+
+function wantedScripts(router: Router): Map<string, Wanted> {
+  const wanted = new Map<string, Wanted>();
+  for (const service of router.services) {
+    for (const { name, index, config: reply } of service.replies) {
+      const config = reply.script;
+      if (config === undefined) continue;
+      let key = JSON.stringify([service.name, name, config.offload, config.folder, config.source]);
+      // Each response has its own globals, even if nothing tells it from another.
+      while (wanted.has(key)) key += '+';
+      wanted.set(key, { replyIndex: index, config });
+    }
+  }
+  return wanted;
+}
