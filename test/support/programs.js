@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
-function onPath(program) {
+export function onPath(program) {
   const file = process.platform === 'win32' ? `${program}.exe` : program;
   return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, file)));
 }

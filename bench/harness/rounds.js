@@ -1,0 +1,38 @@
+// Measures the sides of a comparison in turn, so that a change in the machine's speed falls on all alike.
+import { onPath } from '../../test/support/programs.js';
+import { drive } from './h2load.js';
+
+/** Gives each side's samples. Every other round goes backwards. */
+export async function alternate(sides, rounds, measure) {
+  const samples = sides.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    const order = round % 2 === 0 ? [...sides.keys()] : [...sides.keys()].reverse();
+    for (const index of order) samples[index].push(await measure(sides[index]));
+  }
+  return samples;
+}
+
+export function isInstalled({ server: { program } }) {
+  return program === undefined || onPath(program);
+}
+
+export function absentees(sides) {
+  return sides.filter((side) => !isInstalled(side)).map(({ server }) => ({ absent: server.program }));
+}
+
+/** Starts the servers that are installed, and gives each time to compile its code and size its heap. */
+export async function startWarm(sides, seconds) {
+  const started = [];
+  for (const side of sides.filter(isInstalled)) {
+    const { url, process } = await side.server.start();
+    const { name, program } = side.server;
+    // The first connections to close make V8 throw away some compiled code, so servers on Node get a second spell.
+    for (let spell = program === undefined ? 2 : 1; spell > 0; spell--) {
+      await drive(url, side.traffic, seconds).catch((error) => {
+        throw new Error(`${process.failure('failed its warm-up').message}\n${error.message}`);
+      });
+    }
+    started.push({ ...side, name, url, process });
+  }
+  return started;
+}

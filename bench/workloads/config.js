@@ -1,0 +1,93 @@
+// The mock that most workloads serve. Every key that Maock requires is spelled out, so the same file runs on both.
+import { fileURLToPath } from 'node:url';
+
+export const SMALL_BODY = JSON.stringify({
+  state: 'REGISTERED',
+  instance: '7b1e0c52-93aa-4f07-8d26-5e41c8f9a3d0',
+  services: ['sdm', 'ee'],
+  load: 12,
+});
+
+export const REQUEST_BODY = JSON.stringify({
+  notifyUri: 'http://smf.example/events/subscriber/7',
+  report: { reason: 'UE_REACHABILITY_FOR_DATA', periodic: true },
+  expiry: 600,
+});
+
+export const LARGE_BYTES = 1024 * 1024;
+
+const EVENTS_PREFIX = '/nudm-ee/v1/';
+const IMSI_LENGTH = 20;
+const JSON_TYPE = header('content-type:application/json');
+
+export const workloadFile = (name) => fileURLToPath(new URL(name, import.meta.url));
+
+const imsi = (number) => `imsi-00101${String(number * 7919).padStart(10, '0')}`;
+export const eventsPath = (number) => `${EVENTS_PREFIX}${imsi(number)}/ee-subscriptions`;
+export const scriptedPath = (number) => `/nudm-sdm/v2/${imsi(number)}/am-data?plmn-id=00101`;
+export const numberedPath = (number) => `/api/v1/collection-${number}/items`;
+
+function rule(name, matchType, input) {
+  return { 'header-name': name, matchType, input };
+}
+
+function argument(type, identifier = '', start = 0, length = -1) {
+  return {
+    'type-of-value': type,
+    'value-identifier': identifier,
+    regex: '',
+    'sub-string-start': start,
+    'sub-string-length': length,
+  };
+}
+
+function header(line, ...args) {
+  return { header: line, placeholder: args.length > 0 ? '{}' : '', arguments: args };
+}
+
+function service(name, request, response = {}, body = SMALL_BODY) {
+  const payload = { 'msg-payload': body, placeholder: '', arguments: [] };
+  const defaults = { name, 'status-code': 200, weight: 100, 'throttle-ratio': 0, additonalHeaders: [JSON_TYPE] };
+  return { Request: { name, ...request }, Responses: [{ ...defaults, payload, ...response }] };
+}
+
+const atPath = (matchType, input) => ({ headers: [rule(':path', matchType, input)] });
+
+export const staticService = service('static', atPath('EqualsTo', '/'));
+
+/** Two header rules, a JSON rule, three headers and four arguments. */
+export const typicalService = service(
+  'typical',
+  {
+    headers: [rule(':path', 'StartsWith', EVENTS_PREFIX), rule('user-agent', 'Contains', 'SMF')],
+    payload: [{ JsonPointer: '/report/reason', matchType: 'EqualsTo', input: 'UE_REACHABILITY_FOR_DATA' }],
+  },
+  {
+    'status-code': 201,
+    additonalHeaders: [
+      header(
+        `location:${EVENTS_PREFIX}{}/ee-subscriptions/{}`,
+        argument('Header', ':path', EVENTS_PREFIX.length, IMSI_LENGTH),
+        argument('RandomHex'),
+      ),
+      header('x-notify:{}', argument('JsonPointer', '/notifyUri')),
+      header('x-consumer:{}', argument('Header', 'user-agent')),
+    ],
+  },
+);
+
+export const scriptedService = service('lua', atPath('StartsWith', '/nudm-sdm/v2/'), {
+  luaScript: workloadFile('customize.lua'),
+});
+
+/** It answers 500 itself, so that only the script's handler can make a request succeed. */
+export const gatewayService = service('gateway', atPath('StartsWith', '/'), { 'status-code': 500 });
+
+export const largeService = (file) => service('large', atPath('EqualsTo', '/large'), {}, file);
+
+export const numberedServices = (count) =>
+  Array.from({ length: count }, (_, number) => service(`items-${number}`, atPath('EqualsTo', numberedPath(number))));
+
+export function mockConfig(port, services, more = {}) {
+  return { address: '127.0.0.1', port, threads: 1, 'statistics-interval': 3600, ...more, Service: services };
+}

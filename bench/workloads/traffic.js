@@ -1,0 +1,35 @@
+// What h2load sends. `bodyBytes` is the least that an answer holds when the server has done the work.
+import { scratchFile } from '../harness/scratch.js';
+import { eventsPath, LARGE_BYTES, numberedPath, REQUEST_BODY, SMALL_BODY, scriptedPath } from './config.js';
+
+/** Far more than any cache or HPACK table would hold. */
+const DISTINCT_PATHS = 50_000;
+const MULTIPLEXED = ['-c8', '-m32'];
+const FEW_STREAMS = ['-c4', '-m2'];
+
+function uriFile(name, count, pathOf) {
+  const lines = Array.from({ length: count }, (_, number) => `${pathOf(number)}\n`);
+  return ['-i', scratchFile(`${name}.txt`, lines.join(''))];
+}
+
+function post(name, pathOf) {
+  const headers = ['-H', 'user-agent:SMF-7', '-H', 'content-type:application/json'];
+  return ['-d', scratchFile('request.json', REQUEST_BODY), ...headers, ...uriFile(name, DISTINCT_PATHS, pathOf)];
+}
+
+export const largeFile = () => scratchFile('large', Buffer.alloc(LARGE_BYTES, 'payload '));
+
+const small = (...flags) => ({ flags, bodyBytes: SMALL_BODY.length });
+
+export const staticTraffic = () => small(...MULTIPLEXED, '/');
+export const typicalTraffic = (shape = MULTIPLEXED) => small(...shape, ...post('events', eventsPath));
+export const uploadTraffic = () => small(...FEW_STREAMS, '-d', largeFile(), '/');
+export const downloadTraffic = () => ({ flags: [...FEW_STREAMS, '/large'], bodyBytes: LARGE_BYTES });
+export const gatewayTraffic = () => ({ ...staticTraffic(), bodyBytes: SMALL_BODY.length + '{"result":}'.length });
+
+export const scriptedTraffic = () => ({
+  flags: [...MULTIPLEXED, ...post('scripted', scriptedPath)],
+  bodyBytes: REQUEST_BODY.length + '{"subscriber":"","request":}'.length,
+});
+
+export const numberedTraffic = (count) => small(...MULTIPLEXED, ...uriFile(`numbered-${count}`, count, numberedPath));
