@@ -9,6 +9,7 @@ import { closeOnSignal } from './signals.js';
 
 const USAGE = `Usage: h2mock CONFIG [flags]     Serve a mock
        h2mock check CONFIG...    Report what is wrong with a config
+       h2mock get URL...         Fetch URLs, and show their frames
        h2mock load URI...        Benchmark a server
        h2mock cert [FOLDER]      Make certificates for local TLS and mTLS
 

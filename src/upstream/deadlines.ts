@@ -35,8 +35,10 @@ export class DeadlineBucket {
     this.#owner.count(-1);
   }
 
+  /** Queued calls first, so that none is sent into the room that another leaves, only to be reset. */
   list(): Call[] {
-    return this.#calls.filter((call) => call !== undefined);
+    const isSent = (call: Call): number => Number(call.holder?.line !== undefined);
+    return this.#calls.filter((call) => call !== undefined).sort((a, b) => isSent(a) - isSent(b));
   }
 }
 
@@ -85,8 +87,7 @@ export class Deadlines {
   #expire(bucket: DeadlineBucket): void {
     // Node's timers run on a clock of their own, in whole milliseconds.
     if (performance.now() < bucket.dueMs) this.#arm(bucket);
-    // Newest first, so that no call is sent into the room that an older one leaves, only to be reset.
-    else for (const call of this.#close(bucket).reverse()) call.abort(`timed out after ${call.timeoutMs} ms`);
+    else for (const call of this.#close(bucket)) call.abort(`timed out after ${call.timeoutMs} ms`);
   }
 
   #close(bucket: DeadlineBucket): Call[] {
