@@ -14,17 +14,25 @@ export function startProtocol(connection: Connection): Protocol {
   const { socket, host } = connection;
   const agreed = socket instanceof TLSSocket ? socket.alpnProtocol : host.config.cleartext;
   if (agreed === 'h2' || agreed === 'h2c') return new Http2Protocol(connection);
-  return agreed === 'http/1.1' ? new Http1Protocol(connection) : new Undecided(connection);
+  return agreed === 'http/1.1' ? new Http1Protocol(connection) : new Undecided(connection, false);
+}
+
+/** For a connection past the limit: finds out what it speaks, in order to say why it is turned away. */
+export function startRefusal(connection: Connection): Protocol {
+  return new Undecided(connection, true);
 }
 
 class Undecided implements Protocol {
   readonly established = false;
   readonly headersProgress = undefined;
   readonly writeProgress = undefined;
+  readonly heldInputBytes = 0;
   readonly #connection: Connection;
+  readonly #refused: boolean;
   #earlier: Buffer | undefined;
 
-  constructor(connection: Connection) {
+  constructor(connection: Connection, refused: boolean) {
+    this.#refused = refused;
     this.#connection = connection;
   }
 
@@ -39,7 +47,8 @@ class Undecided implements Protocol {
       this.#earlier = Buffer.from(bytes);
     } else if (connection.socket.writable) {
       connection.protocol = start === PREFACE_START ? new Http2Protocol(connection) : new Http1Protocol(connection);
-      connection.protocol.receive(bytes);
+      if (this.#refused) connection.terminate('connections');
+      else connection.protocol.receive(bytes);
       if (connection.host.draining) connection.protocol.drain();
     }
   }

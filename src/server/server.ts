@@ -6,7 +6,7 @@ import { Connection } from './connection/connection.js';
 import type { Host } from './connection/host.js';
 import { MemoryBudget } from './connection/memory-budget.js';
 import { violation } from './connection/violation.js';
-import { startProtocol } from './negotiation.js';
+import { startProtocol, startRefusal } from './negotiation.js';
 import type { Observer } from './observer.js';
 import type { Site } from './site.js';
 import { TlsAcceptor } from './tls.js';
@@ -14,6 +14,8 @@ import { TlsAcceptor } from './tls.js';
 /** At shutdown, how long requests that are on their way have to arrive. */
 const DRAIN_GRACE_MS = 500;
 const DRAIN_POLL_MS = 50;
+/** How many connections past the limit may be open, to be told so. Any more are closed without a word. */
+const REFUSALS = 128;
 
 export class Server implements Host {
   readonly budget: MemoryBudget;
@@ -27,7 +29,12 @@ export class Server implements Host {
   readonly #sockets = new Set<Socket>();
   readonly #connections = new Set<Connection>();
   #tls: TlsAcceptor | undefined;
+  #refusals = 0;
   #sweeper: NodeJS.Timeout | undefined;
+  #sweepMs = 0;
+  /** Counts sweeps, not real time, so that no client is timed out because the server itself stood still. */
+  #clockMs = 0;
+  #drained: Promise<void> | undefined;
   #onEmpty: (() => void) | undefined;
 
   constructor(config: Config, site: Site, log: Log) {
@@ -44,17 +51,19 @@ export class Server implements Host {
    */
   reconfigure(config: Config, site: Site): void {
     const { tls, limits } = config;
-    this.#tls = tls && new TlsAcceptor(tls, limits.handshakeTimeoutMs, this.log, (socket) => this.#serve(socket));
+    this.#tls = tls && new TlsAcceptor(tls, limits, this.log, (socket) => this.#serve(socket));
     this.config = config;
     this.site = site;
     this.budget.limitBytes = limits.bufferedBytes;
+    if (this.draining || this.#sweepMs === sweepIntervalMs(config)) return;
+    this.#sweepMs = sweepIntervalMs(config);
     clearInterval(this.#sweeper);
-    this.#sweeper = setInterval(() => this.#checkTimeouts(), sweepIntervalMs(config)).unref();
+    this.#sweeper = setInterval(() => this.#checkTimeouts(), this.#sweepMs).unref();
   }
 
   accept(socket: Socket): void {
     socket.on('error', destroy);
-    if (this.#sockets.size >= this.config.limits.connections) {
+    if (this.#sockets.size >= this.config.limits.connections + REFUSALS) {
       this.log.warn(`refusing a connection: ${violation('connections', this.config.limits).reason}`);
       socket.destroy();
       return;
@@ -64,16 +73,27 @@ export class Server implements Host {
       this.#sockets.delete(socket);
       if (this.#sockets.size === 0) this.#onEmpty?.();
     });
-    socket.allowHalfOpen = true;
     socket.setNoDelay(true);
     if (this.#tls === undefined) this.#serve(socket);
     else this.#tls.accept(socket);
   }
 
   /** Finishes the requests that have been accepted, within the deadline, and closes every connection. */
-  async drain(): Promise<void> {
+  drain(): Promise<void> {
+    this.#drained ??= this.#drain();
+    return this.#drained;
+  }
+
+  /** Closes every connection at once, which also ends a drain. */
+  destroy(): void {
+    clearInterval(this.#sweeper);
+    for (const { socket } of this.#connections) socket.destroy();
+    for (const socket of this.#sockets) socket.destroy();
+  }
+
+  async #drain(): Promise<void> {
     this.draining = true;
-    for (const connection of this.#connections) connection.protocol.drain();
+    for (const connection of this.#connections) connection.guard(() => connection.protocol.drain());
     const startMs = performance.now();
     const poll = setInterval(() => this.#pressDrain(performance.now() - startMs), DRAIN_POLL_MS);
     if (this.#sockets.size > 0) {
@@ -85,23 +105,24 @@ export class Server implements Host {
     clearInterval(this.#sweeper);
   }
 
-  /** Closes every connection at once, which also ends a drain. */
-  destroy(): void {
-    for (const { socket } of this.#connections) socket.destroy();
-    for (const socket of this.#sockets) socket.destroy();
-  }
-
   #serve(socket: Socket): void {
-    const connection = new Connection(socket, this, startProtocol);
+    const refused = this.#connections.size - this.#refusals >= this.config.limits.connections;
+    // Not before now: a client that hangs up during the TLS handshake is owed nothing.
+    socket.allowHalfOpen = true;
+    const connection = new Connection(socket, this, refused ? startRefusal : startProtocol);
+    if (refused) this.#refusals++;
     this.#connections.add(connection);
-    socket.on('close', () => this.#connections.delete(connection));
+    socket.on('close', () => {
+      this.#connections.delete(connection);
+      if (refused) this.#refusals--;
+    });
     if (this.draining) connection.protocol.drain();
     socket.resume();
   }
 
   #checkTimeouts(): void {
-    const nowMs = performance.now();
-    for (const connection of this.#connections) connection.checkTimeouts(nowMs);
+    this.#clockMs += this.#sweepMs;
+    for (const connection of this.#connections) connection.checkTimeouts(this.#clockMs);
   }
 
   #pressDrain(elapsedMs: number): void {
@@ -111,7 +132,9 @@ export class Server implements Host {
     } else if (elapsedMs >= deadlineMs) {
       for (const connection of this.#connections) connection.terminate('drainTimeoutMs');
     } else if (elapsedMs >= DRAIN_GRACE_MS) {
-      for (const connection of this.#connections) connection.protocol.finishDraining();
+      for (const connection of this.#connections) connection.guard(() => connection.protocol.finishDraining());
+      // All that can be left is TLS handshakes that have stalled.
+      if (this.#connections.size === 0) this.destroy();
     }
   }
 }

@@ -1,8 +1,9 @@
 // The TLS profile of RFC 9113 §9.2.
 import type { Socket } from 'node:net';
 import { createServer, type SecureContextOptions, type Server, type TLSSocket } from 'node:tls';
-import type { TlsConfig } from '../config/config.js';
+import type { Limits, TlsConfig } from '../config/config.js';
 import type { Log } from '../text/log.js';
+import { violation } from './connection/violation.js';
 
 /** Ephemeral key exchange with AEAD, in our order. AES-128 leads because it is the quickest. */
 const CIPHERS = [
@@ -24,10 +25,14 @@ const NO_TIMEOUT_MS = 2 ** 31 - 1;
 export class TlsAcceptor {
   readonly #server: Server;
 
-  constructor(config: TlsConfig, timeoutMs: number, log: Log, onSecure: (socket: TLSSocket) => void) {
+  constructor(config: TlsConfig, limits: Limits, log: Log, onSecure: (socket: TLSSocket) => void) {
     const verifies = config.clientCa !== undefined;
     // Node would reject a bad certificate too, but without saying why.
-    const options = { requestCert: verifies, rejectUnauthorized: false, handshakeTimeout: timeoutMs || NO_TIMEOUT_MS };
+    const options = {
+      requestCert: verifies,
+      rejectUnauthorized: false,
+      handshakeTimeout: limits.handshakeTimeoutMs || NO_TIMEOUT_MS,
+    };
     this.#server = createServer({ ...contextOptions(config), ...options, ALPNProtocols: ['h2', 'http/1.1'] });
     const turnAway = (socket: TLSSocket, reason: string): void => {
       log.warn(`TLS with ${socket.remoteAddress ?? 'a client'} failed: ${reason}`);
@@ -35,14 +40,17 @@ export class TlsAcceptor {
     };
     this.#server.on('tlsClientError', (error: Error & { code?: string; reason?: string }, socket) => {
       if (error.code === 'ECONNRESET') socket.destroy();
+      else if (error.code === 'ERR_TLS_HANDSHAKE_TIMEOUT')
+        turnAway(socket, violation('handshakeTimeoutMs', limits).reason);
       else turnAway(socket, error.reason ?? error.message);
     });
     this.#server.on('secureConnection', (socket) => {
       socket.on('error', () => socket.destroy());
       // RFC 9113 §9.2.1
       socket.disableRenegotiation();
-      if (!verifies || socket.authorized) onSecure(socket);
-      else turnAway(socket, clientCertificateFault(socket));
+      const fault = verifies ? clientCertificateFault(socket) : undefined;
+      if (fault === undefined) onSecure(socket);
+      else turnAway(socket, fault);
     });
   }
 
@@ -55,7 +63,8 @@ function contextOptions({ cert, key, clientCa }: TlsConfig): SecureContextOption
   return { cert, key, ca: clientCa, minVersion: 'TLSv1.2', ciphers: CIPHERS, honorCipherOrder: true };
 }
 
-function clientCertificateFault(socket: TLSSocket): string {
+function clientCertificateFault(socket: TLSSocket): string | undefined {
+  // `authorized` alone will not do: Node sets it for a resumed TLS 1.3 session that never had a certificate.
   if (socket.getPeerX509Certificate() === undefined) return 'it has no client certificate, and "mTLS" is on';
-  return `its certificate was not accepted: ${socket.authorizationError}`;
+  return socket.authorized ? undefined : `its certificate was not accepted: ${socket.authorizationError}`;
 }

@@ -2,6 +2,7 @@
 // its sockets, so that one write carries all of it.
 
 export interface Flushable {
+  /** Must not throw: there is nobody to catch it, and others wait behind it. */
   flush(): void;
 }
 

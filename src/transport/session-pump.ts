@@ -12,6 +12,17 @@ export interface WireTap {
   sent(bytes: Buffer): void;
 }
 
+/** For an owner that keeps track of what the socket holds, and reports its own faults. */
+export interface PumpSupervisor {
+  /** A write may have begun or ended. */
+  settle(): void;
+  /** Making output threw. Without a supervisor, that becomes the socket's error. */
+  fail(error: Error): void;
+}
+
+/** After a write this large, other sockets have their turn. A quick reader would otherwise keep the loop to itself. */
+const TURN_BYTES = 64 * 1024;
+
 /** The owner passes the socket's data to `receive`, `onOutput` to `wake`, and the socket's close to the session. */
 export class SessionPump implements Flushable {
   /** The size of the write in flight, or 0. */
@@ -20,13 +31,15 @@ export class SessionPump implements Flushable {
   readonly #socket: Socket;
   readonly #session: Session;
   readonly #tap: WireTap | undefined;
+  readonly #supervisor: PumpSupervisor | undefined;
   #flushComing = false;
   #whenFlushed: (() => void)[] | undefined;
 
-  constructor(socket: Socket, session: Session, tap?: WireTap) {
+  constructor(socket: Socket, session: Session, tap?: WireTap, supervisor?: PumpSupervisor) {
     this.#socket = socket;
     this.#session = session;
     this.#tap = tap;
+    this.#supervisor = supervisor;
     this.wake();
   }
 
@@ -62,7 +75,16 @@ export class SessionPump implements Flushable {
 
   flush(): void {
     this.#flushComing = false;
-    if (this.bytesInFlight > 0 || !this.#socket.writable) return;
+    try {
+      if (this.bytesInFlight === 0 && this.#socket.writable) this.#write();
+      this.#supervisor?.settle();
+    } catch (error) {
+      if (this.#supervisor === undefined) this.#socket.destroy(error as Error);
+      else this.#supervisor.fail(error as Error);
+    }
+  }
+
+  #write(): void {
     const output = this.#session.takeOutput();
     if (output === undefined) {
       this.#idle();
@@ -75,10 +97,12 @@ export class SessionPump implements Flushable {
 
   readonly #written = (error?: Error | null): void => {
     if (error) return;
-    this.bytesWritten += this.bytesInFlight;
+    const length = this.bytesInFlight;
+    this.bytesWritten += length;
     this.bytesInFlight = 0;
     this.#session.recycleOutput();
-    this.flush();
+    if (length < TURN_BYTES) this.flush();
+    else this.wake();
   };
 
   #idle(): void {

@@ -1,4 +1,11 @@
+/// <reference lib="es2024.arraybuffer" />
 import type { Octets } from '../../http/octets.js';
+
+/**
+ * Larger buffers are resizable, so that shrinking one to nothing gives its memory back at once. The garbage collector
+ * lets hundreds of megabytes pile up first, none of which the memory budget would know of.
+ */
+const MAX_PLAIN_BYTES = 2 * 1024 * 1024;
 
 /** Gathers a request body. Most come in one piece; the others grow outside the JavaScript heap, by doubling. */
 export class BodyBuffer {
@@ -16,9 +23,10 @@ export class BodyBuffer {
     }
     const before = this.#spill?.length ?? offset;
     if (this.#spill === undefined || this.#length > before) {
-      const larger = Buffer.allocUnsafeSlow(Math.max(this.#length, Math.min(before * 2, maxLength)));
+      const larger = allocate(Math.max(this.#length, Math.min(before * 2, maxLength)));
       if (this.#spill === undefined) larger.write(this.#first, 'latin1');
-      else larger.set(this.#spill);
+      else this.#spill.copy(larger, 0, 0, offset);
+      this.free();
       this.#spill = larger;
     }
     bytes.copy(this.#spill, offset, start, end);
@@ -28,4 +36,16 @@ export class BodyBuffer {
   toOctets(): Octets {
     return this.#spill?.toString('latin1', 0, this.#length) ?? this.#first;
   }
+
+  free(): void {
+    if (this.#spill !== undefined && this.#spill.length > MAX_PLAIN_BYTES)
+      (this.#spill.buffer as ArrayBuffer).resize(0);
+    this.#spill = undefined;
+    this.#first = '';
+  }
+}
+
+function allocate(size: number): Buffer {
+  if (size <= MAX_PLAIN_BYTES) return Buffer.allocUnsafeSlow(size);
+  return Buffer.from(new ArrayBuffer(size, { maxByteLength: size }), 0, size);
 }

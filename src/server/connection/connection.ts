@@ -3,13 +3,18 @@ import type { Socket } from 'node:net';
 import { escapeOctets } from '../../http/octets.js';
 import { writeToStderr } from '../../text/line-log.js';
 import { Tracer } from '../../trace/tracer.js';
+import type { PumpSupervisor } from '../../transport/session-pump.js';
 import type { Host } from './host.js';
 import type { Account } from './memory-budget.js';
 import type { Protocol } from './protocol.js';
 import { StallTimer } from './stall-timer.js';
 import { type LimitName, violation } from './violation.js';
 
-export class Connection implements Account {
+/** Both protocols gather up to about this much behind a write that has stalled. */
+const WRITE_AHEAD_BYTES = 80 * 1024;
+
+/** Whatever throws while a connection is being served costs that connection, and never the server. */
+export class Connection implements Account, PumpSupervisor {
   readonly socket: Socket;
   readonly host: Host;
   /** Present if the config is verbose. */
@@ -19,6 +24,8 @@ export class Connection implements Account {
   /** Requests that wait for us, not for the client. The connection is not idle while there are any. */
   awaitedAnswers = 0;
   #reads = 0;
+  /** The part of `heldBytes` that is for input and output buffers. */
+  #bufferBytes = 0;
   #terminated = false;
   readonly #handshakeTimer = new StallTimer();
   readonly #headersTimer = new StallTimer();
@@ -35,7 +42,7 @@ export class Connection implements Account {
     socket.on('end', () => this.#receive(undefined));
     socket.on('close', () => {
       host.budget.close(this);
-      this.protocol.closed();
+      this.guard(() => this.protocol.closed());
     });
   }
 
@@ -62,10 +69,28 @@ export class Connection implements Account {
     } else if (this.#idleTimer.expired(busy ? undefined : this.#reads, nowMs, limits.idleTimeoutMs)) {
       this.terminate('idleTimeoutMs');
     }
+    this.settle();
+  }
+
+  /** Brings the charge for its buffers up to date. That may end the connection. */
+  settle(): void {
+    const unsent = this.socket.writableLength;
+    const gathered = unsent > 0 && this.#writeTimer.stalled ? WRITE_AHEAD_BYTES : 0;
+    const growth = unsent + gathered + this.protocol.heldInputBytes - this.#bufferBytes;
+    if (growth === 0) return;
+    this.#bufferBytes += growth;
+    if (growth > 0) this.host.budget.charge(this, growth);
+    else this.host.budget.release(this, -growth);
   }
 
   evict(): void {
-    this.terminate('bufferedBytes');
+    if (this.#terminated) {
+      this.host.budget.close(this);
+      // Its last words are written first, if the kernel has room for them.
+      setImmediate(() => this.socket.destroy());
+    } else {
+      this.terminate('bufferedBytes');
+    }
   }
 
   terminate(limit: LimitName): void {
@@ -73,7 +98,26 @@ export class Connection implements Account {
     this.#terminated = true;
     const broken = violation(limit, this.host.config.limits);
     if (limit !== 'idleTimeoutMs') this.report(broken.reason);
-    this.protocol.terminate(broken);
+    this.guard(() => this.protocol.terminate(broken));
+  }
+
+  /** Runs work that no read has asked for. */
+  guard(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      this.fail(error as Error);
+    }
+  }
+
+  fail(error: Error): void {
+    this.reportFault(error);
+    this.socket.destroy();
+  }
+
+  /** Logs a fault of ours. */
+  reportFault(error: Error): void {
+    this.host.log.error(`internal error on the connection from ${this.peer}: ${error.stack ?? error}`);
   }
 
   /** Logs why the connection is being closed. */
@@ -87,9 +131,7 @@ export class Connection implements Account {
       if (bytes === undefined) this.protocol.receiveEnd();
       else this.protocol.receive(bytes);
     } catch (error) {
-      // A fault of ours costs one connection, not the server.
-      this.host.log.error(`internal error on the connection from ${this.peer}: ${(error as Error).stack}`);
-      this.socket.destroy();
+      this.fail(error as Error);
     }
   }
 }

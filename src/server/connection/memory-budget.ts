@@ -1,9 +1,9 @@
-// Bounds what all connections together make the server hold: requests not yet answered, and answers not yet sent.
+// Bounds what all connections together make the server hold: unfinished input, requests not yet answered, and unsent answers.
 // Flow control cannot, since the windows are huge and many.
 
 export interface Account {
   heldBytes: number;
-  /** Ends the connection. Its account has been closed already. */
+  /** Ends the connection: politely the first time, and the second time at once, closing the account. */
   evict(): void;
 }
 
@@ -11,6 +11,7 @@ export class MemoryBudget {
   /** A lower limit takes effect at the next charge. */
   limitBytes: number;
   #heldBytes = 0;
+  #evicting = false;
   readonly #accounts = new Set<Account>();
 
   constructor(limitBytes: number) {
@@ -36,12 +37,15 @@ export class MemoryBudget {
     if (!this.#accounts.has(account)) return;
     account.heldBytes += bytes;
     this.#heldBytes += bytes;
+    if (this.#heldBytes <= this.limitBytes || this.#evicting) return;
+    // A connection's last words are charged too.
+    this.#evicting = true;
     while (this.#heldBytes > this.limitBytes) {
       let greediest = account;
       for (const other of this.#accounts) if (other.heldBytes > greediest.heldBytes) greediest = other;
-      this.close(greediest);
       greediest.evict();
     }
+    this.#evicting = false;
   }
 
   release(account: Account, bytes: number): void {

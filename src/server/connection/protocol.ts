@@ -7,6 +7,8 @@ export interface Protocol {
   readonly headersProgress: number | undefined;
   /** While output waits for the client. */
   readonly writeProgress: number | undefined;
+  /** Roughly the memory of the input that it holds, apart from what exchanges are charged for. */
+  readonly heldInputBytes: number;
   receive(bytes: Buffer): void;
   /** The client has sent its FIN. */
   receiveEnd(): void;

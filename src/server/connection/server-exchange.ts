@@ -17,6 +17,9 @@ import { type Violation, violation } from './violation.js';
 const EXCHANGE_OVERHEAD_BYTES = 1536;
 const STRING_OVERHEAD_BYTES = 24;
 
+/** While a request is ignored no timeout applies, so only TCP's probes can tell that its client has vanished. */
+const KEEP_ALIVE_MS = 60_000;
+
 type Phase = 'receiving' | 'waiting' | 'sending' | 'done';
 
 export abstract class ServerExchange implements RoutedExchange {
@@ -46,6 +49,9 @@ export abstract class ServerExchange implements RoutedExchange {
   /** Writes the response, and calls `close` once the protocol has no more need of this exchange. */
   protected abstract send(response: Response): void;
 
+  /** It will never be answered. */
+  protected abstract abandon(): void;
+
   get open(): boolean {
     return this.#phase === 'receiving' || this.#phase === 'waiting';
   }
@@ -72,7 +78,7 @@ export abstract class ServerExchange implements RoutedExchange {
   /** Returns the request, now that it is complete. */
   completeRequest(): Request {
     if (this.#body !== undefined) this.request.body = this.#body.toOctets();
-    this.#body = undefined;
+    this.#dropBody();
     return this.request;
   }
 
@@ -82,12 +88,18 @@ export abstract class ServerExchange implements RoutedExchange {
     this.completeRequest();
     this.#phase = 'waiting';
     this.connection.awaitedAnswers++;
-    this.#site.answer(this, this.#candidate);
+    try {
+      this.#site.answer(this, this.#candidate);
+    } catch (error) {
+      if (!this.open) throw error;
+      this.connection.reportFault(error as Error);
+      this.respond(textResponse(500, 'internal error'));
+    }
     if (this.open) this.hold(0);
   }
 
   respond(response: Response): void {
-    if (!this.open) return;
+    if (!this.open || this.ignored) return;
     this.#enter('sending');
     if (this.observation !== undefined) this.#report('answered', response);
     this.send(response);
@@ -98,7 +110,10 @@ export abstract class ServerExchange implements RoutedExchange {
   }
 
   ignore(): void {
+    if (!this.open || this.ignored) return;
     this.ignored = true;
+    this.connection.socket.setKeepAlive(true, KEEP_ALIVE_MS);
+    this.abandon();
     this.#report('ignored');
   }
 
@@ -110,7 +125,7 @@ export abstract class ServerExchange implements RoutedExchange {
     this.#heldBytes = 0;
     if (!aborted) return;
     this.#report('aborted');
-    this.onAbort?.();
+    if (this.onAbort !== undefined) this.#shield(this.onAbort);
   }
 
   /** Charges the budget for this exchange, the first time, and for `bytes` more. That may end the connection. */
@@ -124,12 +139,26 @@ export abstract class ServerExchange implements RoutedExchange {
   #report(outcome: ExchangeRecord['outcome'], response?: Response): void {
     const { observation } = this;
     this.observation = undefined;
-    observation?.report(outcome, this.request, response);
+    if (observation !== undefined) this.#shield(() => observation.report(outcome, this.request, response));
+  }
+
+  /** A listener that throws must not keep the other streams of a closing connection from being closed. */
+  #shield(listener: () => void): void {
+    try {
+      listener();
+    } catch (error) {
+      this.connection.reportFault(error as Error);
+    }
   }
 
   #enter(phase: 'sending' | 'done'): void {
     if (this.#phase === 'waiting') this.connection.awaitedAnswers--;
     this.#phase = phase;
+    this.#dropBody();
+  }
+
+  #dropBody(): void {
+    this.#body?.free();
     this.#body = undefined;
   }
 

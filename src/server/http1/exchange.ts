@@ -1,10 +1,11 @@
 import type { RequestHead } from '../../h1/index.js';
 import type { Response } from '../../http/message.js';
+import { type Flushable, flushSoon } from '../../transport/flush-queue.js';
 import type { Connection } from '../connection/connection.js';
 import { ServerExchange } from '../connection/server-exchange.js';
 
 /** What an exchange needs of its HTTP/1.1 connection. */
-export interface Http1Link {
+export interface Http1Link extends Flushable {
   send(exchange: Http1Exchange, response: Response): void;
 }
 
@@ -20,6 +21,10 @@ export class Http1Exchange extends ServerExchange {
     );
     this.head = head;
     this.#link = link;
+  }
+
+  protected abandon(): void {
+    flushSoon(this.#link);
   }
 
   protected send(response: Response): void {

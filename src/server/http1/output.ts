@@ -16,11 +16,11 @@ export class Http1Output {
   #gathered: Octets = '';
   #bytesInFlight = 0;
   readonly #socket: Socket;
-  readonly #onEmpty: () => void;
+  readonly #onWritten: () => void;
 
-  constructor(socket: Socket, onEmpty: () => void) {
+  constructor(socket: Socket, onWritten: () => void) {
     this.#socket = socket;
-    this.#onEmpty = onEmpty;
+    this.#onWritten = onWritten;
   }
 
   add(piece: Body): void {
@@ -58,8 +58,7 @@ export class Http1Output {
     this.bytesWritten += this.#bytesInFlight;
     this.pendingBytes -= this.#bytesInFlight;
     this.#bytesInFlight = 0;
-    if (this.pendingBytes > 0) this.flush();
-    else this.#onEmpty();
+    this.#onWritten();
   };
 }
 

@@ -1,6 +1,7 @@
 // Serves one connection over HTTP/1.1. It has one exchange at a time: the parser pauses until that is answered and,
 // if the client is slow, read. That keeps pipelined answers in order, and their memory bounded.
 import { TLSSocket } from 'node:tls';
+import type { Limits } from '../../config/config.js';
 import {
   CONTINUE,
   encodeResponse,
@@ -17,6 +18,7 @@ import { describeFields } from '../../trace/describe-frame.js';
 import { flushSoon } from '../../transport/flush-queue.js';
 import { destroySoon, endGracefully } from '../../transport/linger.js';
 import type { Connection } from '../connection/connection.js';
+import { HeldInput } from '../connection/held-input.js';
 import type { Protocol } from '../connection/protocol.js';
 import { ownBytes } from '../connection/server-exchange.js';
 import { type Violation, violation } from '../connection/violation.js';
@@ -32,6 +34,9 @@ const UNKNOWN_RECIPIENT: Recipient = { method: 'GET', version: '1.1', keepAlive:
 export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Http1Link {
   readonly #connection: Connection;
   readonly #parser: RequestParser;
+  /** As they were when the parser was set up. */
+  readonly #limits: Limits;
+  readonly #input = new HeldInput();
   readonly #output: Http1Output;
   #exchange: Http1Exchange | undefined;
   #requestComplete = false;
@@ -45,8 +50,9 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   constructor(connection: Connection) {
     const scheme = connection.socket instanceof TLSSocket ? 'https' : 'http';
     this.#connection = connection;
-    this.#parser = new RequestParser(this, { scheme, maxHeadBytes: connection.host.config.limits.headerBytes });
-    this.#output = new Http1Output(connection.socket, () => this.#outputGone());
+    this.#limits = connection.host.config.limits;
+    this.#parser = new RequestParser(this, { scheme, maxHeadBytes: this.#limits.headerBytes });
+    this.#output = new Http1Output(connection.socket, () => this.#written());
   }
 
   get established(): boolean {
@@ -61,8 +67,19 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     return this.#output.pendingBytes > 0 ? this.#output.bytesWritten : undefined;
   }
 
+  get heldInputBytes(): number {
+    return this.#betweenRequests ? 0 : Math.max(this.#parser.unreadBytes, this.#input.memoryBytes);
+  }
+
+  get #betweenRequests(): boolean {
+    return this.#parser.phase === 'idle' && this.#parser.unreadBytes === 0;
+  }
+
   receive(bytes: Buffer): void {
-    if (this.#closing) return;
+    // No request behind an ignored one can be answered. Reading on shows when the client gives up.
+    if (this.#closing || this.#exchange?.ignored) return;
+    if (this.#betweenRequests) this.#input.clear();
+    this.#input.read(bytes.length);
     this.#parser.pause();
     this.#parser.push(bytes);
     this.flush();
@@ -85,27 +102,25 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   }
 
   finishDraining(): void {
-    const idle = this.#exchange === undefined && this.#parser.phase === 'idle' && this.#parser.unreadBytes === 0;
-    if (idle || this.#exchange?.ignored) this.#close();
+    if (this.#exchange === undefined ? this.#betweenRequests : this.#exchange.ignored) this.#close();
   }
 
   terminate(broken: Violation): void {
     // An idle client expects nothing, and would take a response for the answer to its next request.
-    if (this.#exchange?.open || this.#parser.phase === 'head') this.#fail(broken);
+    const turnedAway = this.#requests === 0 && broken.status === 503;
+    if (this.#exchange?.open || this.#parser.phase === 'head' || turnedAway) this.#fail(broken);
     else this.#close();
     destroySoon(this.#connection.socket);
   }
 
   /** Parses what may be parsed by now, and writes what has been answered. */
   flush(): void {
-    const { socket } = this.#connection;
-    if (!this.#closing && (this.#exchange === undefined || !this.#requestComplete)) this.#parse();
-    if (this.#connection.protocol !== this) return;
-    // A client that has closed has given up on an answer that is not ready.
-    if (this.#inputEnded && (this.#exchange === undefined || this.#exchange.open)) this.#close();
-    if (this.#parser.unreadBytes > AHEAD_BYTES && !this.#closing) socket.pause();
-    else if (socket.isPaused()) socket.resume();
-    this.#output.flush();
+    try {
+      if (!this.#closing && (this.#exchange === undefined || !this.#requestComplete)) this.#parse();
+      if (this.#connection.protocol === this) this.#driveSocket();
+    } catch (error) {
+      this.#connection.fail(error as Error);
+    }
   }
 
   onHead(head: RequestHead): void {
@@ -114,12 +129,14 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     this.#exchange = exchange;
     this.#requestComplete = false;
     this.#requests++;
+    this.#input.handedOn(0);
     if (head.framing === 'none') return;
     exchange.expectBody(head.contentLength);
     if (head.expectsContinue && exchange.receiving) this.#output.add(CONTINUE);
   }
 
   onBody(input: Buffer, start: number, end: number): void {
+    this.#input.handedOn(end - start);
     this.#exchange?.receiveBody(input, start, end);
   }
 
@@ -140,6 +157,16 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     if (!this.#parsing) flushSoon(this);
   }
 
+  #driveSocket(): void {
+    const { socket } = this.#connection;
+    // A client that has closed has given up on an answer that is not ready.
+    if (this.#inputEnded && (this.#exchange === undefined || this.#exchange.open)) this.#close();
+    if (this.#parser.unreadBytes > AHEAD_BYTES && !this.#closing && !this.#exchange?.ignored) socket.pause();
+    else if (socket.isPaused()) socket.resume();
+    this.#output.flush();
+    this.#connection.settle();
+  }
+
   #parse(): void {
     this.#parsing = true;
     try {
@@ -147,7 +174,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     } catch (error) {
       if (!(error instanceof Http1Error)) throw error;
       const tooLarge = error.status === 431 || error.status === 414;
-      const reason = tooLarge ? violation('headerBytes', this.#connection.host.config.limits).reason : error.message;
+      const reason = tooLarge ? violation('headerBytes', this.#limits).reason : error.message;
       this.#connection.report(reason);
       this.#fail({ status: error.status, reason });
     } finally {
@@ -166,8 +193,9 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     this.#parser.pause();
   }
 
-  #fail({ status, reason }: Violation): void {
-    if (!this.#closing) this.#write(textResponse(status, reason), UNKNOWN_RECIPIENT);
+  #fail(broken: Violation): void {
+    if (this.#exchange?.receiving) this.#exchange.refuse(broken);
+    if (!this.#closing) this.#write(textResponse(broken.status, broken.reason), UNKNOWN_RECIPIENT);
     this.#close();
   }
 
@@ -185,11 +213,17 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     exchange?.close();
   }
 
-  #outputGone(): void {
+  /** What comes next waits its turn, or a quick reader of large answers would keep the event loop to itself. */
+  #written(): void {
+    this.#connection.settle();
+    if (this.#output.pendingBytes > 0) {
+      flushSoon(this);
+      return;
+    }
     const blocked = this.#exchange?.open === false;
     if (blocked) this.#endExchange();
     if (this.#closing) endGracefully(this.#connection.socket);
-    else if (blocked) this.flush();
+    else if (blocked) flushSoon(this);
   }
 
   /** RFC 7540 §3.2. A server may ignore the offer, and does while earlier answers are still being written. */

@@ -33,15 +33,14 @@ export class Http2Exchange extends ServerExchange {
     this.#stream.resetExpected = this.open;
   }
 
-  override ignore(): void {
-    if (this.open && !this.ignored) this.#link.ignoredStreams++;
-    super.ignore();
-  }
-
   override close(): void {
     if (this.ignored) this.#link.ignoredStreams--;
     if (this.queued) this.#link.queuedResponses--;
     super.close();
+  }
+
+  protected abandon(): void {
+    this.#link.ignoredStreams++;
   }
 
   protected send(response: Response): void {

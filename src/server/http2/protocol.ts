@@ -1,4 +1,6 @@
 // Serves one connection over HTTP/2.
+
+import type { Limits } from '../../config/config.js';
 import {
   type ConnectionError,
   ErrorCode,
@@ -7,10 +9,12 @@ import {
   type SessionHandler,
   type Stream,
 } from '../../h2/index.js';
+import { DEFAULT_FRAME_SIZE } from '../../h2/protocol.js';
 import { fieldValue, type Request } from '../../http/message.js';
 import { endGracefully } from '../../transport/linger.js';
 import { SessionPump } from '../../transport/session-pump.js';
 import type { Connection } from '../connection/connection.js';
+import { HeldInput } from '../connection/held-input.js';
 import type { Observation } from '../connection/observation.js';
 import type { Protocol } from '../connection/protocol.js';
 import { type Violation, violation } from '../connection/violation.js';
@@ -28,6 +32,9 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
   queuedResponses = 0;
   readonly #connection: Connection;
   readonly #pump: SessionPump;
+  /** As they were when the session was set up. */
+  readonly #limits: Limits;
+  readonly #input = new HeldInput();
   /** Header blocks and DATA frames received. */
   #progress = 0;
   #saidLastGoAway = false;
@@ -36,8 +43,9 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
 
   constructor(connection: Connection) {
     this.#connection = connection;
+    this.#limits = connection.host.config.limits;
     this.session = new Session('server', this, sessionOptions(connection.host.config));
-    this.#pump = new SessionPump(connection.socket, this.session, connection.tracer?.tap('server'));
+    this.#pump = new SessionPump(connection.socket, this.session, connection.tracer?.tap('server'), connection);
   }
 
   /** Answers, on stream 1, the HTTP/1.1 request that asked for this protocol. */
@@ -45,8 +53,9 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     const stream = this.session.upgrade(request.method, peerSettings);
     const exchange = new Http2Exchange(this.#connection, request, this, stream, false);
     exchange.observation = observation;
-    if (stream.closure === undefined) exchange.dispatch();
-    else exchange.close();
+    if (stream.closure !== undefined) exchange.close();
+    exchange.hold(request.body.length);
+    exchange.dispatch();
   }
 
   get established(): boolean {
@@ -61,7 +70,14 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     return this.#pump.bytesInFlight > 0 || this.queuedResponses > 0 ? this.#pump.bytesWritten : undefined;
   }
 
+  get heldInputBytes(): number {
+    // Room for a whole frame is set aside as soon as its length is known.
+    return this.session.awaitingRest ? DEFAULT_FRAME_SIZE + this.#input.memoryBytes : 0;
+  }
+
   receive(bytes: Buffer): void {
+    if (!this.session.awaitingRest) this.#input.clear();
+    if (!this.session.finished) this.#input.read(bytes.length);
     this.#pump.receive(bytes);
   }
 
@@ -87,8 +103,9 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
 
   terminate({ status, reason }: Violation): void {
     this.#deferred = undefined;
-    const orderly = status === 408 && this.session.streamCount === 0 && !this.session.awaitingRest;
-    this.session.terminate(orderly ? ErrorCode.NoError : ErrorCode.EnhanceYourCalm, reason);
+    const cutsNothing = this.session.streamCount === 0 && !this.session.awaitingRest;
+    const code = status === 503 ? ErrorCode.Cancel : ErrorCode.EnhanceYourCalm;
+    this.session.terminate(status === 408 && cutsNothing ? ErrorCode.NoError : code, reason);
     this.#pump.hangUp();
   }
 
@@ -98,6 +115,7 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
 
   onHeaders(stream: ServerStream, fields: string[], kind: HeadersKind, endStream: boolean): void {
     this.#progress++;
+    this.#input.handedOn(0);
     if (kind !== 'request') return;
     const exchange = new Http2Exchange(this.#connection, toRequest(fields), this, stream, !endStream);
     if (endStream) return;
@@ -111,11 +129,12 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
   onOversizedRequest(stream: ServerStream): void {
     const request = { fields: [], method: '', path: '', body: '' };
     const exchange = new Http2Exchange(this.#connection, request, this, stream, stream.state === 'open');
-    exchange.refuse(violation('headerBytes', this.#connection.host.config.limits));
+    exchange.refuse(violation('headerBytes', this.#limits));
   }
 
   onData(stream: ServerStream, chunk: Buffer): void {
     this.#progress++;
+    this.#input.handedOn(chunk.length);
     stream.context?.receiveBody(chunk, 0, chunk.length);
   }
 
@@ -136,7 +155,7 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     exchange.close();
     if (this.#deferred === undefined) return;
     this.#deferred.delete(exchange);
-    if (exchange.queued) queueMicrotask(() => this.#dispatchDeferred());
+    if (exchange.queued) this.#dispatchDeferredSoon();
   }
 
   onError(error: ConnectionError): void {
@@ -147,6 +166,11 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
   /** A client that is slow to read its answers gets no more made for it while memory is short. */
   #mustWaitForRoom(): boolean {
     return this.queuedResponses > 0 && this.#connection.host.budget.strained;
+  }
+
+  /** Not from within the session, which is in the middle of writing. */
+  #dispatchDeferredSoon(): void {
+    queueMicrotask(() => this.#connection.guard(() => this.#dispatchDeferred()));
   }
 
   #dispatchDeferred(): void {

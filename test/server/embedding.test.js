@@ -1,0 +1,143 @@
+// What the code around a server relies on: late answers, the observer, reconfiguring, and faults that stay contained.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { loadConfig } from '../../dist/config/load.js';
+import { objectSource } from '../../dist/config/source.js';
+import { ErrorCode } from '../../dist/h2/index.js';
+import { textResponse } from '../../dist/http/response.js';
+import { Random } from '../../dist/router/random.js';
+import { listen } from '../../dist/server/listener.js';
+import { Server } from '../../dist/server/server.js';
+import { Site } from '../../dist/server/site.js';
+import { authority, saved } from '../support/certificates.js';
+import { service } from '../support/mock.js';
+import { ask, data, HELLO, h1, h2, head, SERVICES, session, statuses, TLS } from './harness.js';
+
+/** A server in this process. `handler` answers /handled. */
+async function embed(t, json = {}, handler = undefined) {
+  const errors = [];
+  const log = { warn() {}, error: (message) => errors.push(message) };
+  const handlers = new Map(handler && [['/handled', handler]]);
+  const load = (changes) => {
+    const { config } = loadConfig(objectSource({ Service: [...SERVICES, service('/handled')], ...json, ...changes }));
+    return [config, new Site(config, { log, random: new Random(1), handlers })];
+  };
+  const server = new Server(...load(), log);
+  const { port, close } = await listen('127.0.0.1', 0, log, (socket) => server.accept(socket));
+  t.after(() => {
+    close();
+    server.destroy();
+  });
+  const url = `${json['cert-file'] ? 'https' : 'http'}://127.0.0.1:${port}`;
+  return { server, port, url, errors, reconfigure: (changes) => server.reconfigure(...load(changes)) };
+}
+
+const later = (response) => (exchange) => setImmediate(() => exchange.respond(response));
+
+test('a late answer keeps its place in a pipeline', async (t) => {
+  const mock = await embed(t, {}, later(textResponse(201, 'late')));
+  const pair = head('GET /handled') + head('GET /hello');
+  const text = await h1(mock, pair + pair + head('GET /handled', 'Connection: close')).closed();
+  assert.deepEqual(statuses(text), [201, 200, 201, 200, 201]);
+});
+
+test('the observer hears once of each exchange, with the start of a body that nothing reads', async (t) => {
+  const mock = await embed(t);
+  const records = [];
+  mock.server.observer = { keepBodyBytes: 4, observe: (record) => records.push(record) };
+  const client = h2(mock);
+  const cancel = (streamId) => ({ type: 'RST_STREAM', streamId, code: ErrorCode.Cancel });
+  client.send(client.request(1, '/hello', 'POST'), data(1, 'abc'), data(1, 'defg', true));
+  client.send(client.request(3, '/silent'), cancel(3), client.request(5, '/echo', 'POST'), data(5, 'a'), cancel(5));
+  await client.roundTrip();
+  await h1(mock, 'GET /missing HTTP/1.0\r\n\r\n').closed();
+  const upgrade = ['Connection: Upgrade, HTTP2-Settings', 'Upgrade: h2c', 'HTTP2-Settings: AAMAAABk'];
+  await h1(mock, `${head('POST /hello', 'Content-Length: 2', ...upgrade)}up`).received(/hello$/);
+  assert.deepEqual(
+    records.map((record) => [
+      record.outcome,
+      record.protocol,
+      record.service,
+      record.reply,
+      record.response?.status,
+      record.bodyBytes,
+      record.bodyStart,
+    ]),
+    [
+      ['answered', 'HTTP/2', '/hello', 'ok', 200, 7, 'abcd'],
+      ['ignored', 'HTTP/2', '/silent', 'ok', undefined, 0, ''],
+      ['aborted', 'HTTP/2', undefined, undefined, undefined, 1, 'a'],
+      ['answered', 'HTTP/1.0', undefined, undefined, 404, 0, ''],
+      ['answered', 'HTTP/1.1', '/hello', 'ok', 200, 2, 'up'],
+    ],
+  );
+  assert.equal(records[0].peerAddress, '127.0.0.1');
+});
+
+test('reconfiguring changes services, limits and the certificate, and drops nothing', async (t) => {
+  const mock = await embed(t, TLS);
+  const old = h2(mock);
+  old.send(old.request(1, '/hello', 'POST'));
+  await old.roundTrip();
+  const renewed = saved('renewed', authority.issueServer());
+  mock.reconfigure({
+    'cert-file': renewed.certFile,
+    'private-key-file': renewed.keyFile,
+    limits: { 'request-body-bytes': 1 },
+    Service: [service('/hello', { body: 'new' })],
+  });
+  old.send(data(1, '', true), old.request(3, '/hello'), old.request(5, '/hello', 'POST'), data(5, 'ab'));
+  assert.deepEqual(await old.response(1), HELLO);
+  assert.equal((await old.response(3)).body, 'new');
+  assert.equal((await old.response(5)).status, 413);
+  const fresh = h2(mock);
+  await fresh.roundTrip();
+  assert.equal(fresh.socket.getPeerX509Certificate().toString().trim(), renewed.cert.trim());
+});
+
+function explode() {
+  throw new Error('on purpose');
+}
+
+test('a handler or an observer that throws costs at most its request', async (t) => {
+  const mock = await embed(t, {}, explode);
+  mock.server.observer = { keepBodyBytes: 0, observe: explode };
+  const client = session(t, mock);
+  assert.equal((await ask(client, '/handled')).status, 500);
+  assert.deepEqual(await ask(client, '/hello'), HELLO);
+  assert.equal(mock.errors.filter((message) => message.includes('on purpose')).length, 3);
+});
+
+test('a fault in work that no read asked for costs only its connection', async (t) => {
+  let calls = 0;
+  const late = later(textResponse(201, 'late'));
+  const mock = await embed(t, {}, (exchange) => (calls++ === 0 ? late(exchange) : exchange.respond({ fields: null })));
+  await h1(mock, head('GET /handled').repeat(2)).closed();
+  assert.match(mock.errors[0], /internal error/);
+  assert.deepEqual(await ask(session(t, mock), '/hello'), HELLO);
+});
+
+test('every waiting request hears that its client left, even if the listeners throw', async (t) => {
+  let aborts = 0;
+  const mock = await embed(t, {}, (exchange) => {
+    exchange.onAbort = () => explode(aborts++);
+  });
+  const client = h2(mock);
+  client.send(client.request(1, '/handled'), client.request(3, '/handled'));
+  await client.roundTrip();
+  client.socket.destroy();
+  await mock.server.drain();
+  assert.equal(aborts, 2);
+});
+
+test('no client is timed out because the server itself stood still', async (t) => {
+  t.mock.timers.enable({ apis: ['setInterval'] });
+  const mock = await embed(t, { limits: { 'idle-timeout-ms': 100 } });
+  const client = h2(mock);
+  await client.roundTrip();
+  t.mock.timers.tick(25);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 150);
+  t.mock.timers.tick(25);
+  client.send(client.request(1, '/hello'));
+  assert.deepEqual(await client.response(1), HELLO);
+});
