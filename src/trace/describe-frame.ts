@@ -5,6 +5,8 @@ import { SETTING_DEFINITIONS } from '../h2/settings.js';
 import { escapeOctets } from '../http/octets.js';
 
 const PREVIEW_BYTES = 32;
+/** One frame of indexed fields can decode to tens of megabytes. */
+const FIELD_BYTES_SHOWN = 128 * 1024;
 
 /** A line that names the frame, and a line for each thing in it. */
 export function describeFrame(frame: DecodedFrame): [summary: string, ...details: string[]] {
@@ -20,7 +22,9 @@ export function describeFrame(frame: DecodedFrame): [summary: string, ...details
 
 export function describeFields(fields: readonly string[]): string[] {
   const lines: string[] = [];
-  for (let index = 0; index < fields.length; index += 2) {
+  for (let index = 0, shown = 0; index < fields.length; index += 2) {
+    if (shown > FIELD_BYTES_SHOWN) return [...lines, `... and ${(fields.length - index) / 2} more fields`];
+    shown += fields[index].length + fields[index + 1].length;
     lines.push(escapeOctets(`${fields[index]}: ${fields[index + 1]}`));
   }
   return lines;

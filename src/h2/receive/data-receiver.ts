@@ -43,7 +43,8 @@ export class DataReceiver {
     const size = view.end - view.start;
     const endStream = (view.flags & Flag.EndStream) !== 0;
     const stream = this.#streams.addressedBy('DATA', streamId);
-    if (size === 0 && (!endStream || stream === undefined)) this.#guard.countUselessFrame();
+    if (size === 0 && !(endStream && (stream !== undefined || this.#streams.excuseLateEnd())))
+      this.#guard.countUselessFrame();
     this.#inflow.takeFromConnection(length);
 
     if (stream === undefined) {

@@ -25,6 +25,8 @@ export class StreamTable {
   activeLocal = 0;
   activeRemote = 0;
   reservedRemote = 0;
+  /** Streams that we closed, less the END_STREAM frames that have been excused on that account. */
+  #endsOwed = 0;
   readonly #streams = new Map<number, Stream>();
   readonly #closed = new ClosedStreams();
   readonly #localParity: number;
@@ -100,6 +102,13 @@ export class StreamTable {
       : new StreamError(id, ErrorCode.StreamClosed, reason);
   }
 
+  /** Whether an END_STREAM on a closed stream can be put down to our closing it: each closing accounts for one. */
+  excuseLateEnd(): boolean {
+    if (this.#endsOwed === 0) return false;
+    this.#endsOwed--;
+    return true;
+  }
+
   createLocal(state: number): Stream {
     const id = this.nextLocalId;
     this.nextLocalId += 2;
@@ -173,6 +182,7 @@ export class StreamTable {
     const limit = this.#local.latest.maxConcurrentStreams;
     const capacity = limit === UNLIMITED ? MEMORY_WITHOUT_LIMIT : Math.min(limit - this.activeRemote, MEMORY_AT_MOST);
     this.#closed.remember(id, fate, capacity);
+    if (fate === Fate.Abandoned) this.#endsOwed++;
   }
 }
 
