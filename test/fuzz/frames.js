@@ -43,10 +43,10 @@ export class FrameSource {
   #nextId;
 
   /** `role` is the sender's. */
-  constructor(random, role) {
+  constructor(random, role, firstId = role === 'client' ? 1 : 2) {
     this.#random = random;
     this.#role = role;
-    this.#nextId = role === 'client' ? 1 : 2;
+    this.#nextId = firstId;
     this.#encoder = new HpackEncoder({ tableSize: random.pick([0, 4096]) });
   }
 
