@@ -1,0 +1,152 @@
+---@meta
+-- h2mock's Lua API, for the Lua language server. docs/lua.md is the reference.
+
+---Headers as received, pseudo-headers included. The values of a repeated name are joined with `;`.
+---@alias h2mock.Headers table<string, string>
+
+---Headers to send. A list sends the header once for each item.
+---@alias h2mock.OutgoingHeaders table<string, string|number|(string|number)[]>
+
+---Where the answer to a request goes. Any coroutine of the same worker may use it, once.
+---@class h2mock.Address
+
+---@alias h2mock.Handler fun(address: h2mock.Address, headers: h2mock.Headers, payload: string)
+
+---The type of the global `customize_response`, which a response's script defines.
+---@alias h2mock.Customizer fun(request_headers: h2mock.Headers, request_payload: string, headers: h2mock.OutgoingHeaders, payload: string): h2mock.OutgoingHeaders?, string?, h2mock.OutgoingHeaders?
+
+---Sets a key in the map that all scripts and workers share.
+---@param key string
+---@param value string|number
+---@param expiry_ms? number Without it, the key stays for good.
+function store_value(key, value, expiry_ms) end
+
+---@param key string
+---@return string? value
+function get_value(key) end
+
+---@param key string
+---@return string? removed
+function delete_value(key) end
+
+---Adds to a counter atomically. An absent key counts as 0.
+---@param key string
+---@param amount? integer 1 by default.
+---@param expiry_ms? number Applies only if the key has no expiry yet.
+---@return integer sum
+function increment_value(key, amount, expiry_ms) end
+
+---@return string
+function generate_uuid_v4() end
+
+---Whole milliseconds on a monotonic clock, for measuring durations.
+---@return integer
+function time_since_epoch() end
+
+---Splits a URL into `:scheme`, `:authority` and `:path`.
+---@param uri string
+---@return h2mock.Headers? headers Nil if it is neither a URL nor an absolute path.
+function parse_uri(uri) end
+
+---Suspends this coroutine alone.
+---@param ms number
+function sleep_for_ms(ms) end
+
+---Suspends this coroutine for good.
+function wait_for_message() end
+
+---Sends a request to `:scheme` and `:authority`, and waits for the response.
+---@param headers h2mock.OutgoingHeaders
+---@param payload? string
+---@param timeout_ms? number 5000 by default.
+---@return h2mock.Headers headers Empty on failure.
+---@return string payload
+---@return h2mock.Headers trailers
+---@return string? failure
+function send_http_request_and_await_response(headers, payload, timeout_ms) end
+
+---Sends a request to its `x-envoy-original-dst-host` header, keeping `:authority`, and waits for the response.
+---@param headers h2mock.OutgoingHeaders
+---@param payload? string
+---@param timeout_ms? number 5000 by default.
+---@return h2mock.Headers headers Empty on failure.
+---@return string payload
+---@return h2mock.Headers trailers
+---@return string? failure
+function forward_http_request_and_await_response(headers, payload, timeout_ms) end
+
+---Makes a unary gRPC call.
+---@param headers h2mock.OutgoingHeaders
+---@param message? string Without gRPC's prefix.
+---@param timeout_ms? number 5000 by default.
+---@return h2mock.Headers headers Empty on failure.
+---@return string payload With its prefix of 5 bytes.
+---@return h2mock.Headers trailers
+---@return string? failure
+function send_grpc_request_and_await_response(headers, message, timeout_ms) end
+
+---Sends a request, and waits only until it is on its way.
+---@param headers h2mock.OutgoingHeaders
+---@param payload? string
+---@param timeout_ms? number 5000 by default.
+---@return integer client_id -1 on failure.
+---@return integer stream_id -1 on failure.
+function send_http_request(headers, payload, timeout_ms) end
+
+---The response to a `send_http_request`, once.
+---@param client_id integer
+---@param stream_id integer
+---@return h2mock.Headers headers Empty on failure.
+---@return string payload
+---@return h2mock.Headers trailers
+---@return string? failure
+function await_response(client_id, stream_id) end
+
+---Connects ahead of time.
+---@param url string
+---@return integer client_id -1 on failure.
+function make_connection(url) end
+
+---@param name string
+---@param ttl_ms? number How old a cached answer may be; 5000 by default.
+---@return string[] addresses Empty on failure.
+function resolve_hostname(name, ttl_ms) end
+
+---Serves a config, and returns once it listens. Program mode only.
+---@param config_file string
+---@param print_statistics? boolean
+---@return string server_id
+---@return integer port
+function start_server(config_file, print_statistics) end
+
+---Stops listening, and lets the accepted requests finish. Program mode only.
+---@param server_id string
+function stop_server(server_id) end
+
+---Has a global function, an `h2mock.Handler`, answer a service's requests. Program mode only.
+---@param server_id string
+---@param request_name string
+---@param function_name string
+---@param connections? integer For each upstream host; 1 by default.
+function register_service_handler(server_id, request_name, function_name, connections) end
+
+---Answers a request. With trailers, the payload gets gRPC's prefix. Program mode only.
+---@param address h2mock.Address
+---@param headers h2mock.OutgoingHeaders
+---@param payload? string
+---@param trailers? h2mock.OutgoingHeaders
+function send_response(address, headers, payload, trailers) end
+
+---Answers a request with the payload as it is. Program mode only.
+---@param address h2mock.Address
+---@param headers h2mock.OutgoingHeaders
+---@param payload? string
+---@param trailers? h2mock.OutgoingHeaders
+function forward_response(address, headers, payload, trailers) end
+
+---Runs the whole script in many coroutines, dealt in turn to the workers. Program mode only.
+---@param workers integer
+---@param connections integer For each upstream host, in each worker.
+---@param coroutines integer
+---@return integer id This coroutine's, from 0.
+function setup_parallel_test(workers, connections, coroutines) end
