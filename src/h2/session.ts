@@ -336,7 +336,7 @@ export class Session<Context = unknown> {
   drain(): void {
     const { shutdown, sender } = this.#parts;
     if (this.role === 'server') shutdown.drain();
-    else if (sender.hasUnopened) shutdown.leaving = true;
+    else if (sender.hasUnopened) shutdown.leave();
     else this.goAway();
   }
 

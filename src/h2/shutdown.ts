@@ -10,6 +10,8 @@ import type { StreamTable } from './streams/stream-table.js';
 const DRAIN_PING = Buffer.from('draining');
 
 export class Shutdown {
+  /** Either side has said GOAWAY, or is about to, so we open no more streams. */
+  begun = false;
   /** The session has ended: it reads and writes nothing more. */
   over = false;
   /** A client is draining, and holds its GOAWAY back until its queued requests have gone. */
@@ -26,11 +28,6 @@ export class Shutdown {
     this.#streams = streams;
   }
 
-  /** Either side has said GOAWAY, so we open no more streams. */
-  get begun(): boolean {
-    return this.over || this.leaving || this.#sentLastId !== Infinity || this.#receivedLastId !== Infinity;
-  }
-
   /** No stream is left, and no other can come. */
   get complete(): boolean {
     const lastWordSaid = this.#sentLastId <= this.#streams.highestRemoteId || this.#receivedLastId !== Infinity;
@@ -39,7 +36,7 @@ export class Shutdown {
 
   /** The transport asks whether the session is finished when it comes for output, so have it come. */
   announceIfComplete(): void {
-    if (this.complete) this.#writer.announce();
+    if (this.begun && this.complete) this.#writer.announce();
   }
 
   /** Whether the peer opened this stream before it saw the GOAWAY that excludes it. */
@@ -61,6 +58,11 @@ export class Shutdown {
     this.#writer.control({ type: 'PING', streamId: 0, data: DRAIN_PING });
   }
 
+  leave(): void {
+    this.begun = true;
+    this.leaving = true;
+  }
+
   /** True if the PING was `drain`'s. */
   pingAcknowledged(data: Buffer): boolean {
     if (!this.#awaitingDrainPing || !data.equals(DRAIN_PING)) return false;
@@ -72,6 +74,7 @@ export class Shutdown {
   noteGoAway({ lastStreamId }: Frame<'GOAWAY'>): void {
     if (lastStreamId > this.#receivedLastId)
       throw new ConnectionError(ErrorCode.Protocol, "GOAWAY's last stream id rose");
+    this.begun = true;
     this.#receivedLastId = lastStreamId;
   }
 
@@ -94,12 +97,14 @@ export class Shutdown {
   }
 
   end(code: number, reason: string): void {
+    this.begun = true;
     this.over = true;
     this.#writer.seal();
     this.#streams.closeMany((stream) => ({ cause: 'connection', code, reason, retryable: stream.stateCode === IDLE }));
   }
 
   #write(lastStreamId: number, code: number, debugData: string): void {
+    this.begun = true;
     this.leaving = false;
     this.#sentLastId = Math.min(this.#sentLastId, lastStreamId);
     const frame = { lastStreamId: this.#sentLastId, code, debugData: Buffer.from(debugData) };
