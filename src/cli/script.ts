@@ -1,6 +1,6 @@
 // `h2mock --script=FILE`: runs Lua programs.
 import { type HostedServer, Program, type ProgramHost, Runtime } from '../lua/index.js';
-import { type Mock, runMock } from '../server/mock.js';
+import { type Mock, runMock } from '../mock/mock.js';
 import { openStore } from '../store/open.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { UserError } from '../text/user-error.js';

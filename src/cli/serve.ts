@@ -1,13 +1,18 @@
 // `h2mock CONFIG`: serves a config until it is told to stop.
 import { readFileSync } from 'node:fs';
-import { runMock } from '../server/mock.js';
+import type { Config } from '../config/config.js';
+import { loadConfig } from '../config/load.js';
+import { fileSource } from '../config/source.js';
+import { type Mock, runMock } from '../mock/mock.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
-import { integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
+import { type Arguments, integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
 import { readConfigFile } from './config-file.js';
 import { curlLine } from './curl-line.js';
+import { Reloader } from './reloader.js';
 import { closeOnSignal } from './signals.js';
 
 const USAGE = `Usage: h2mock CONFIG [flags]     Serve a mock
+       h2mock --script=FILE      Run a Lua program
        h2mock check CONFIG...    Report what is wrong with a config
        h2mock get URL...         Fetch URLs, and show their frames
        h2mock load URI...        Benchmark a server
@@ -17,32 +22,77 @@ Each command has its own --help.
 
       --port N              Listen on this port, not the config's; 0 picks a free one
       --address ADDRESS     Listen on this address; * is all of them
+      --threads N           Serve with this many workers; 0 is one for each core
+      --admin-port N        Offer the admin API on this port
+      --admin-address ADDR  Offer it on this address; beyond loopback, set H2MOCK_ADMIN_TOKEN
+      --watch               Reload the config when it or one of its files changes
+      --seed N              Make random choices and values repeatable
   -h, --help                Show this help
       --version             Show the version
+
+SIGHUP reloads the config, SIGUSR1 reopens the logs, and SIGINT or SIGTERM stops gracefully.
 `;
 
 const OPTIONS = {
   port: { type: 'string' },
   address: { type: 'string' },
+  threads: { type: 'string' },
+  'admin-port': { type: 'string' },
+  'admin-address': { type: 'string' },
+  watch: { type: 'boolean' },
+  seed: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean' },
 } as const;
+
+type Flags = Arguments<typeof OPTIONS>['values'];
 
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parseArguments('h2mock', args, OPTIONS);
   if (values.help) return printHelp(USAGE);
   if (values.version) return printHelp(`${packageVersion()}\n`);
   if (positionals.length !== 1) throw usageError('h2mock', 'Name one config file, or a command.');
-  const port = values.port === undefined ? undefined : integerFlag('--port', values.port, 0, 65_535);
-  const written = readConfigFile(positionals[0]).config;
-  const config = { ...written, port: port ?? written.port, address: values.address || written.address };
+  const [path] = positionals;
+  const seed = optionalInteger('--seed', values.seed, 2 ** 32 - 1);
+  const override = overrides(values);
 
-  const mock = await runMock(config, { log: lineLog(writeToStderr), printStatistics: true });
+  let mock: Mock | undefined;
+  // Without a listener, this signal starts Node's inspector.
+  process.on('SIGUSR1', () => mock?.reopenLogs());
+  const loaded = readConfigFile(path);
+  const config = override(loaded.config);
+  const reloader = new Reloader(path, loaded.files, () => {
+    const reloaded = loadConfig(fileSource(path));
+    return { ...reloaded, config: override(reloaded.config) };
+  });
+  mock = await runMock(config, { log: lineLog(writeToStderr), printStatistics: true, seed });
   const closed = closeOnSignal(mock);
-  process.stdout.write(`addr: ${config.address}, port: ${mock.port}\n`);
+  process.on('SIGHUP', () => reloader.reload(mock));
+  if (values.watch) reloader.watch(mock);
+
+  const adminLine = mock.adminUrl === undefined ? '' : `admin: ${mock.adminUrl}\n`;
+  process.stdout.write(`addr: ${config.address}, port: ${mock.port}\n${adminLine}`);
   writeToStderr(`Try: ${curlLine(config, mock.url)}\n`);
   await closed;
   return 0;
+}
+
+/** Checks the flags, and gives what puts them in place of a config's keys. */
+function overrides(flags: Flags): (written: Config) => Config {
+  const port = optionalInteger('--port', flags.port, 65_535);
+  const threads = optionalInteger('--threads', flags.threads, 1024);
+  const adminPort = optionalInteger('--admin-port', flags['admin-port'], 65_535);
+  return ({ admin, ...written }) => ({
+    ...written,
+    port: port ?? written.port,
+    address: flags.address || written.address,
+    threads: threads ?? written.threads,
+    admin: { ...admin, port: adminPort ?? admin.port, address: flags['admin-address'] || admin.address },
+  });
+}
+
+function optionalInteger(flag: string, text: string | undefined, most: number): number | undefined {
+  return text === undefined ? undefined : integerFlag(flag, text, 0, most);
 }
 
 function packageVersion(): string {

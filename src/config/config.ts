@@ -1,7 +1,7 @@
 // The configuration once loaded: checked, with defaults applied and every file that it names read in.
 // It is plain data, so it can be cloned to a worker, which then needs no file and can meet no error in it.
 import type { Octets } from '../http/octets.js';
-import type { CleartextProtocol, MatchType, MockService, ValueSource } from './mock-config.js';
+import type { AccessLogFormat, CleartextProtocol, MatchType, MockService, ValueSource } from './mock-config.js';
 
 export interface Config {
   /** Absolute. A relative path that is not found from the working directory is tried from here. */
@@ -16,6 +16,12 @@ export interface Config {
   readonly http2: Http2Config;
   readonly verbose: boolean;
   readonly statistics: StatisticsConfig;
+  readonly admin: AdminConfig;
+  readonly logs: LogsConfig;
+  /** Whether the admin API and the library may keep one. */
+  readonly journal: boolean;
+  /** A Redis URL; undefined for the embedded store. */
+  readonly store: string | undefined;
   readonly limits: Limits;
   readonly services: readonly ServiceConfig[];
 }
@@ -43,6 +49,22 @@ export interface StatisticsConfig {
   readonly intervalMs: number;
 }
 
+export interface AdminConfig {
+  /** Undefined for no admin API. */
+  readonly port: number | undefined;
+  readonly address: string;
+  readonly token: string | undefined;
+}
+
+/** The paths are absolute. */
+export interface LogsConfig {
+  /** `-` for standard output; undefined for none. */
+  readonly access: string | undefined;
+  readonly accessFormat: AccessLogFormat;
+  /** Undefined for standard error. */
+  readonly error: string | undefined;
+}
+
 /** A timeout of 0 is off. */
 export interface Limits {
   readonly requestBodyBytes: number;
@@ -56,6 +78,9 @@ export interface Limits {
   readonly writeTimeoutMs: number;
   readonly drainTimeoutMs: number;
   readonly scriptBudgetMs: number;
+  readonly storeBytes: number;
+  readonly journalBytes: number;
+  readonly journalBodyBytes: number;
 }
 
 export interface ServiceConfig {

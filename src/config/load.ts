@@ -2,7 +2,7 @@
 import type { Config, ServiceConfig } from './config.js';
 import type { MockConfig, MockService } from './mock-config.js';
 import { normaliseConfig } from './normalise/config.js';
-import { normaliseService } from './normalise/service.js';
+import { normaliseService, normaliseServices } from './normalise/service.js';
 import { Place, Report } from './place.js';
 import { ConfigError, type Problem } from './problem.js';
 import { checkSchema } from './schema-check.js';
@@ -27,6 +27,13 @@ export function loadService(source: Source): Loaded<ServiceConfig> {
   const place = new Place(new Report(source));
   const filled = checkSchema({ Service: [structuredClone(source.value)] }, ['Service', 0], place) as MockConfig;
   return conclude(normaliseService(filled.Service[0], source.value as MockService, place), place.report);
+}
+
+/** Loads a list like `Service` on its own. Throws a `ConfigError` that lists every problem. */
+export function loadServices(source: Source): Loaded<ServiceConfig[]> {
+  const place = new Place(new Report(source));
+  const filled = checkSchema({ Service: structuredClone(source.value) }, ['Service'], place) as MockConfig;
+  return conclude(normaliseServices(filled.Service, source.value as MockService[], place), place.report);
 }
 
 function conclude<Result>(config: Result, report: Report): Loaded<Result> {

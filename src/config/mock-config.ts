@@ -35,9 +35,25 @@ export interface MockConfig extends Annotated {
   'statistics-file'?: string;
   /** In seconds. Default 1. */
   'statistics-interval'?: number;
+  /** Turns the admin API on. 0 picks a free port. */
+  'admin-port'?: number;
+  /** Default 127.0.0.1. Any but a loopback address needs a token. */
+  'admin-address'?: string;
+  'admin-token'?: string;
+  /** False stops the admin API and the library from recording requests. */
+  journal?: boolean;
+  /** A file, or `-` for standard output. */
+  'access-log'?: string;
+  'access-log-format'?: AccessLogFormat;
+  /** A file, in place of standard error. */
+  'error-log'?: string;
+  /** A `redis://` or `rediss://` URL, in place of the embedded store. */
+  store?: string;
   limits?: MockLimits;
   Service: readonly MockService[];
 }
+
+export type AccessLogFormat = 'combined' | 'json';
 
 export type CleartextProtocol = 'h2c' | 'http/1.1';
 
@@ -54,6 +70,9 @@ export interface MockLimits extends Annotated {
   'write-timeout-ms'?: number;
   'drain-timeout-ms'?: number;
   'script-budget-ms'?: number;
+  'store-bytes'?: number;
+  'journal-bytes'?: number;
+  'journal-body-bytes'?: number;
 }
 
 export interface MockService extends Annotated {

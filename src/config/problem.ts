@@ -42,6 +42,11 @@ export function formatProblem(problem: Problem): string {
   return `${formatLocation(problem)}: ${problem.severity === 'warning' ? 'warning: ' : ''}${problem.message}`;
 }
 
+/** For where its severity is told apart. */
+export function describeProblem(problem: Problem): string {
+  return `${formatLocation(problem)}: ${problem.message}`;
+}
+
 export function formatLocation({ file, line, column, key }: Location): string {
   const place = line === undefined ? file : `${file}:${line}:${column}`;
   return [place, key].filter(Boolean).join(' ') || 'config';

@@ -20,27 +20,33 @@ export async function listen(
   accept: (socket: Socket) => void,
 ): Promise<Listener> {
   const server: Server = createServer({ pauseOnConnect: true }, accept);
+  return { port: await bind(server, address, port, log), close: () => server.close() };
+}
+
+/** Gives the port. `prefix` starts the names of the keys and flags that chose the address and port. */
+export async function bind(server: Server, address: string, port: number, log: Log, prefix = ''): Promise<number> {
   const host = address === '*' ? undefined : address.replace(/^\[(.*)\]$/, '$1');
   try {
     await once(server.listen({ host, port, backlog: BACKLOG }), 'listening');
   } catch (error) {
-    throw new UserError(`Cannot listen on ${address} port ${port}: ${explain(error as NodeJS.ErrnoException)}`);
+    throw new UserError(`Cannot listen on ${address} port ${port}: ${explain(error as NodeJS.ErrnoException, prefix)}`);
   }
   server.on('error', (error) => log.warn(`cannot accept a connection: ${error.message}`));
-  return { port: (server.address() as AddressInfo).port, close: () => server.close() };
+  return (server.address() as AddressInfo).port;
 }
 
-function explain({ code, message }: NodeJS.ErrnoException): string {
+function explain({ code, message }: NodeJS.ErrnoException, prefix: string): string {
+  const setting = (name: string): string => `"${prefix}${name}" or --${prefix}${name}`;
   switch (code) {
     case 'EADDRINUSE':
-      return 'the port is in use. Stop the program that has it, or choose another with "port" or --port (0 picks a free one).';
+      return `the port is in use. Stop the program that has it, or choose another with ${setting('port')} (0 picks a free one).`;
     case 'EACCES':
-      return 'permission denied. Choose a port above 1023 with "port" or --port.';
+      return `permission denied. Choose a port above 1023 with ${setting('port')}.`;
     case 'EADDRNOTAVAIL':
     case 'EAFNOSUPPORT':
     case 'ENOTFOUND':
     case 'EAI_AGAIN':
-      return 'this machine has no such address. Set "address" or --address to 127.0.0.1, or to * for all of them.';
+      return `this machine has no such address. Set ${setting('address')} to 127.0.0.1, or to * for all of them.`;
     default:
       return `${message}.`;
   }

@@ -6,9 +6,13 @@ import { escapeOctets } from '../http/octets.js';
 import type { Random } from '../router/random.js';
 import { Router } from '../router/router.js';
 import type { Service } from '../router/service.js';
-import type { Counts } from '../statistics/counters.js';
+import { type Counts, type ReplyCount, rowsFor } from '../statistics/counters.js';
+import { Allowance } from '../text/allowance.js';
 import { writeToStderr } from '../text/line-log.js';
 import type { Log } from '../text/log.js';
+
+const NEAR_MISS_LINES_PER_SECOND = 5;
+const MAX_LOGGED_REQUEST_BYTES = 200;
 
 /** Answers an exchange, now or later, given what the response's templates made. */
 export type Customizer = (exchange: Exchange, draft: Response) => void;
@@ -24,30 +28,39 @@ export interface RoutedExchange extends Exchange {
 export interface SiteEnvironment {
   readonly log: Log;
   readonly random: Random;
+  /** Shared with the sites before and after, since their requests overlap. */
+  readonly counts: Counts;
   /** By service name. They may be added while the site serves. */
   readonly handlers: ReadonlyMap<string, ServiceHandler>;
 }
 
 export class Site {
   readonly router: Router;
-  /** Its rows are in the order of `router.replies`. */
   readonly counts: Counts;
+  readonly random: Random;
   /** By reply index, for the replies that have a script. */
   readonly customizers: (Customizer | undefined)[];
-  readonly #random: Random;
+  /** By reply index. */
+  readonly #rows: readonly ReplyCount[];
+  readonly #log: Log;
+  readonly #nearMissLines = new Allowance(NEAR_MISS_LINES_PER_SECOND);
   readonly #handlers: ReadonlyMap<string, ServiceHandler>;
   readonly #verbose: boolean;
 
-  constructor(config: Config, { log, random, handlers }: SiteEnvironment) {
+  constructor(config: Config, { log, random, counts, handlers }: SiteEnvironment) {
     this.router = new Router(config.services, { jsonDepth: config.limits.jsonDepth, log });
-    const replies = this.router.services.flatMap((service) =>
-      service.replies.map((reply) => ({ service: service.name, reply: reply.name, answered: 0, throttled: 0 })),
-    );
-    this.counts = { replies, unmatched: 0 };
-    this.customizers = replies.map(() => undefined);
-    this.#random = random;
+    this.counts = counts;
+    this.#rows = rowsFor(config.services, counts.replies);
+    this.customizers = this.#rows.map(() => undefined);
+    this.#log = log;
+    this.random = random;
     this.#handlers = handlers;
     this.#verbose = config.verbose;
+  }
+
+  /** Makes its responses the rows of the counts, once it is the site that serves. */
+  showCounts(): void {
+    this.counts.replies = this.#rows;
   }
 
   readsBody(candidate: Service | undefined): boolean {
@@ -58,7 +71,7 @@ export class Site {
   answer(exchange: RoutedExchange, candidate: Service | undefined): void {
     const { request, observation } = exchange;
     const service = this.router.match(request, candidate);
-    if (this.#verbose) this.#traceMatch(request, service);
+    if (this.#verbose) writeToStderr(`${this.#describeMatch(request, service)}\n`);
     if (observation !== undefined) {
       observation.routed = true;
       observation.service = service?.name;
@@ -66,23 +79,25 @@ export class Site {
     if (service === undefined) {
       this.counts.unmatched++;
       exchange.respond(this.router.unmatched(request));
+      // A near miss tries every service, so the allowance is asked first.
+      if (!this.#verbose && this.#nearMissLines.take()) this.#log.warn(this.#describeMatch(request, undefined));
       return;
     }
     const handler = this.#handlerOf(service);
     if (handler !== undefined) {
-      this.counts.replies[service.replies[0].index].answered++;
+      this.#rows[service.replies[0].index].answered++;
       handler(exchange);
       return;
     }
-    const reply = service.pick(this.#random);
+    const reply = service.pick(this.random);
     if (observation !== undefined) observation.reply = reply.name;
-    if (reply.silent(this.#random)) {
-      this.counts.replies[reply.index].throttled++;
+    if (reply.silent(this.random)) {
+      this.#rows[reply.index].throttled++;
       exchange.ignore();
       return;
     }
-    this.counts.replies[reply.index].answered++;
-    const response = reply.render(request, this.#random);
+    this.#rows[reply.index].answered++;
+    const response = reply.render(request, this.random);
     const customize = this.customizers[reply.index];
     if (customize === undefined) exchange.respond(response);
     else customize(exchange, response);
@@ -92,11 +107,10 @@ export class Site {
     return this.#handlers.size === 0 ? undefined : this.#handlers.get(service.name);
   }
 
-  #traceMatch(request: Request, service: Service | undefined): void {
-    const outcome =
-      service === undefined
-        ? `matches no service. ${this.router.nearMiss(request)?.message ?? ''}`
-        : `matches ${JSON.stringify(service.name)}`;
-    writeToStderr(`${escapeOctets(`${request.method} ${request.path}`)} ${outcome}\n`);
+  #describeMatch(request: Request, service: Service | undefined): string {
+    const line = escapeOctets(`${request.method} ${request.path}`.slice(0, MAX_LOGGED_REQUEST_BYTES));
+    if (service !== undefined) return `${line} matches ${JSON.stringify(service.name)}`;
+    const nearMiss = this.router.nearMiss(request);
+    return `${line} matches no service${nearMiss === undefined ? '' : `; ${nearMiss.message}`}`;
   }
 }

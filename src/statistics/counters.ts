@@ -1,3 +1,5 @@
+import type { ServiceConfig } from '../config/config.js';
+
 /** What has become of the requests that picked one response. */
 export interface ReplyCount {
   readonly service: string;
@@ -8,7 +10,7 @@ export interface ReplyCount {
 
 /** Plain data, so that workers can send theirs to be added up. */
 export interface Counts {
-  readonly replies: readonly ReplyCount[];
+  replies: readonly ReplyCount[];
   unmatched: number;
 }
 
@@ -24,13 +26,31 @@ function keyed(replies: readonly ReplyCount[]): Map<string, ReplyCount> {
   return rows;
 }
 
-/** The rows of `counts`, each with `factor` times its counterpart in `other` added. */
-export function addCounts(counts: Counts, other: Counts, factor: 1 | -1 = 1): Counts {
+/** The rows of `counts`, each with its counterpart in `other` added. */
+export function addCounts(counts: Counts, other: Counts): Counts {
+  return combine(counts, other, (own, others) => own + others);
+}
+
+/** A row for each response of these services. Where `kept` has one of the same names, it is that very row. */
+export function rowsFor(services: readonly ServiceConfig[], kept: readonly ReplyCount[] = []): ReplyCount[] {
+  const rows = services.flatMap((service) =>
+    service.replies.map((reply) => ({ service: service.name, reply: reply.name, answered: 0, throttled: 0 })),
+  );
+  const earlier = keyed(kept);
+  return Array.from(keyed(rows), ([key, row]) => earlier.get(key) ?? row);
+}
+
+/** What was counted since `earlier`. A count that has gone down was reset, so all of it is new. */
+export function countsSince(counts: Counts, earlier: Counts): Counts {
+  return combine(counts, earlier, (now, before) => (now >= before ? now - before : now));
+}
+
+function combine(counts: Counts, other: Counts, merge: (own: number, others: number) => number): Counts {
   const others = keyed(other.replies);
-  const replies = [...keyed(counts.replies)].map(([key, row]) => ({
+  const replies = Array.from(keyed(counts.replies), ([key, row]) => ({
     ...row,
-    answered: row.answered + factor * (others.get(key)?.answered ?? 0),
-    throttled: row.throttled + factor * (others.get(key)?.throttled ?? 0),
+    answered: merge(row.answered, others.get(key)?.answered ?? 0),
+    throttled: merge(row.throttled, others.get(key)?.throttled ?? 0),
   }));
-  return { replies, unmatched: counts.unmatched + factor * other.unmatched };
+  return { replies, unmatched: merge(counts.unmatched, other.unmatched) };
 }

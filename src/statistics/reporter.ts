@@ -1,6 +1,6 @@
 import type { StatisticsConfig } from '../config/config.js';
 import type { Log } from '../text/log.js';
-import { addCounts, type Counts } from './counters.js';
+import { type Counts, countsSince } from './counters.js';
 import { openOutput, type StatisticsOutput } from './output.js';
 import { formatTable } from './table.js';
 
@@ -19,16 +19,20 @@ export class StatisticsReporter {
     this.#timer = setInterval(() => this.#report(), intervalMs).unref();
   }
 
+  reopen(): void {
+    this.#output.reopen?.();
+  }
+
   /** Reports the last, partial interval. */
   async close(): Promise<void> {
     clearInterval(this.#timer);
     await this.#report();
-    this.#output.close();
+    this.#output.close?.();
   }
 
   async #report(): Promise<void> {
     const totals = await this.#read();
-    const recent = addCounts(totals, this.#previous, -1);
+    const recent = countsSince(totals, this.#previous);
     const seconds = (performance.now() - this.#previousMs) / 1000;
     this.#previous = totals;
     this.#previousMs = performance.now();

@@ -9,7 +9,7 @@ const LEAST_WIDTHS = [0, 0, 0, 12, 0, 8, 0];
 /** The heading, and then a line for each response, for their sum, and for unmatched requests. */
 export function formatTable(totals: Counts, recent: Counts, seconds: number, now: Date): string[] {
   const time = localTime(now);
-  const rate = (count: number): string => String(Math.max(0, Math.round(count / seconds)));
+  const rate = (count: number): string => String(Math.round(count / seconds));
   const row = (names: string[], total: Tally, latest: Tally): string[] => [
     time,
     ...names,

@@ -64,7 +64,13 @@ export class EmbeddedStore implements OpenStore {
 
   async close(): Promise<void> {
     this.#closed = true;
+    this.clear();
+  }
+
+  clear(): void {
     clearTimeout(this.#sweeper);
+    this.#sweeper = undefined;
+    this.#usedBytes = 0;
     this.#entries.clear();
     this.#expiring = new ExpiryQueue();
   }

@@ -5,7 +5,12 @@ const ENTRIES_PER_SECOND = 20;
 
 /** A log that writes timestamped lines, and says how many it left out. */
 export function lineLog(write: (line: string) => void): Log {
-  return { warn: limited('warning', write), error: limited('error', write) };
+  const stamped = (level: string) => (message: string) => write(`${new Date().toISOString()} ${level}: ${message}\n`);
+  return rateLimited({ warn: stamped('warning'), error: stamped('error') });
+}
+
+export function rateLimited({ warn, error }: Log): Log {
+  return { warn: limited(warn), error: limited(error) };
 }
 
 /** Drops a line rather than queue it without bound, when nobody reads the other end. */
@@ -13,10 +18,9 @@ export function writeToStderr(text: string): void {
   if (process.stderr.writableLength < 1024 * 1024) process.stderr.write(text);
 }
 
-function limited(level: string, write: (line: string) => void): (message: string) => void {
+function limited(writeEntry: (message: string) => void): (message: string) => void {
   let second = 0;
   let entries = 0;
-  const writeEntry = (message: string): void => write(`${new Date().toISOString()} ${level}: ${message}\n`);
   return (message) => {
     const now = Math.floor(Date.now() / 1000);
     if (now !== second) {

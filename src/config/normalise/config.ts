@@ -1,19 +1,16 @@
 import { resolve } from 'node:path';
+import { redisName } from '../../store/redis-url.js';
 import type { Config, Limits } from '../config.js';
 import type { MockConfig, MockLimits } from '../mock-config.js';
 import type { Place } from '../place.js';
 import type { Filled } from '../schema-check.js';
-import { normaliseService, warnOfTwins } from './service.js';
+import { normaliseServices } from './service.js';
 import { normaliseTls } from './tls.js';
 
 /** `json` is the same config before the schema filled in its defaults. */
 export function normaliseConfig(written: MockConfig, json: MockConfig, place: Place): Config {
-  const config = written as Filled<MockConfig, 'no-tls-proto'>;
-  const services = config.Service.map((service, index) =>
-    normaliseService(service, json.Service[index], place.at('Service', index)),
-  );
-  // Stand-ins all look alike.
-  if (place.report.standIns.size === 0) warnOfTwins(services, place.at('Service'));
+  const config = written as Filled<MockConfig, 'no-tls-proto' | 'admin-port'>;
+  const services = normaliseServices(config.Service, json?.Service, place.at('Service'));
   return {
     folder: place.report.source.folder,
     address: normaliseAddress(config.address, place.at('address')),
@@ -30,12 +27,34 @@ export function normaliseConfig(written: MockConfig, json: MockConfig, place: Pl
     },
     verbose: config.verbose,
     statistics: {
-      file: config['statistics-file'] === '' ? undefined : resolve(config['statistics-file']),
+      file: outputPath(config['statistics-file']),
       intervalMs: Math.round(config['statistics-interval'] * 1000),
     },
+    admin: {
+      port: config['admin-port'],
+      address: normaliseAddress(config['admin-address'], place.at('admin-address')),
+      token: config['admin-token'] || undefined,
+    },
+    logs: {
+      access: config['access-log'] === '-' ? '-' : outputPath(config['access-log']),
+      accessFormat: config['access-log-format'],
+      error: outputPath(config['error-log']),
+    },
+    journal: config.journal,
+    store: normaliseStore(config.store, place.at('store')),
     limits: normaliseLimits(config.limits as Filled<MockLimits>),
     services,
   };
+}
+
+function outputPath(text: string): string | undefined {
+  return text === '' ? undefined : resolve(text);
+}
+
+function normaliseStore(url: string, place: Place): string | undefined {
+  if (url === '') return undefined;
+  place.attempt(() => redisName(url));
+  return url;
 }
 
 function normaliseAddress(text: string, place: Place): string {
@@ -60,5 +79,8 @@ function normaliseLimits(limits: Filled<MockLimits>): Limits {
     writeTimeoutMs: limits['write-timeout-ms'],
     drainTimeoutMs: limits['drain-timeout-ms'],
     scriptBudgetMs: limits['script-budget-ms'],
+    storeBytes: limits['store-bytes'],
+    journalBytes: limits['journal-bytes'],
+    journalBodyBytes: limits['journal-body-bytes'],
   };
 }

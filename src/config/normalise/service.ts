@@ -9,6 +9,18 @@ import { normaliseScript } from './script.js';
 import { checkedPointer, checkedRegex, checkedRequestHeader } from './syntax.js';
 import { normaliseBody, normaliseHeader } from './template.js';
 
+/** `json` is the same list before the schema filled in its defaults. */
+export function normaliseServices(
+  list: readonly MockService[],
+  json: readonly MockService[],
+  place: Place,
+): ServiceConfig[] {
+  const services = list.map((service, index) => normaliseService(service, json[index], place.at(index)));
+  // Stand-ins all look alike.
+  if (place.report.standIns.size === 0) warnOfTwins(services, place);
+  return services;
+}
+
 /** `json` is the same service before the schema filled in its defaults. */
 export function normaliseService(service: MockService, json: MockService, place: Place): ServiceConfig {
   return {
@@ -20,7 +32,7 @@ export function normaliseService(service: MockService, json: MockService, place:
 }
 
 /** Warns of each service that an earlier one hides. */
-export function warnOfTwins(services: readonly ServiceConfig[], place: Place): void {
+function warnOfTwins(services: readonly ServiceConfig[], place: Place): void {
   const order = [...services.keys()].sort((a, b) => compareServices(services[a], services[b]));
   let first = order[0];
   for (const index of order.slice(1)) {

@@ -1,5 +1,6 @@
 // The whole schema. A feature adds its keys here or in ./response, their type to ../mock-config and their meaning to
 // ../normalise.
+import { controlKeys } from './control.js';
 import { limitKeys } from './limits.js';
 import { object, type Schema, text } from './parts.js';
 import { request } from './request.js';
@@ -34,6 +35,7 @@ export const configSchema: Schema = {
       ...tlsKeys,
       ...http2Keys,
       ...outputKeys,
+      ...controlKeys,
       ...limitKeys,
       Service: { title: 'Services', description: 'The requests to answer, and how.', type: 'array', items: service },
     },

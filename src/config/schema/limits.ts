@@ -7,7 +7,11 @@ const MAX_BODY_BYTES = 500 * MIB;
 
 const limits: Properties = {
   'request-body-bytes': amount('Request body size', 'The largest request body that is kept.', 64 * MIB, MAX_BODY_BYTES),
-  'buffered-bytes': amount('Buffered bytes', 'The most that is held for all requests together.', 192 * MIB),
+  'buffered-bytes': amount(
+    'Buffered bytes',
+    "The most that is held for all of one worker's requests together.",
+    192 * MIB,
+  ),
   'header-bytes': amount('Header size', "The most that one request's headers may take.", 64 * KIB, 16 * MIB),
   'json-depth': amount('JSON depth', 'The deepest nesting in a body that is read as JSON.', 512, 1_000_000),
   connections: amount('Connections', 'The most connections open at once.', 20_000),
@@ -17,6 +21,13 @@ const limits: Properties = {
   'write-timeout-ms': timeout('Write timeout', 'How long a client may leave its answers unread.', 60_000),
   'drain-timeout-ms': timeout('Drain timeout', 'How long a shutdown waits for requests in progress.', 10_000),
   'script-budget-ms': timeout('Script budget', 'How long a Lua handler may run without waiting.', 5000),
+  'store-bytes': amount('Store size', 'The most that the embedded store holds.', 256 * MIB),
+  'journal-bytes': amount('Journal size', 'The most that the journal holds, over all workers.', 32 * MIB, 2048 * MIB),
+  'journal-body-bytes': integer('Journal body size', 'How much of each body the journal keeps.', {
+    minimum: 0,
+    maximum: 64 * MIB,
+    default: 64 * KIB,
+  }),
 };
 
 export const limitKeys: Properties = {

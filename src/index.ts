@@ -1,0 +1,100 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+// The library. Whatever is exported here is supported for good.
+
+import { fileURLToPath } from 'node:url';
+import { loadConfig } from './config/load.js';
+import type { MockConfig, MockService } from './config/mock-config.js';
+import { describeProblem, type Problem } from './config/problem.js';
+import { fileSource, objectSource, type Source } from './config/source.js';
+import type { RecordedRequest, RequestFilter } from './journal/entry.js';
+import { checkFilter } from './journal/filter.js';
+import { type Mock, runMock } from './mock/mock.js';
+import { lineLog, writeToStderr } from './text/line-log.js';
+
+export type { MockConfig, MockService, RecordedRequest, RequestFilter };
+
+export interface StartOptions {
+  /** In place of the config's. For a config object that names no port, the default is 0, which is a free one. */
+  port?: number;
+  /** From 0 to 2^32 - 1. Makes weights, throttling, delays and random values repeatable. */
+  seed?: number;
+  /** Takes each warning and error, near misses among them, in place of standard error. */
+  log?: (line: string) => void;
+}
+
+/** A change has reached every worker by the time that its promise resolves. One that is rejected changes nothing. */
+export interface RunningMock extends AsyncDisposable {
+  /** Such as `http://127.0.0.1:40123`. */
+  readonly url: string;
+  readonly port: number;
+  /** Present if the config has an `admin-port`. */
+  readonly adminUrl: string | undefined;
+  /** The requests received, in order of arrival. */
+  requests(filter?: RequestFilter): Promise<RecordedRequest[]>;
+  clearRequests(): Promise<void>;
+  services(): MockService[];
+  addService(service: MockService): Promise<void>;
+  replaceService(name: string, service: MockService): Promise<void>;
+  removeService(name: string): Promise<void>;
+  /** Replaces them all. */
+  setServices(services: readonly MockService[]): Promise<void>;
+  /** Goes back to the config's services, and forgets the requests, the scripts' globals and the embedded store. */
+  reset(): Promise<void>;
+  /** Releases everything. A request that is still waiting for its answer is cut off. */
+  close(): Promise<void>;
+}
+
+/** Long enough to say goodbye to the clients that are listening. */
+const CLOSE_GRACE_MS = 50;
+
+/** Serves a config object or file. Rejects with an error that lists every problem in it. */
+export async function startMock(config: MockConfig | string | URL, options: StartOptions = {}): Promise<RunningMock> {
+  const { port, seed, log: write } = options;
+  checkOption('port', port, 65_535);
+  checkOption('seed', seed, 2 ** 32 - 1);
+  const log = lineLog(write === undefined ? writeToStderr : (line) => write(line.trimEnd()));
+  const loaded = loadConfig(sourceOf(config));
+  const served = { ...loaded.config, port: port ?? loaded.config.port };
+  const printStatistics = served.statistics.file !== undefined;
+  const mock = await runMock(served, { log, seed, printStatistics, journal: true });
+  warn(mock, loaded.warnings);
+  return present(mock);
+}
+
+function checkOption(name: string, value: number | undefined, most: number): void {
+  if (value === undefined || (Number.isInteger(value) && value >= 0 && value <= most)) return;
+  throw new RangeError(`${name} must be a whole number from 0 to ${most}.`);
+}
+
+function sourceOf(config: MockConfig | string | URL): Source {
+  if (config instanceof URL) return fileSource(fileURLToPath(config));
+  return typeof config === 'string' ? fileSource(config) : objectSource({ ...config, port: config?.port ?? 0 });
+}
+
+function warn({ log }: Mock, warnings: readonly Problem[]): void {
+  for (const warning of warnings) log.warn(describeProblem(warning));
+}
+
+function present(mock: Mock): RunningMock {
+  const { url, port, adminUrl, control } = mock;
+  const source = (value: unknown): Source => objectSource(value, control.config.folder);
+  const close = async (): Promise<void> => {
+    const timer = setTimeout(mock.destroy, CLOSE_GRACE_MS);
+    await mock.close().finally(() => clearTimeout(timer));
+  };
+  return {
+    url,
+    port,
+    adminUrl,
+    requests: async (filter = {}) => (await control.requests(checkFilter(filter))).requests,
+    clearRequests: () => control.clearRequests(),
+    services: () => control.services(),
+    addService: async (service) => warn(mock, await control.addService(source(service))),
+    replaceService: async (name, service) => warn(mock, await control.replaceService(name, source(service))),
+    removeService: (name) => control.removeService(name),
+    setServices: async (services) => warn(mock, await control.setServices(source(services))),
+    reset: () => control.reset(),
+    close,
+    [Symbol.asyncDispose]: close,
+  };
+}
