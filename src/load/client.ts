@@ -15,6 +15,8 @@ import { countName, type Tally } from './tally.js';
 
 /** A longer backlog is recorded as this many even steps. */
 const BACKLOG_STEPS = 1000;
+/** A timer this late is no jitter: the thread was busy, or had no core. */
+const LATE_MS = 10;
 
 /** What the clients of a thread share. */
 export interface Surroundings {
@@ -37,6 +39,7 @@ export class Client implements SocketHandler {
   #socket: Socket | undefined;
   #connection: Connection | undefined;
   #alarm: NodeJS.Timeout | undefined;
+  #alarmDueAt = 0;
   #dialledAt = 0;
   #lastActiveAt = 0;
   #bytesCounted = 0;
@@ -166,7 +169,7 @@ export class Client implements SocketHandler {
     while (flights.size < connection.capacity && !schedule.exhausted) {
       const waitMs = schedule.waitMs(flights.now);
       if (waitMs > 0) {
-        this.#alarm ??= setTimeout(this.#ring, waitMs);
+        if (this.#alarm === undefined) this.#setAlarm(waitMs);
         return;
       }
       const uri = schedule.taken % plan.paths.length;
@@ -174,9 +177,16 @@ export class Client implements SocketHandler {
     }
   }
 
+  #setAlarm(waitMs: number): void {
+    this.#alarmDueAt = this.#flights.now + waitMs;
+    this.#alarm = setTimeout(this.#ring, waitMs);
+  }
+
   readonly #ring = (): void => {
+    const now = this.#readClock();
     this.#alarm = undefined;
-    this.wake();
+    if (now - this.#alarmDueAt > LATE_MS) this.#crew.tally.requests.overslept += this.#schedule.backlog(now);
+    this.#advance();
   };
 
   #cancelOverdue(connection: Connection): void {

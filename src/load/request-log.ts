@@ -15,6 +15,8 @@ export class RequestLog {
   readonly #originMs = performance.timeOrigin;
   #lines = '';
   #unwritten = 0;
+  #lastStartedAt = Number.NaN;
+  #start = '';
 
   constructor(sink: LogSink, onRoom: () => void) {
     this.#sink = sink;
@@ -22,8 +24,12 @@ export class RequestLog {
   }
 
   add(startedAt: number, status: number, endedAt: number): void {
-    const start = Math.round((this.#originMs + startedAt) * 1000);
-    this.#lines += `${start}\t${status}\t${Math.round((endedAt - startedAt) * 1000)}\n`;
+    // Printing so large a number is slow, and the requests of one write share it.
+    if (startedAt !== this.#lastStartedAt) {
+      this.#lastStartedAt = startedAt;
+      this.#start = `${Math.round((this.#originMs + startedAt) * 1000)}\t`;
+    }
+    this.#lines += `${this.#start}${status}\t${Math.round((endedAt - startedAt) * 1000)}\n`;
     if (this.#lines.length >= BATCH_BYTES) this.flush();
   }
 

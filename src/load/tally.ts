@@ -25,6 +25,8 @@ class RequestCounts {
   timedOut = 0;
   /** In flight or overdue when the run ended. */
   unfinished = 0;
+  /** Fell due while our own timer was running late. */
+  overslept = 0;
   /** By the first digit of the status. */
   readonly statuses: number[] = new Array(10).fill(0);
   readonly errors: Frequencies = new Map();

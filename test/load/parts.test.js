@@ -63,8 +63,17 @@ test('the generator owns up when a thread was saturated for long enough to tell'
   const plan = await planOf('http://127.0.0.1:1');
   const outcome = (utilization, elapsedMs) => ({ tally: new Tally().pack(), utilization, elapsedMs });
   const warnings = (...outcomes) => buildReport(plan, outcomes, false).warnings;
-  assert.match(warnings(outcome(0.2, 5000), outcome(0.97, 5000))[0], /bottleneck: a thread was busy 97%/);
+  assert.match(warnings(outcome(0.2, 5000), outcome(0.97, 5000))[0], /bottleneck: a thread was 97% busy/);
   assert.deepEqual(warnings(outcome(0.6, 5000), outcome(1, 20)), []);
+});
+
+test('the generator owns up when its own thread made requests late', async (t) => {
+  const { url } = await serveTcp(t, (socket) =>
+    socket.once('data', () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 700)),
+  );
+  const plan = await planOf(`--h1 -D2 -m100 --rps 2 ${url}`);
+  const report = buildReport(plan, [await new Crew(plan, 0, undefined).run()], false);
+  assert.match(report.warnings.join(), /woke late for/);
 });
 
 test('a server cannot grow the table of error codes without bound', () => {

@@ -3,11 +3,14 @@ import type { Outcome } from '../crew.js';
 import type { Distribution } from '../distribution.js';
 import type { Plan } from '../plan.js';
 import { type Frequencies, Tally } from '../tally.js';
+import { formatPercent } from './format.js';
 
 export const PERCENTILES = ['p50', 'p75', 'p90', 'p95', 'p99', 'p99.9'] as const;
 
 /** A thread that is busy for more of the time than this keeps the server waiting. */
 const SATURATED = 0.9;
+/** More late requests than this would show in p99. */
+const TOLERATED_LATE = 0.01;
 /** In a shorter run, compiling the code fills the time. */
 const SHORTEST_JUDGED_MS = 500;
 
@@ -79,7 +82,7 @@ export function buildReport(plan: Plan, outcomes: readonly Outcome[], interrupte
     latencyMs: summarise(tally.latency),
     connectMs: summarise(tally.connectTime),
     firstByteMs: summarise(tally.firstByteTime),
-    warnings: bottlenecks(outcomes),
+    warnings: bottlenecks(outcomes, requests.overslept / (requests.started + requests.unfinished)),
   };
 }
 
@@ -105,18 +108,24 @@ function summarise(times: Distribution): Times | null {
   };
 }
 
-function bottlenecks(outcomes: readonly Outcome[]): string[] {
+function bottlenecks(outcomes: readonly Outcome[], lateFraction: number): string[] {
   const warnings: string[] = [];
   const judged = outcomes.filter(({ elapsedMs }) => elapsedMs >= SHORTEST_JUDGED_MS);
   const busiest = Math.max(0, ...judged.map(({ utilization }) => utilization));
   if (busiest > SATURATED) {
     warnings.push(
-      `The load generator was the bottleneck: a thread was busy ${Math.round(busiest * 100)}% of the time. ` +
+      `The generator was the bottleneck: a thread was ${Math.round(busiest * 100)}% busy. ` +
         'The server may be faster than shown. Raise -t, or give the generator more cores.',
     );
   }
+  if (lateFraction > TOLERATED_LATE) {
+    warnings.push(
+      `The generator was the bottleneck: it woke late for ${formatPercent(lateFraction)} of requests. ` +
+        'That wait is part of the latency shown. Give the generator a core of its own.',
+    );
+  }
   if (outcomes.some(({ heldUpByLog }) => heldUpByLog)) {
-    warnings.push('The load generator was the bottleneck: requests waited for --log-file. Log to a faster disk.');
+    warnings.push('The generator was the bottleneck: requests waited for --log-file. Log to a faster disk.');
   }
   return warnings;
 }
