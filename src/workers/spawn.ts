@@ -1,5 +1,6 @@
 // Starts a child process that lives no longer than this one. Its entry point must call `attachToMain`.
 import { fork } from 'node:child_process';
+import { isatty } from 'node:tty';
 import { fileURLToPath } from 'node:url';
 import { Link } from './link.js';
 
@@ -23,10 +24,13 @@ export function spawnWorker<Remote>(entry: URL): WorkerProcess<Remote> {
     execArgv: process.allowedNodeEnvironmentFlags.has(NO_SIGUSR1) ? [...flags, NO_SIGUSR1] : flags,
     env: { ...process.env, NODE_OPTIONS: process.env.NODE_OPTIONS?.replace(INSPECTOR_FLAG, '') },
     serialization: 'advanced',
-    stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+    // What goes to a terminal passes through this process, so that its statistics are not drawn over it.
+    stdio: ['ignore', isatty(1) ? 'pipe' : 'inherit', isatty(2) ? 'pipe' : 'inherit', 'ipc'],
     // Out of reach of the terminal's signals. Windows instead ends children that are not detached with their parent.
     detached: process.platform !== 'win32',
   });
+  child.stdout?.on('data', (bytes: Buffer) => process.stdout.write(bytes));
+  child.stderr?.on('data', (bytes: Buffer) => process.stderr.write(bytes));
   const link = new Link<Remote>(child);
   const ended = new Promise<string>((resolve) => {
     child.on('exit', (status, signal) => resolve(signal ? `was ended by ${signal}` : `exited with status ${status}`));
