@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { loadConfig } from '../../dist/config/load.js';
 import { objectSource } from '../../dist/config/source.js';
-import { ErrorCode } from '../../dist/h2/index.js';
+import { CLIENT_PREFACE, ErrorCode } from '../../dist/h2/index.js';
 import { textResponse } from '../../dist/http/response.js';
 import { Random } from '../../dist/router/random.js';
 import { listen } from '../../dist/server/listener.js';
@@ -11,7 +11,7 @@ import { Server } from '../../dist/server/server.js';
 import { Site } from '../../dist/server/site.js';
 import { authority, saved } from '../support/certificates.js';
 import { service } from '../support/mock.js';
-import { ask, data, HELLO, h1, h2, head, SERVICES, session, statuses, TLS } from './harness.js';
+import { ask, data, encode, HELLO, h1, h2, head, SERVICES, session, statuses, TLS } from './harness.js';
 
 /** A server in this process. `handler` answers /handled. */
 async function embed(t, json = {}, handler = undefined) {
@@ -20,7 +20,7 @@ async function embed(t, json = {}, handler = undefined) {
   const handlers = new Map(handler && [['/handled', handler]]);
   const load = (changes) => {
     const { config } = loadConfig(objectSource({ Service: [...SERVICES, service('/handled')], ...json, ...changes }));
-    return [config, new Site(config, { log, random: new Random(1), handlers })];
+    return [config, new Site(config, { log, random: new Random(1), counts: { replies: [], unmatched: 0 }, handlers })];
   };
   const server = new Server(...load(), log);
   const { port, close } = await listen('127.0.0.1', 0, log, (socket) => server.accept(socket));
@@ -52,7 +52,10 @@ test('the observer hears once of each exchange, with the start of a body that no
   await client.roundTrip();
   await h1(mock, 'GET /missing HTTP/1.0\r\n\r\n').closed();
   const upgrade = ['Connection: Upgrade, HTTP2-Settings', 'Upgrade: h2c', 'HTTP2-Settings: AAMAAABk'];
-  await h1(mock, `${head('POST /hello', 'Content-Length: 2', ...upgrade)}up`).received(/hello$/);
+  const upgrading = h1(mock, `${head('POST /hello', 'Content-Length: 2', ...upgrade)}up`);
+  await upgrading.received(/101 Switching/);
+  upgrading.write(CLIENT_PREFACE + encode([{ type: 'SETTINGS', streamId: 0, entries: [] }]).toString('latin1'));
+  await upgrading.received(/hello/);
   assert.deepEqual(
     records.map((record) => [
       record.outcome,

@@ -124,3 +124,15 @@ for (const [name, request, expected] of [
     assert.deepEqual(await client.response(3), HELLO);
   });
 }
+
+test('nothing but settings comes with the 101, since curl has room for little', async () => {
+  const client = new UpgradingClient(mock);
+  client.write(head('GET /large', ...UPGRADE));
+  await client.frame('SETTINGS');
+  await h1(mock, LAST).closed();
+  assert.deepEqual(
+    client.frames.filter(({ streamId }) => streamId === 1),
+    [],
+  );
+  await client.greet().frame('DATA', 1);
+});

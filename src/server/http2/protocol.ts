@@ -38,6 +38,7 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
   /** Header blocks and DATA frames received. */
   #progress = 0;
   #saidLastGoAway = false;
+  #adopted: Http2Exchange | undefined;
   /** Complete requests whose answers are not made until there is room for them, oldest first. */
   #deferred: Set<Http2Exchange> | undefined;
 
@@ -48,14 +49,17 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     this.#pump = new SessionPump(connection.socket, this.session, connection.tracer?.tap('server'), connection);
   }
 
-  /** Answers, on stream 1, the HTTP/1.1 request that asked for this protocol. */
+  /**
+   * Takes the HTTP/1.1 request that asked for this protocol as stream 1. Its answer waits for the client's preface,
+   * since curl fails if more than 32 KiB come with the 101.
+   */
   adopt(request: Request, peerSettings: Buffer, observation: Observation | undefined): void {
     const stream = this.session.upgrade(request.method, peerSettings);
     const exchange = new Http2Exchange(this.#connection, request, this, stream, false);
     exchange.observation = observation;
     if (stream.closure !== undefined) exchange.close();
     exchange.hold(request.body.length);
-    exchange.dispatch();
+    this.#adopted = exchange;
   }
 
   get established(): boolean {
@@ -111,6 +115,12 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
 
   onOutput(): void {
     this.#pump.wake();
+  }
+
+  onSettings(): void {
+    const exchange = this.#adopted;
+    this.#adopted = undefined;
+    exchange?.dispatch();
   }
 
   onHeaders(stream: ServerStream, fields: string[], kind: HeadersKind, endStream: boolean): void {
