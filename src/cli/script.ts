@@ -1,10 +1,9 @@
 // `h2mock --script=FILE`: runs Lua programs.
-import { type HostedServer, Program, type ProgramHost, Runtime } from '../lua/index.js';
-import { type Mock, runMock } from '../mock/mock.js';
-import { openStore } from '../store/open.js';
+import { Launcher } from '../launcher/launcher.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { UserError } from '../text/user-error.js';
 import type { Protocol, UpstreamOptions } from '../upstream/index.js';
+import { announce } from './announce.js';
 import { integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
 import { readConfigFile } from './config-file.js';
 import { closeOnSignal } from './signals.js';
@@ -49,45 +48,20 @@ export async function run(args: string[]): Promise<number> {
     cleartextProtocol: values.h1 ? 'http/1.1' : cleartextProtocol(values['no-tls-proto']),
     tlsProtocol: values.h1 ? 'http/1.1' : undefined,
   };
-  const store = openStore(values.store === undefined ? { kind: 'embedded' } : { kind: 'redis', url: values.store });
-  const log = lineLog(writeToStderr);
-  const mocks: Mock[] = [];
-  const host: ProgramHost = {
-    workerIndex: 0,
-    spread: () => 1,
-    async startServer({ configFile, printStatistics }) {
-      const written = readConfigFile(configFile).config;
-      const limits = { ...written.limits, scriptBudgetMs: budgetMs ?? written.limits.scriptBudgetMs };
-      const handlers: HostedServer['handlers'] = new Map();
-      const mock = await runMock({ ...written, limits }, { log, printStatistics, handlers, store, upstream });
-      mocks.push(mock);
-      process.stdout.write(`addr: ${written.address}, port: ${mock.port}\n`);
-      let stop = (): void => {};
-      const stopped = new Promise<void>((resolve) => {
-        stop = resolve;
-      }).then(() => mock.close());
-      const serviceNames = written.services.map(({ name }) => name);
-      return { port: mock.port, serviceNames, handlers, budgetMs: limits.scriptBudgetMs || Infinity, stopped, stop };
+  const launcher = new Launcher(
+    { files: values.script, budgetMs, upstream },
+    {
+      storeUrl: values.store,
+      log: lineLog(writeToStderr),
+      readConfig: (path) => readConfigFile(path).config,
+      onListening: announce,
     },
-  };
-  const program = new Program(
-    new Map(values.script.entries()),
-    new Runtime(store, log, upstream),
-    host,
-    budgetMs || Infinity,
   );
-  const destroy = (): void => {
-    for (const mock of mocks) mock.destroy();
-  };
-  const ended = program.run();
-  void closeOnSignal({ close: async () => program.stop(), destroy });
-  try {
-    await ended;
-  } finally {
-    program.stop();
-    destroy();
-    await store.close();
-  }
+  // Signals are caught only once the scripts have begun to wait, so that Ctrl-C ends one that never does.
+  const ended = launcher.run();
+  void closeOnSignal(launcher);
+  process.on('SIGUSR1', () => launcher.reopenLogs());
+  await ended;
   return 0;
 }
 

@@ -5,6 +5,7 @@ import { loadConfig } from '../config/load.js';
 import { fileSource } from '../config/source.js';
 import { type Mock, runMock } from '../mock/mock.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
+import { announce } from './announce.js';
 import { type Arguments, integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
 import { readConfigFile } from './config-file.js';
 import { curlLine } from './curl-line.js';
@@ -70,8 +71,7 @@ export async function run(args: string[]): Promise<number> {
   process.on('SIGHUP', () => reloader.reload(mock));
   if (values.watch) reloader.watch(mock);
 
-  const adminLine = mock.adminUrl === undefined ? '' : `admin: ${mock.adminUrl}\n`;
-  process.stdout.write(`addr: ${config.address}, port: ${mock.port}\n${adminLine}`);
+  announce(config, mock);
   writeToStderr(`Try: ${curlLine(config, mock.url)}\n`);
   await closed;
   return 0;

@@ -112,7 +112,7 @@ class CustomizeJob extends RequestJob {
   readonly #draft: Draft;
 
   constructor(runtime: Runtime, exchange: Exchange, draft: Draft) {
-    super(runtime, exchange);
+    super(runtime, exchange, runtime.log);
     this.#draft = draft;
   }
 

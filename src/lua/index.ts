@@ -1,6 +1,6 @@
 // Scripts: the `customize_response` of a mock's response, and whole programs.
 export { loadCustomizer, type ResponseScript } from './customizer.js';
 export { loadOffloaded } from './offload/offloaded-script.js';
-export type { HostedServer, ProgramHost } from './program/host.js';
+export type { HostedServer, ProgramHost, ServerFacts, ServerRequest } from './program/host.js';
 export { Program } from './program/program.js';
 export { Runtime } from './runtime/runtime.js';

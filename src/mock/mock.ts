@@ -65,9 +65,10 @@ export async function runMock(config: Config, options: MockOptions): Promise<Moc
     if (options.printStatistics) {
       parts.statistics = new StatisticsReporter(config.statistics, async () => (await backend.report()).counts, log);
     }
+    // Loaded first, so that no request comes before a script that started the mock has registered its handlers.
+    const adminModule = config.admin.port === undefined ? undefined : await import('../admin/server.js');
     const listener = await listen(config.address, config.port, log, (socket) => backend.accept(socket));
     parts.listener = listener;
-    const adminModule = config.admin.port === undefined ? undefined : await import('../admin/server.js');
     const admin = await adminModule?.startAdmin(config.admin, control, log);
     parts.admin = admin;
     return {

@@ -12,7 +12,9 @@ import type { MainMethods, Welcome, WorkerMethods } from './protocol.js';
 /** Of the access log, while the main process is too slow to write them. */
 const MAX_UNWRITTEN_BATCHES = 256;
 
-export interface Membership extends Welcome {
+export interface Membership<Methods = unknown> extends Welcome {
+  /** To the `methods` of the worker's entry. */
+  readonly link: Link<Methods>;
   readonly store: Store;
   /** The mock's error log. */
   readonly log: Log;
@@ -20,7 +22,7 @@ export interface Membership extends Welcome {
   serve(handlers?: ReadonlyMap<string, ServiceHandler>): Promise<void>;
 }
 
-export async function enterMock(): Promise<Membership> {
+export async function enterMock<Methods>(): Promise<Membership<Methods>> {
   const link = attachToMain<MainMethods>();
   const log = rateLimited({
     warn: (message) => link.notify('log', 'warn', message),
@@ -39,7 +41,7 @@ export async function enterMock(): Promise<Membership> {
       link.offer({ start });
       link.notify('join');
     });
-  return { ...welcome, store, log, serve };
+  return { ...welcome, link: link as Link<unknown> as Link<Methods>, store, log, serve };
 }
 
 function shardMethods(shard: Shard, link: Link<MainMethods>): Omit<WorkerMethods, 'start' | 'exit'> {

@@ -28,6 +28,8 @@ const LONGEST_PAUSE_MS = 10_000;
 export interface WorkerEntry {
   readonly module: URL;
   readonly data?: unknown;
+  /** What it may call through its link, besides the mock's own methods. */
+  readonly methods?: object;
 }
 
 export interface PoolEnvironment {
@@ -145,6 +147,7 @@ export class Pool implements Backend {
     this.#members.add(member);
     return new Promise((resolve, reject) => {
       member.link.offer({
+        ...entry?.methods,
         hello: () => ({ index, storeAddress, data: entry?.data }),
         join: () => void this.#turns.run(() => this.#admit(member)).then(resolve, reject),
         connectionClosed: () => member.connections--,

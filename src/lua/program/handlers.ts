@@ -15,6 +15,7 @@ import {
   type LuaVm,
   NO_VALUES,
 } from '../vm/index.js';
+import type { HostedServer } from './host.js';
 
 const DEFINITION_POLL_MS = 10;
 const DEFINITION_PATIENCE_MS = 5000;
@@ -37,13 +38,13 @@ export class Handler {
   readonly #owner: HandlerOwner;
   readonly #name: Octets;
   readonly #connections: number;
-  readonly #budgetMs: number;
+  readonly #server: HostedServer;
 
-  constructor(owner: HandlerOwner, name: Octets, connections: number, budgetMs: number) {
+  constructor(owner: HandlerOwner, server: HostedServer, name: Octets, connections: number) {
     this.#owner = owner;
+    this.#server = server;
     this.#name = name;
     this.#connections = connections;
-    this.#budgetMs = budgetMs;
   }
 
   /** A top level that has yet to define the function is given `patienceMs` to do so. */
@@ -55,9 +56,9 @@ export class Handler {
       return;
     }
     const { fields, body } = exchange.request;
-    const job = new HandlerJob(runtime, exchange);
+    const job = new HandlerJob(runtime, exchange, this.#server.log);
     job.connections = this.#connections;
-    job.start(vm, callee, [new LuaUserdata(job), LuaTable.fromFields(fields), body], this.#budgetMs);
+    job.start(vm, callee, [new LuaUserdata(job), LuaTable.fromFields(fields), body], this.#server.facts.budgetMs);
     job.watchClient();
   }
 
@@ -66,7 +67,7 @@ export class Handler {
       const timer = setTimeout(() => this.handle(exchange, patienceMs - DEFINITION_POLL_MS), DEFINITION_POLL_MS);
       exchange.onAbort = () => clearTimeout(timer);
     } else {
-      new HandlerJob(this.#owner.runtime, exchange).fail(undefinedHandler(this.#name));
+      new HandlerJob(this.#owner.runtime, exchange, this.#server.log).fail(undefinedHandler(this.#name));
     }
   }
 }

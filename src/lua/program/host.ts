@@ -1,8 +1,9 @@
 // What a program needs from the process around it.
 //
-// A script may run in several processes, its workers, each of which runs the top level. They name a server by the same
-// id, so the host can start it once and have all of them serve it.
+// A script may run in several processes, each of which runs the top level. They name a server by the same id, so the
+// host can start it once and have all of them serve it.
 import type { Exchange } from '../../http/exchange.js';
+import type { Log } from '../../text/log.js';
 
 export interface ServerRequest {
   readonly id: string;
@@ -10,16 +11,23 @@ export interface ServerRequest {
   readonly script: number;
   readonly configFile: string;
   readonly printStatistics: boolean;
+  /** A new worker that ran the script would come to this call too, so the config's `threads` can apply. */
+  readonly scalable: boolean;
+}
+
+export interface ServerFacts {
+  readonly port: number;
+  readonly serviceNames: readonly string[];
+  /** How long a handler may run without waiting. */
+  readonly budgetMs: number;
 }
 
 export interface HostedServer {
-  readonly port: number;
-  readonly serviceNames: readonly string[];
+  readonly facts: ServerFacts;
   /** By service name: what answers in place of its responses. The program fills it. */
   readonly handlers: Map<string, (exchange: Exchange) => void>;
-  /** How long a handler may run without waiting. */
-  readonly budgetMs: number;
-  /** Resolves when it has stopped and finished its requests, whoever stopped it. */
+  readonly log: Log;
+  /** Resolves when this process has no more to do for it, whoever stopped it. */
   readonly stopped: Promise<void>;
   stop(): void;
 }
@@ -29,6 +37,8 @@ export interface ProgramHost {
   readonly workerIndex: number;
   /** Resolves once it listens. Rejects with a `UserError`. */
   startServer(request: ServerRequest): Promise<HostedServer>;
-  /** Asks for a script to run in so many workers. Returns how many it does run in. */
-  spread(script: number, workers: number): number;
+  /** Sees that a script runs in so many workers. False if this process is not one of them. */
+  spread(script: number, workers: number): boolean;
+  /** Ends the whole program at once. */
+  exit(status: number): void;
 }

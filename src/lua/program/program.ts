@@ -12,9 +12,10 @@ const LINGER_POLL_MS = 5;
 const KEEP_ALIVE_MS = 2 ** 30;
 
 export class Program {
+  readonly servers: Servers;
   readonly #runtime: Runtime;
-  readonly #servers: Servers;
   readonly #scripts: Script[];
+  #awaited = 0;
   #stopping = false;
   #finish: ((problem: string | undefined) => void) | undefined = undefined;
 
@@ -24,10 +25,10 @@ export class Program {
    */
   constructor(files: ReadonlyMap<number, string>, runtime: Runtime, host: ProgramHost, budgetMs: number) {
     this.#runtime = runtime;
-    this.#servers = new Servers(host, () => this.#review());
+    this.servers = new Servers(host, () => this.#review());
     runtime.onIdle = () => this.#review();
-    const onEnd = (problem: string | undefined): void => (problem === undefined ? this.#review() : this.#fail(problem));
-    const setting = { runtime, host, servers: this.#servers, budgetMs, onEnd };
+    const onEnd = (problem: string | undefined): void => (problem === undefined ? this.#review() : this.fail(problem));
+    const setting = { runtime, host, servers: this.servers, budgetMs, onEnd };
     this.#scripts = [...files].map(([index, path]) => new Script(path, index, setting));
   }
 
@@ -47,28 +48,38 @@ export class Program {
   }
 
   /** Ends the program once its servers have answered the requests that they have accepted. */
-  stop(): void {
+  stop(): Promise<void> {
     this.#stopping = true;
-    this.#servers.close();
     this.#review();
+    return this.servers.close();
+  }
+
+  /** Ends the program at once, with this report. */
+  fail(problem: string): void {
+    this.#finish?.(problem);
+    this.#runtime.close();
+  }
+
+  /** Keeps the program from being over while a part of it runs elsewhere. */
+  waitFor(part: Promise<void>): void {
+    this.#awaited++;
+    void part.then(() => {
+      this.#awaited--;
+      this.#review();
+    });
   }
 
   #lingers(): boolean {
     return !this.#runtime.closed && this.#runtime.sent.underWay > 0;
   }
 
-  #fail(problem: string): void {
-    this.#runtime.close();
-    this.#finish?.(problem);
-  }
-
   /** Put off, since whatever has just ended may be in the middle of starting something else. */
   #review(): void {
-    if (!this.#servers.active) queueMicrotask(() => this.#finishIfOver());
+    if (!this.servers.active) queueMicrotask(() => this.#finishIfOver());
   }
 
   #finishIfOver(): void {
-    const ended = this.#runtime.idle && this.#scripts.every((script) => script.ended);
-    if (!this.#servers.active && (ended || this.#stopping)) this.#finish?.(undefined);
+    const ended = this.#awaited === 0 && this.#runtime.idle && this.#scripts.every((script) => script.ended);
+    if (!this.servers.active && (ended || this.#stopping)) this.#finish?.(undefined);
   }
 }

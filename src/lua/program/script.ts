@@ -1,4 +1,5 @@
 // One `--script` in this process: its VM, the coroutines that run its top level, and the functions that only it has.
+import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { type Octets, toOctets, toText } from '../../http/octets.js';
 import { toUtf8 } from '../../text/decode.js';
@@ -76,7 +77,6 @@ export class Script implements HandlerOwner {
   #running = 0;
   #parked = 0;
   #isParallel = false;
-  #serversOfHandlers = 0;
 
   /** Throws a `UserError` if the file cannot be read or compiled. */
   constructor(path: string, index: number, setting: ScriptSetting) {
@@ -85,6 +85,7 @@ export class Script implements HandlerOwner {
     this.#path = path;
     this.#index = index;
     this.vm = createScriptVm(this.runtime, { budgetMs: setting.budgetMs, scriptPath: path });
+    this.vm.exit = (status) => setting.host.exit(status);
     this.vm.define({
       ...answerFunctions,
       start_server: (args) => this.#startServer(args),
@@ -130,11 +131,11 @@ export class Script implements HandlerOwner {
     const configFile = toText(args.string(1));
     const task = suspend(args);
     const job = task.context;
-    const ordinal =
-      job instanceof TopLevel ? ++job.serversStarted : `${this.#setting.host.workerIndex}.${++this.#serversOfHandlers}`;
-    const id = `server-${this.#index + 1}.${ordinal}`;
-    this.#setting.servers.start({ id, script: this.#index, configFile, printStatistics: isTruthy(args.get(2)) }).then(
-      ({ port }) => task.resume(id, port),
+    const id = `server-${this.#index + 1}.${job instanceof TopLevel ? ++job.serversStarted : randomUUID()}`;
+    const scalable = job instanceof TopLevel && !this.#isParallel;
+    const request = { id, script: this.#index, configFile, printStatistics: isTruthy(args.get(2)), scalable };
+    this.#setting.servers.start(request).then(
+      ({ facts }) => task.resume(id, facts.port),
       (error: Error) => task.resume(undefined, toOctets(error.message)),
     );
     return waitThen((results) => {
@@ -152,14 +153,15 @@ export class Script implements HandlerOwner {
     const server = this.#setting.servers.find(args.string(1));
     if (server === undefined) throw args.argumentError(1, 'no server has this id');
     const service = toText(args.string(2));
-    if (!server.serviceNames.includes(service)) {
-      const meant = nearestWord(service, server.serviceNames);
+    const { serviceNames } = server.facts;
+    if (!serviceNames.includes(service)) {
+      const meant = nearestWord(service, serviceNames);
       const hint = meant === undefined ? '' : `. Did you mean "${meant}"?`;
       throw args.argumentError(2, toOctets(`no service has the request name "${service}"${hint}`));
     }
     const name = args.string(3);
     const connections = args.get(4) === undefined ? 1 : count(args, 4, MAX_CONNECTIONS);
-    const handler = new Handler(this, name, connections, server.budgetMs);
+    const handler = new Handler(this, server, name, connections);
     this.#handlerNames.add(name);
     server.handlers.set(service, (exchange) => handler.handle(exchange));
     return NO_VALUES;
@@ -176,18 +178,16 @@ export class Script implements HandlerOwner {
     job.connections = connections;
     if (this.#isParallel) return job.id;
     this.#isParallel = true;
-    const step = this.#setting.host.spread(this.#index, Math.min(workers, coroutines));
-    // A worker that only a server's `threads` called for has no coroutine.
-    if (job.id >= step) {
+    if (!this.#setting.host.spread(this.#index, Math.min(workers, coroutines))) {
       job.park(task);
-      this.#parked--;
       return WAIT;
     }
     setImmediate(() => {
       if (task.ended) return;
+      // Counted as one more run, so that the script does not seem to have ended between two of them.
       this.#running++;
       task.resume(job.id);
-      for (let id = job.id + step; id < coroutines && !this.runtime.closed; id += step) this.#run(id);
+      for (let id = job.id + workers; id < coroutines && !this.runtime.closed; id += workers) this.#run(id);
       this.#conclude('done');
     });
     return WAIT;

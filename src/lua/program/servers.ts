@@ -30,9 +30,10 @@ export class Servers {
   }
 
   /** Stops all, and any that starts later. */
-  close(): void {
+  async close(): Promise<void> {
     this.#closing = true;
     for (const server of this.#started.values()) server.stop();
+    await Promise.allSettled([...this.#starts.values()].map(async (start) => (await start).stopped));
   }
 
   async #startAnew(request: ServerRequest): Promise<HostedServer> {

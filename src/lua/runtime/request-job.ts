@@ -2,6 +2,7 @@ import type { Exchange } from '../../http/exchange.js';
 import type { Request, Response } from '../../http/message.js';
 import { escapeOctets } from '../../http/octets.js';
 import { textResponse } from '../../http/response.js';
+import type { Log } from '../../text/log.js';
 import type { LuaError } from '../vm/index.js';
 import { describeError, Job } from './job.js';
 import type { Runtime } from './runtime.js';
@@ -15,12 +16,14 @@ const MAX_LOGGED_PATH_BYTES = 200;
 export abstract class RequestJob extends Job {
   /** Let go once it is answered or abandoned, since a script may keep its address for any time. */
   #exchange: Exchange | undefined;
+  readonly #log: Log;
   readonly #method: string;
   readonly #path: string;
   #spot: Spot | undefined = undefined;
 
-  constructor(runtime: Runtime, exchange: Exchange) {
+  constructor(runtime: Runtime, exchange: Exchange, log: Log) {
     super(runtime);
+    this.#log = log;
     this.#exchange = exchange;
     this.#method = exchange.request.method;
     this.#path = exchange.request.path;
@@ -44,7 +47,7 @@ export abstract class RequestJob extends Job {
   /** Logs a failure, and answers 500 unless there has been an answer. */
   fail(problem: string): void {
     const request = `${this.#method} ${this.#path.slice(0, MAX_LOGGED_PATH_BYTES)}`;
-    this.runtime.log.error(`${escapeOctets(request)}: ${problem}`);
+    this.#log.error(`${escapeOctets(request)}: ${problem}`);
     this.respond(scriptFailure());
   }
 

@@ -64,6 +64,7 @@ export const os: Library = {
   },
   exit(args) {
     const code = args.get(1);
-    return process.exit(typeof code === 'boolean' ? Number(!code) : args.integer(1, 0) & 0xff);
+    args.vm.exit(typeof code === 'boolean' ? Number(!code) : args.integer(1, 0) & 0xff);
+    return undefined;
   },
 };

@@ -42,6 +42,8 @@ export class LuaVm {
   /** The metatables that all values of a type share. */
   readonly typeMetatables: Partial<Record<TypeName, LuaTable>> = {};
   readonly budgetMs: number;
+  /** What `os.exit` does. */
+  exit: (status: number) => void = (status) => process.exit(status);
   readonly #unopenedGlobals = new Map<LuaValue, () => LuaValue>();
   readonly #idleThreads: Thread[] = [];
 

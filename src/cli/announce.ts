@@ -1,0 +1,8 @@
+import type { Config } from '../config/config.js';
+import type { Mock } from '../mock/mock.js';
+
+/** Says where a mock listens, in lines that scripts and test harnesses wait for. */
+export function announce({ address }: Config, { port, adminUrl }: Mock): void {
+  const adminLine = adminUrl === undefined ? '' : `admin: ${adminUrl}\n`;
+  process.stdout.write(`addr: ${address}, port: ${port}\n${adminLine}`);
+}
