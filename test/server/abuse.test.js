@@ -223,6 +223,12 @@ abuse('endless uploads on HTTP/1.1', { crowd: 12, logged: BUDGET }, async (mock)
   assert.doesNotMatch(await client.closed(), /200 OK/);
 });
 
+abuse('many small uploads that never end', { crowd: 12, logged: BUDGET }, async (mock) => {
+  const client = h2(mock);
+  await client.send(...streamIds(1000).flatMap((id) => [client.request(id, '/echo', 'POST'), data(id, FILLER)]));
+  await settled(client);
+});
+
 abuse('TLS renegotiation', { config: TLS }, async (mock) => {
   const client = h2(mock, [], { maxVersion: 'TLSv1.2' });
   await client.roundTrip();

@@ -6,6 +6,8 @@ import type { Octets } from '../../http/octets.js';
  * lets hundreds of megabytes pile up first, none of which the memory budget would know of.
  */
 const MAX_PLAIN_BYTES = 2 * 1024 * 1024;
+/** V8 lets its heap grow to several times what is alive in it, so bytes there count for more. */
+const HEAP_WEIGHT = 3;
 
 /** Gathers a request body. Most come in one piece; the others grow outside the JavaScript heap, by doubling. */
 export class BodyBuffer {
@@ -13,13 +15,13 @@ export class BodyBuffer {
   #spill: Buffer | undefined;
   #length = 0;
 
-  /** Returns by how many bytes its memory grew. */
+  /** Returns what to charge for the memory that it grew by. */
   append(bytes: Buffer, start: number, end: number, maxLength: number): number {
     const offset = this.#length;
     this.#length += end - start;
     if (offset === 0) {
       this.#first = bytes.toString('latin1', start, end);
-      return this.#length;
+      return this.#length * HEAP_WEIGHT;
     }
     const before = this.#spill?.length ?? offset;
     if (this.#spill === undefined || this.#length > before) {
