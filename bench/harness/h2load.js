@@ -4,8 +4,17 @@ const SUMMARY = /requests: .* (\d+) succeeded, (\d+) failed.*\n.* (\d+) 3xx.*\n.
 const GRACE_SECONDS = 30;
 
 /** Sends traffic for a time, and returns the number of answers. */
-export async function drive(url, traffic, seconds) {
-  const command = ['h2load', `-D${Math.round(seconds * 1000)}ms`, '-B', url, ...traffic.flags];
+export function drive(url, traffic, seconds) {
+  return send(url, traffic, `-D${Math.round(seconds * 1000)}ms`, seconds);
+}
+
+/** Sends a few requests and waits for them all, however slowly a cold server answers. */
+export function probe(url, traffic) {
+  return send(url, traffic, '-n64', 0);
+}
+
+async function send(url, traffic, amount, seconds) {
+  const command = ['h2load', amount, '-B', url, ...traffic.flags];
   return countAnswers(await runToEnd(command, { core: 'load', limitSeconds: seconds + GRACE_SECONDS }), traffic);
 }
 

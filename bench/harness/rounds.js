@@ -1,6 +1,6 @@
 // Measures the sides of a comparison in turn, so that a change in the machine's speed falls on all alike.
 import { onPath } from '../../test/support/programs.js';
-import { drive } from './h2load.js';
+import { drive, probe } from './h2load.js';
 
 /** Gives each side's samples. Every other round goes backwards. */
 export async function alternate(sides, rounds, measure) {
@@ -26,12 +26,12 @@ export async function startWarm(sides, seconds) {
   for (const side of sides.filter(isInstalled)) {
     const { url, process } = await side.server.start();
     const { name, program } = side.server;
-    // The first connections to close make V8 throw away some compiled code, so servers on Node get a second spell.
-    for (let spell = program === undefined ? 2 : 1; spell > 0; spell--) {
-      await drive(url, side.traffic, seconds).catch((error) => {
-        throw new Error(`${process.failure('failed its warm-up').message}\n${error.message}`);
-      });
-    }
+    await probe(url, side.traffic).catch((error) => {
+      throw new Error(`${process.failure('did not answer as it should').message}\n${error.message}`);
+    });
+    await drive(url, side.traffic, seconds);
+    // V8 compiles on the core that it serves on, so servers on Node get a second spell.
+    if (program === undefined) await drive(url, side.traffic, seconds);
     started.push({ ...side, name, url, process });
   }
   return started;
