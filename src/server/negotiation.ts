@@ -1,10 +1,11 @@
 // Decides which protocol a connection speaks: by ALPN, by the config, or else by its first bytes.
-import { TLSSocket } from 'node:tls';
+
 import { endGracefully } from '../transport/linger.js';
 import type { Connection } from './connection/connection.js';
 import type { Protocol } from './connection/protocol.js';
 import { Http1Protocol } from './http1/protocol.js';
 import { Http2Protocol } from './http2/protocol.js';
+import { isTls } from './tls.js';
 
 /** No HTTP/1.1 request begins so (RFC 9113 §3.4); the session checks the rest of the preface. */
 const PREFACE_START = 'PRI ';
@@ -12,7 +13,7 @@ const TLS_HANDSHAKE_RECORD = '\x16';
 
 export function startProtocol(connection: Connection): Protocol {
   const { socket, host } = connection;
-  const agreed = socket instanceof TLSSocket ? socket.alpnProtocol : host.config.cleartext;
+  const agreed = isTls(socket) ? socket.alpnProtocol : host.config.cleartext;
   if (agreed === 'h2' || agreed === 'h2c') return new Http2Protocol(connection);
   return agreed === 'http/1.1' ? new Http1Protocol(connection) : new Undecided(connection, false);
 }

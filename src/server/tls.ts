@@ -1,6 +1,6 @@
 // The TLS profile of RFC 9113 §9.2.
 import type { Socket } from 'node:net';
-import { createServer, type SecureContextOptions, type Server, type TLSSocket } from 'node:tls';
+import type { SecureContextOptions, Server, TLSSocket } from 'node:tls';
 import type { Limits, TlsConfig } from '../config/config.js';
 import type { Log } from '../text/log.js';
 import { violation } from './connection/violation.js';
@@ -21,6 +21,10 @@ const CIPHERS = [
 /** The longest that a Node timer can wait. Node takes a handshake timeout of 0 for its default. */
 const NO_TIMEOUT_MS = 2 ** 31 - 1;
 
+export function isTls(socket: Socket): socket is TLSSocket {
+  return 'encrypted' in socket;
+}
+
 /** Does the handshake on sockets that were accepted elsewhere. */
 export class TlsAcceptor {
   readonly #server: Server;
@@ -33,6 +37,8 @@ export class TlsAcceptor {
       rejectUnauthorized: false,
       handshakeTimeout: limits.handshakeTimeoutMs || NO_TIMEOUT_MS,
     };
+    // Loaded here, so that a cleartext start does without it.
+    const { createServer } = process.getBuiltinModule('node:tls');
     this.#server = createServer({ ...contextOptions(config), ...options, ALPNProtocols: ['h2', 'http/1.1'] });
     const turnAway = (socket: TLSSocket, reason: string): void => {
       log.warn(`TLS with ${socket.remoteAddress ?? 'a client'} failed: ${reason}`);

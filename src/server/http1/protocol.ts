@@ -1,6 +1,6 @@
 // Serves one connection over HTTP/1.1. It has one exchange at a time: the parser pauses until that is answered and,
 // if the client is slow, read. That keeps pipelined answers in order, and their memory bounded.
-import { TLSSocket } from 'node:tls';
+
 import type { Limits } from '../../config/config.js';
 import {
   CONTINUE,
@@ -23,6 +23,7 @@ import type { Protocol } from '../connection/protocol.js';
 import { ownBytes } from '../connection/server-exchange.js';
 import { type Violation, violation } from '../connection/violation.js';
 import { Http2Protocol } from '../http2/protocol.js';
+import { isTls } from '../tls.js';
 import { Http1Exchange, type Http1Link } from './exchange.js';
 import { Http1Output } from './output.js';
 
@@ -48,7 +49,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   #parsing = false;
 
   constructor(connection: Connection) {
-    const scheme = connection.socket instanceof TLSSocket ? 'https' : 'http';
+    const scheme = isTls(connection.socket) ? 'https' : 'http';
     this.#connection = connection;
     this.#limits = connection.host.config.limits;
     this.#parser = new RequestParser(this, { scheme, maxHeadBytes: this.#limits.headerBytes });
