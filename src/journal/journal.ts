@@ -7,7 +7,8 @@ import { Allowance } from '../text/allowance.js';
 import type { RequestFilter } from './entry.js';
 import { type Excerpt, latest } from './excerpt.js';
 import { compileFilter } from './filter.js';
-import { type Explanation, StoredExchange, writeRecord } from './record.js';
+import type { Explanation } from './head.js';
+import { StoredExchange, writeRecord } from './record.js';
 import { Ring } from './ring.js';
 
 /** A near miss tries every service. In a flood, the rest are worked out only if someone asks for them. */

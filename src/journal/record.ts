@@ -1,47 +1,19 @@
-// An exchange as the journal keeps it: a few numbers, its head as JSON, and the starts of its two bodies.
+// An exchange as the journal keeps it: a few numbers, its head as text, and the starts of its two bodies.
 import { isUtf8 } from 'node:buffer';
 import type { Body, Fields, Request } from '../http/message.js';
 import { type Octets, toText } from '../http/octets.js';
 import type { NearMiss } from '../router/near-miss.js';
 import type { ExchangeRecord } from '../server/observer.js';
 import type { RecordedHeaders, RecordedMessage, RecordedRequest, RecordedResponse } from './entry.js';
+import { decodeHead, type Explanation, encodeHead, type Head } from './head.js';
 import type { Ring } from './ring.js';
 
 const AT = { order: 0, startMs: 8, durationMs: 16, headLength: 24, bodyLength: 28, head: 32 } as const;
 
-/** A near miss; or, where working it out has been put off, the number of the services' version. */
-export type Explanation = NearMiss | number | undefined;
-
-interface Head
-  extends Pick<ExchangeRecord, 'outcome' | 'protocol' | 'peerAddress' | 'bodyBytes' | 'service' | 'reply'> {
-  readonly method: Octets;
-  readonly path: Octets;
-  readonly fields: Fields;
-  readonly response: { status: number; fields: Fields; trailers: Fields | undefined; bodyBytes: number } | undefined;
-  readonly explanation: Explanation;
-}
-
 export function writeRecord(ring: Ring, exchange: ExchangeRecord, explanation: Explanation, bodyLimit: number): void {
   const { request, response, bodyStart } = exchange;
   const answer: Body = response === undefined || request.method === 'HEAD' ? '' : response.body;
-  const head = JSON.stringify({
-    outcome: exchange.outcome,
-    protocol: exchange.protocol,
-    peerAddress: exchange.peerAddress,
-    bodyBytes: exchange.bodyBytes,
-    service: exchange.service,
-    reply: exchange.reply,
-    method: request.method,
-    path: request.path,
-    fields: request.fields,
-    response: response && {
-      status: response.status,
-      fields: response.fields,
-      trailers: response.trailers,
-      bodyBytes: answer.length,
-    },
-    explanation,
-  } satisfies Head);
+  const head = encodeHead(exchange, answer.length, explanation);
   const headLength = Buffer.byteLength(head);
   const answerAt = AT.head + headLength + bodyStart.length;
   const record = ring.add(answerAt + Math.min(answer.length, bodyLimit));
@@ -78,7 +50,7 @@ export class StoredExchange {
   }
 
   get head(): Head {
-    this.#head ??= JSON.parse(this.#record.toString('utf8', AT.head, this.#bodyAt)) as Head;
+    this.#head ??= decodeHead(this.#record.toString('utf8', AT.head, this.#bodyAt));
     return this.#head;
   }
 
@@ -115,8 +87,8 @@ export class StoredExchange {
     return {
       name: reply ?? null,
       status: response.status,
-      ...presentMessage(response.fields.slice(2), this.#record.subarray(this.#answerAt), response.bodyBytes),
-      trailers: presentFields(response.trailers ?? []),
+      ...presentMessage(response.fields, this.#record.subarray(this.#answerAt), response.bodyBytes),
+      trailers: presentFields(response.trailers),
     };
   }
 

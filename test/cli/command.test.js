@@ -83,3 +83,17 @@ for (const threads of [1, 2]) {
     await cutOff;
   });
 }
+
+test('a plain start loads none of the parts that it does not use', async (t) => {
+  const hooks = `export function load(url, context, next) { writeSync(2, url + '\\n'); return next(url, context); }
+    import { writeSync } from 'node:fs';`;
+  const preload = "import { register } from 'node:module'; register('./hooks.mjs', import.meta.url);";
+  const options = { files: { 'hooks.mjs': hooks, 'preload.mjs': preload }, nodeArgs: ['--import=./preload.mjs'] };
+  const mock = await startCommand({ Service: [service('/')] }, options);
+  t.after(() => mock.stop());
+  await mock.printed('stderr', /shard\/shard\.js[\s\S]*^Try: /m);
+  assert.doesNotMatch(
+    mock.output.stderr,
+    /^node:(tls|http|crypto|worker_threads)$|dist\/(admin|lua)\/|pool\.js|journal\.js/m,
+  );
+});

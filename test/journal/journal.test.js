@@ -49,6 +49,16 @@ test('bodies are binary-safe, kept even if no rule reads them, and cut at their 
   assert.deepEqual(await mock.requests({ bodyContains: 'éé' }), [drop]);
 });
 
+test('odd names, empty values and trailers are recorded as they were', async (t) => {
+  const luaScript = 'function customize_response(_, _, headers) return headers, "", { ["grpc-status"] = "0" } end';
+  const odd = { Request: { name: 'a\r\n"é' }, Responses: [{ name: '\r', 'status-code': 201, luaScript }] };
+  const mock = await start(t, { Service: [odd] });
+  await session(t, mock.url).get('/', { 'x-latin1': '\xe9', 'x-empty': '' });
+  const [{ headers, service: name, response }] = await mock.requests();
+  assert.deepEqual([name, headers['x-latin1'], headers['x-empty']], [odd.Request.name, 'é', '']);
+  assert.deepEqual([response.name, response.status, response.trailers], ['\r', 201, { 'grpc-status': '0' }]);
+});
+
 test('past limits.journal-bytes, the oldest requests go', async (t) => {
   const mock = await start(t, { limits: { 'journal-bytes': 20_000 }, Service: [service('/')] });
   const { get } = session(t, mock.url);
