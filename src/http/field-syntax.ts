@@ -2,8 +2,8 @@
 import type { Octets } from './octets.js';
 
 const TOKEN = /^[!#$%&'*+\-.^_`|~0-9A-Za-z]+$/;
-const LINE_BREAKING = /[\0\r\n]/;
-const EVERY_LINE_BREAKING = /[\0\r\n]/g;
+const CONTROL = /[^\t\x20-\x7e\x80-\xff]/;
+const EVERY_CONTROL = /[^\t\x20-\x7e\x80-\xff]/g;
 const SPACE = 0x20;
 const TAB = 0x09;
 
@@ -12,9 +12,9 @@ export function isFieldName(name: Octets): boolean {
   return TOKEN.test(name);
 }
 
-/** Makes any bytes a legal value (RFC 9113 §8.2.1): CR, LF and NUL become spaces, and the ends are trimmed. */
+/** Makes any bytes a legal value (RFC 9110 §5.5): control characters but tab become spaces, and the ends are trimmed. */
 export function cleanFieldValue(value: Octets): Octets {
-  return trimBlanks(LINE_BREAKING.test(value) ? value.replace(EVERY_LINE_BREAKING, ' ') : value);
+  return trimBlanks(CONTROL.test(value) ? value.replace(EVERY_CONTROL, ' ') : value);
 }
 
 /** Unlike `String.trim`, leaves the byte 0xa0 alone, which ends many UTF-8 sequences. */

@@ -9,14 +9,20 @@ describe('a handler', { concurrency: 4 }, () => {
     const { request } = await serveHandler(
       t,
       `function handle(address, headers, payload)
-        send_response(address, { [":status"] = 201, [":path"] = "/x", ["X-List"] = { "a", 2 }, ["x-n"] = 10 / 2,
-          ["content-length"] = 99, connection = "close", ["x-broken"] = "a\\r\\nb: c" }, headers["x-in"] .. payload)
+        send_response(address, { [":status"] = 201, [":path"] = "/x", ["x-list"] = "replaced", ["X-List"] = { "a", 2 }, ["x-n"] = 10 / 2,
+          ["content-length"] = 99, connection = "close", ["x-broken"] = "a\\r\\nb:\\1c\\127" }, headers["x-in"] .. payload)
         send_response(address, { [":status"] = 500 }, "ignored")
       end`,
     );
     const { status, headers, raw, body } = await request('/', { ':method': 'POST', 'x-in': ['1', '2'] }, '!');
     assert.deepEqual([status, body, valuesOf(raw, 'x-list')], [201, '1;2!', ['a', '2']]);
     assert.deepEqual([headers['x-n'], headers['content-length'], headers['x-broken']], ['5', '4', 'a  b: c']);
+  });
+
+  test('frames a payload that has trailers, even an absent one', async (t) => {
+    const source = 'function handle(address) send_response(address, {}, { ["grpc-status"] = 5 }) end';
+    const { body, trailers } = await (await serveHandler(t, source)).request('/');
+    assert.deepEqual([body, trailers['grpc-status']], ['\0\0\0\0\0', '5']);
   });
 
   test('gets a 500 and a traceback for each kind of mistake, and the server goes on', async (t) => {

@@ -13,7 +13,8 @@ import { openStore } from '../../dist/store/open.js';
 import { folderWith, service } from '../support/mock.js';
 import { h2Upstream } from './harness.js';
 
-const log = { warn: assert.fail, error: assert.fail };
+const warnings = [];
+const log = { warn: (message) => warnings.push(message), error: assert.fail };
 const draft = buildResponse(200, [], '');
 const exchangeOf = (respond, body = '') => ({
   request: { fields: [], method: 'GET', path: '/', body },
@@ -61,6 +62,7 @@ test('handlers whose clients have left cannot pile up', async (t) => {
     exchange.onAbort();
   }
   assert.equal(timers() - before, 63);
+  assert.deepEqual(warnings, Array(500 - 63).fill('GET /: the client left, and its handler was dropped unfinished'));
   runtime.close();
   assert.equal(timers(), before);
 });

@@ -58,6 +58,7 @@ describe('a request from a script', { concurrency: 4 }, () => {
       ['call({ [":authority"] = to("/")[":authority"] })', /no :scheme/],
       ['call(to("/", { ["x-protocol-to-use"] = "spdy" }))', /must be http\/1\.1 or h2c/],
       ['call(to("/silent"), "", 30)', /timed out/],
+      ['call(to("/silent"), 30)', /timed out after 30 ms/],
       [`call(parse_uri("http://${closed}"))`, /refused/],
       [`await_response(send_http_request(parse_uri("http://${closed}")))`, /refused/],
       ['await_response()', /no request has these ids/],

@@ -1,4 +1,4 @@
-// Between a response and the tables that a script sees.
+// Between header fields and the tables that a script sees.
 //
 // A script reads a repeated header as one string, joined with ";". That is not the same header to a client (two
 // cookies would become one), so a response's table remembers its fields, and a value left alone is sent as it came.
@@ -10,6 +10,7 @@ import { UserError } from '../../text/user-error.js';
 import { LuaTable } from '../vm/index.js';
 
 const STATUS = /^\d{3}$/;
+const UPPER_CASE = /[A-Z]/;
 
 /** Only tables with a repeated name are here. */
 const originalFields = new WeakMap<LuaTable, Fields>();
@@ -21,8 +22,17 @@ export function responseTable(fields: Fields | undefined): LuaTable {
   return table;
 }
 
-export function responseFields(table: LuaTable): Fields {
+/** Of two keys that differ only in case, the one that was added later stands. Throws if a value is of a wrong type. */
+export function tableFields(table: LuaTable): Octets[] {
   const fields = table.toFields();
+  for (let at = 0; at < fields.length; at += 2) {
+    if (UPPER_CASE.test(fields[at])) return withLastSpellings(fields);
+  }
+  return fields;
+}
+
+export function responseFields(table: LuaTable): Fields {
+  const fields = tableFields(table);
   const original = originalFields.get(table);
   return original === undefined ? fields : withRepeats(fields, original);
 }
@@ -50,6 +60,16 @@ function withDeclaredLength(response: Response, length: Octets | undefined): Res
   if (length === undefined || !/^\d{1,15}$/.test(length)) return response;
   const isLength = (at: number): boolean => at % 2 === 1 && response.fields[at - 1] === 'content-length';
   return { ...response, fields: response.fields.map((item, at) => (isLength(at) ? length : item)) };
+}
+
+function withLastSpellings(fields: Fields): Octets[] {
+  const spellings = new Map<Octets, Octets>();
+  for (let at = 0; at < fields.length; at += 2) spellings.set(fields[at].toLowerCase(), fields[at]);
+  const kept: Octets[] = [];
+  for (let at = 0; at < fields.length; at += 2) {
+    if (spellings.get(fields[at].toLowerCase()) === fields[at]) kept.push(fields[at], fields[at + 1]);
+  }
+  return kept;
 }
 
 function withRepeats(fields: Fields, original: Fields): Fields {

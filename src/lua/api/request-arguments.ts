@@ -3,6 +3,7 @@ import type { Fields } from '../../http/message.js';
 import { escapeOctets, type Octets } from '../../http/octets.js';
 import { grpcFrame, grpcRequestFields, type Protocol, type UpstreamRequest } from '../../upstream/index.js';
 import { type Arguments, asNumber, asString, LuaTable, typeName } from '../vm/index.js';
+import { tableFields } from './header-tables.js';
 
 export type RequestKind = 'plain' | 'forward' | 'grpc';
 
@@ -18,14 +19,16 @@ const PROTOCOLS = new Map<Octets, Protocol>([
 /** The request, or why there is none. */
 export function readRequest(args: Arguments, kind: RequestKind, connections: number): UpstreamRequest | string {
   const headers = args.get(1);
-  const payload = asString(args.get(2) ?? '');
-  const timeoutMs = asNumber(args.get(3) ?? DEFAULT_TIMEOUT_MS);
+  // Luasio tells the arguments apart by their types, so a timeout may stand in the payload's place.
+  const skipsPayload = args.count === 2 && typeof args.get(2) === 'number';
+  const payload = skipsPayload ? '' : asString(args.get(2) ?? '');
+  const timeoutMs = asNumber(args.get(skipsPayload ? 2 : 3) ?? DEFAULT_TIMEOUT_MS);
   if (!(headers instanceof LuaTable)) return `the headers must be a table, not ${typeName(headers)}`;
   if (payload === undefined) return `the payload must be a string, not ${typeName(args.get(2))}`;
   if (timeoutMs === undefined) return `the timeout must be a number, not ${typeName(args.get(3))}`;
   let fields: Octets[];
   try {
-    fields = headers.toFields();
+    fields = tableFields(headers);
   } catch (error) {
     return escapeOctets((error as Error).message);
   }

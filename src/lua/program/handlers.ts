@@ -84,8 +84,10 @@ export const answerFunctions: Record<string, HostFunction> = {
 function answer(args: Arguments, framesMessages: boolean): HostResult {
   const job = args.userdata(1, HandlerJob, 'address');
   const fields = responseFields(args.table(2));
-  const payload = args.string(3, '');
-  const trailerTable = args.optionalTable(4);
+  // Luasio tells the arguments apart by their types, so trailers may stand in the payload's place.
+  const skipsPayload = args.count === 3 && args.get(3) instanceof LuaTable;
+  const payload = skipsPayload ? '' : args.string(3, '');
+  const trailerTable = args.optionalTable(skipsPayload ? 3 : 4);
   const trailers = trailerTable === undefined ? undefined : responseFields(trailerTable);
   const body = framesMessages && trailers !== undefined && trailers.length > 0 ? grpcFrame(payload) : payload;
   // A failed request has no headers, and passing that on must not look like a success.

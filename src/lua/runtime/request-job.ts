@@ -46,9 +46,13 @@ export abstract class RequestJob extends Job {
 
   /** Logs a failure, and answers 500 unless there has been an answer. */
   fail(problem: string): void {
-    const request = `${this.#method} ${this.#path.slice(0, MAX_LOGGED_PATH_BYTES)}`;
-    this.#log.error(`${escapeOctets(request)}: ${problem}`);
+    this.#log.error(`${this.#title}: ${problem}`);
     this.respond(scriptFailure());
+  }
+
+  override perish(): void {
+    if (!this.runtime.closed) this.#log.warn(`${this.#title}: the client left, and its handler was dropped unfinished`);
+    super.perish();
   }
 
   protected failed(error: LuaError): void {
@@ -61,6 +65,10 @@ export abstract class RequestJob extends Job {
 
   protected override released(): void {
     if (this.#spot !== undefined) this.runtime.orphans.remove(this.#spot);
+  }
+
+  get #title(): string {
+    return escapeOctets(`${this.#method} ${this.#path.slice(0, MAX_LOGGED_PATH_BYTES)}`);
   }
 
   #clientLeft(): void {
