@@ -26,7 +26,7 @@ describe('a request from a script', { concurrency: 4 }, () => {
     const lines = await linesOf(`${helpers(`http://${await h2Upstream(t, describeRequest)}`)}
       local connection = make_connection("http://" .. to("/")[":authority"])
       local client, first = send_http_request(to("/1"))
-      local _, second = send_http_request(to("/2", { [":method"] = "PUT" }), "data")
+      local _, second = send_http_request(to("/2", { [":method"] = "PUT" }), "data", 0)
       print(connection == client)
       show(await_response(client, second))
       sleep_for_ms(20)

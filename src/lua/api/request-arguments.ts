@@ -22,7 +22,8 @@ export function readRequest(args: Arguments, kind: RequestKind, connections: num
   // Luasio tells the arguments apart by their types, so a timeout may stand in the payload's place.
   const skipsPayload = args.count === 2 && typeof args.get(2) === 'number';
   const payload = skipsPayload ? '' : asString(args.get(2) ?? '');
-  const timeoutMs = asNumber(args.get(skipsPayload ? 2 : 3) ?? DEFAULT_TIMEOUT_MS);
+  const askedMs = asNumber(args.get(skipsPayload ? 2 : 3) ?? 0);
+  const timeoutMs = askedMs === 0 ? DEFAULT_TIMEOUT_MS : askedMs;
   if (!(headers instanceof LuaTable)) return `the headers must be a table, not ${typeName(headers)}`;
   if (payload === undefined) return `the payload must be a string, not ${typeName(args.get(2))}`;
   if (timeoutMs === undefined) return `the timeout must be a number, not ${typeName(args.get(3))}`;
