@@ -10,6 +10,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['cert', () => import('./cli/cert.js')],
   ['check', () => import('./cli/check.js')],
   ['get', () => import('./cli/get.js')],
+  ['init', () => import('./cli/init.js')],
   ['load', () => import('./cli/load.js')],
 ]);
 

@@ -14,6 +14,7 @@ import { closeOnSignal } from './signals.js';
 
 const USAGE = `Usage: h2mock CONFIG [flags]     Serve a mock
        h2mock --script=FILE      Run a Lua program
+       h2mock init [FILE]        Write a starter config
        h2mock check CONFIG...    Report what is wrong with a config
        h2mock get URL...         Fetch URLs, and show their frames
        h2mock load URI...        Benchmark a server
