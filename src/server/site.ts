@@ -6,10 +6,10 @@ import { escapeOctets } from '../http/octets.js';
 import type { Random } from '../router/random.js';
 import { Router } from '../router/router.js';
 import type { Service } from '../router/service.js';
-import { type Counts, type ReplyCount, rowsFor } from '../statistics/counters.js';
 import { Allowance } from '../text/allowance.js';
 import { writeToStderr } from '../text/line-log.js';
 import type { Log } from '../text/log.js';
+import { type Counts, type ReplyCount, rowsFor } from './counts.js';
 
 const NEAR_MISS_LINES_PER_SECOND = 5;
 const MAX_LOGGED_REQUEST_BYTES = 200;

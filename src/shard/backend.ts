@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import type { Config } from '../config/config.js';
 import type { RequestFilter } from '../journal/entry.js';
 import type { Excerpt } from '../journal/excerpt.js';
-import type { Counts } from '../statistics/counters.js';
+import type { Counts } from '../server/counts.js';
 import type { Traffic } from '../statistics/traffic.js';
 import type { UpstreamOptions } from '../upstream/api.js';
 

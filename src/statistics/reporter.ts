@@ -1,6 +1,6 @@
 import type { StatisticsConfig } from '../config/config.js';
+import { type Counts, countsSince } from '../server/counts.js';
 import type { Log } from '../text/log.js';
-import { type Counts, countsSince } from './counters.js';
 import { openOutput, type StatisticsOutput } from './output.js';
 import { formatTable } from './table.js';
 

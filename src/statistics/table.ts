@@ -1,6 +1,6 @@
 // The statistics as Maock's padded CSV.
 import { escapeOctets, toOctets } from '../http/octets.js';
-import type { Counts } from './counters.js';
+import type { Counts } from '../server/counts.js';
 
 const HEADING = ['time', 'req-name', 'resp-name', 'msg-total', 'throttled-total', 'rps', 'throttled-rps'];
 /** Wide enough that the columns stay put as the numbers grow. */

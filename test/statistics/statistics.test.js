@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { addCounts, countsSince, rowsFor } from '../../dist/statistics/counters.js';
+import { addCounts, countsSince, rowsFor } from '../../dist/server/counts.js';
 import { StatisticsReporter } from '../../dist/statistics/reporter.js';
 import { formatTable } from '../../dist/statistics/table.js';
 import { folderWith, spawnProgram } from '../support/mock.js';
