@@ -9,7 +9,7 @@ import { systemResolver } from '../transport/connect.js';
 import { originOf } from '../upstream/origin.js';
 import { AUTHORITY, prepareFields } from '../upstream/request-fields.js';
 import { type Arguments, integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
-import { headerFlag, timeFlag } from './request-flags.js';
+import { headerFlag, parseUrl, pathOf, timeFlag } from './request-flags.js';
 import { loadClientTls, readFlagFile, TLS_HELP, TLS_OPTIONS } from './tls-flags.js';
 
 const COMMAND = 'h2mock get';
@@ -53,7 +53,6 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
-const BEFORE_PATH = /^https?:\/\/[^/?#]+/i;
 const MAX_MULTIPLE = 100_000;
 const MAX_WINDOW_BITS = 31;
 const MAX_CONCURRENT_PUSHES = 100;
@@ -109,20 +108,12 @@ async function readBody(file: string | undefined): Promise<Body> {
 }
 
 function targetOf(url: string, method: string, headers: Fields, body: Body): Target {
-  if (!BEFORE_PATH.test(url) || !URL.canParse(url)) {
-    throw new UserError(`${JSON.stringify(url)} is not an http:// or https:// URL.`);
-  }
-  const { protocol, host, origin } = new URL(url);
-  // The path goes as typed, where `URL` would resolve its dots.
-  const path = url
-    .replace(BEFORE_PATH, '')
-    .replace(/#.*/s, '')
-    .replace(/[^!-~]+/g, encodeURIComponent);
+  const { protocol, host, origin } = parseUrl(url);
   const given = new Set(headers.filter((_, index) => index % 2 === 0));
   const defaults = [
     [':method', method],
     [':scheme', protocol.slice(0, -1)],
-    [':path', path],
+    [':path', pathOf(url)],
     // This stands in for `:authority`, and a later one for it.
     ['host', host],
     ...Object.entries({ accept: '*/*', 'user-agent': 'h2mock' }).filter(([name]) => !given.has(name)),

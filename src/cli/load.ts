@@ -8,6 +8,7 @@ import { renderReport } from '../load/report/text.js';
 import { describeVerdict, judge, type Verdict } from '../load/report/thresholds.js';
 import type { LogSink } from '../load/request-log.js';
 import { Run } from '../load/run.js';
+import { fileErrorReason } from '../text/file-error.js';
 import { printHelp } from './arguments.js';
 import { Flags } from './load/flags.js';
 import { readPlan, readThresholds } from './load/plan.js';
@@ -26,8 +27,8 @@ export async function run(args: string[]): Promise<number> {
   const report = await measure(plan, log?.sink);
   const verdicts = thresholds.map((threshold) => judge(threshold, report));
   const asJson = { ...report, thresholds: verdicts };
-  process.stdout.write(json ? `${JSON.stringify(asJson, null, 2)}\n` : renderReport(report, verdicts));
-  const problems = findProblems(plan, report, verdicts);
+  const unprinted = await print(json ? `${JSON.stringify(asJson, null, 2)}\n` : renderReport(report, verdicts));
+  const problems = [...findProblems(plan, report, verdicts), ...unprinted];
   if (problems.length > 0) process.stderr.write(`\n${problems.join('\n')}\n`);
   await log?.close();
   if (report.interrupted) return INTERRUPTED;
@@ -48,6 +49,15 @@ async function measure(plan: Plan, sink: LogSink | undefined): Promise<Report> {
   for (const signal of SIGNALS) process.off(signal, interrupt);
   hideProgress?.();
   return buildReport(plan, outcomes, interrupted);
+}
+
+/** Gives the problem, if the text was lost. A reader that has left did not want it. */
+function print(text: string): Promise<string[]> {
+  return new Promise((resolve) => {
+    process.stdout.write(text, (error?: NodeJS.ErrnoException | null) =>
+      resolve(error && error.code !== 'EPIPE' ? [`The report could not be written: ${fileErrorReason(error)}.`] : []),
+    );
+  });
 }
 
 /** Why the command fails, if it does. */

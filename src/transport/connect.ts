@@ -12,12 +12,17 @@ export interface ClientTls {
   readonly key?: string;
   /** Accepts any certificate. */
   readonly insecure?: boolean;
+  /** Lists in OpenSSL's notation, in place of Node's own. */
+  readonly ciphers?: string;
+  readonly groups?: string;
 }
 
 export interface Destination {
   /** A name, or an IP address without brackets. */
   readonly host: string;
   readonly port: number;
+  /** A Unix socket or a named pipe, reached in place of the host and port. */
+  readonly socketPath?: string;
   /** Absent for cleartext. */
   readonly tls?: ClientTls;
   /** The ALPN protocols to offer, best first. */
@@ -65,9 +70,11 @@ export function connect(destination: Destination, handler: SocketHandler): Conne
 export function secureContextOf(tls: ClientTls): SecureContext {
   let context = secureContexts.get(tls);
   if (context === undefined) {
-    const { ca, cert, key } = tls;
+    const { ca, cert, key, ciphers, groups: ecdhCurve } = tls;
     // Without a passphrase to try, OpenSSL may ask for one at the terminal.
-    context = process.getBuiltinModule('node:tls').createSecureContext({ ca, cert, key, passphrase: '' });
+    context = process
+      .getBuiltinModule('node:tls')
+      .createSecureContext({ ca, cert, key, ciphers, ecdhCurve, passphrase: '' });
     secureContexts.set(tls, context);
   }
   return context;
@@ -88,9 +95,9 @@ class Dial implements Connecting {
     this.#handler = handler;
     this.#timeoutMs = destination.timeoutMs ?? DEFAULT_TIMEOUT_MS;
     this.#timer = setTimeout(() => this.#timedOut(), this.#timeoutMs);
-    const { host, resolver = systemResolver } = destination;
+    const { host, socketPath, resolver = systemResolver } = destination;
     const found = (addresses: readonly string[]): void => process.nextTick(() => this.#resolved(addresses));
-    if (isIP(host)) found([host]);
+    if (socketPath !== undefined || isIP(host)) found([host]);
     else resolver(host, found);
   }
 
@@ -121,12 +128,12 @@ class Dial implements Connecting {
   }
 
   #open(host: string): Socket {
-    const { port, tls, alpn, serverName = this.#destination.host } = this.#destination;
+    const { port, socketPath: path, tls, alpn, serverName = this.#destination.host } = this.#destination;
     const callback = (length: number): boolean => {
       this.#handler?.onData(readBuffer.subarray(0, length));
       return true;
     };
-    const options = { host, port, onread: { buffer: readBuffer, callback } };
+    const options = { host, port, path, onread: { buffer: readBuffer, callback } };
     if (tls === undefined) return connectTcp(options);
     const { connect: connectTls, checkServerIdentity } = process.getBuiltinModule('node:tls');
     return connectTls({
@@ -184,8 +191,8 @@ class Dial implements Connecting {
       return;
     }
     this.cancel();
-    const { host, port } = this.#destination;
-    const place = `${host.includes(':') ? `[${host}]` : host}:${port}`;
+    const { host, port, socketPath } = this.#destination;
+    const place = socketPath ?? `${host.includes(':') ? `[${host}]` : host}:${port}`;
     handler.onClose(
       this.#stage === 'open' ? failure : `cannot connect to ${place}: ${failure ?? 'the server hung up'}`,
     );

@@ -9,6 +9,7 @@ const REASONS: Readonly<Record<string, string>> = {
   ECONNRESET: 'the server reset the connection',
   EPIPE: 'the server closed the connection',
   ETIMEDOUT: 'the connection timed out',
+  ENOENT: 'there is no such socket',
   EHOSTUNREACH: 'the host is unreachable',
   ENETUNREACH: 'the network is unreachable',
   EADDRNOTAVAIL: 'no local address or port is available',

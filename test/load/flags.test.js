@@ -12,12 +12,12 @@ async function plan(...args) {
 }
 
 test("units and attached values are h2load's", async () => {
-  const read = await plan(...'-D2m --warm-up-time=500ms -c4 -m10 -t2 --rps=0.5 -T1h -N 3'.split(' '), URI);
+  const read = await plan(...'-D2m --warm-up-time=500ms -c4 -m10 -t2 --rps=0.5 -T1h -N 1.1'.split(' '), URI);
   assert.deepEqual(
     [read.durationMs, read.warmUpMs, read.clients, read.concurrency, read.threads, read.rps],
     [120_000, 500, 4, 10, 2, 0.5],
   );
-  assert.deepEqual(read.timeouts, { requestMs: Infinity, activeMs: 3_600_000, inactiveMs: 3000 });
+  assert.deepEqual(read.timeouts, { requestMs: Infinity, activeMs: 3_600_000, inactiveMs: 1100 });
 });
 
 test('0 switches a flag off, and a warm-up needs a duration', async () => {
@@ -40,8 +40,8 @@ test('IPv6 addresses keep their brackets only in :authority', async () => {
 
 const MISTAKES = [
   [[], /Name a URI/],
-  [['localhost:8081'], /"localhost:8081" is not a URI such as/],
-  [[URI, 'b'], /"b" is neither a URI nor a path/],
+  [['localhost:8081'], /"localhost:8081" is not an http:\/\/ or https:\/\/ URL/],
+  [[URI, 'b'], /"b" is neither a URL nor a path/],
   [['-n1k', URI], /-n \(--requests\) takes a whole number .* not "1k"/],
   [['-c0', URI], /-c \(--clients\) takes a whole number from 1/],
   [['-D5x', URI], /-D \(--duration\) takes a time such as/],
@@ -55,14 +55,20 @@ const MISTAKES = [
   [['-pspdy', URI], /h2c or http\/1.1/],
   [['--alpn-list=h3', URI], /--alpn-list takes a list with h2/],
   [['--connect-to', 'a:99999', URI], /HOST or HOST:PORT/],
-  [['-H', 'plain', URI], /-H "plain": expected "NAME: VALUE"/],
-  [['-H', 'a: b\r\nc: d', URI], /control characters/],
+  [['-H', 'plain', URI], /-H takes "NAME: VALUE", .* not "plain"/],
+  [['-H', 'a: b\r\nc: d', URI], /no control character/],
   [['-H', 'a b: c', URI], /neither a header name/],
   [['-H', ':method: A B', URI], /not a method/],
   [['-H', `a: ${'x'.repeat(70_000)}`, URI], /at most 65536 bytes/],
   [['-d', 'no-such-file', URI], /-d no-such-file: cannot read it/],
   [['--max-p99', '50', URI], /--max-p99 takes a time/],
   [['--max-error-rate', '0.5', URI], /a percentage such as/],
+  [['--ciphers', 'NOPE', URI], /--ciphers takes a list that OpenSSL knows/],
+  [['--ciphers', 'TLS_AES_128_GCM_SHA256', URI], /--ciphers takes/],
+  [['--tls13-ciphers', 'AES128-SHA', URI], /--tls13-ciphers takes/],
+  [['--tls13-ciphers', 'TLS_NOPE', URI], /--tls13-ciphers takes/],
+  [['--groups', 'nope', URI], /--groups takes/],
+  [['-B', 'unix:', URI], /a URI or unix:PATH/],
   [['--durration=1', URI], /Did you mean --duration\?/],
   [['--timing-script-file=x', URI], /h2load's --timing-script-file is not supported\. Use --rps/],
 ];

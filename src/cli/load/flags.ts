@@ -1,7 +1,8 @@
-// The command line as typed: which flags there are, and how numbers, times and sizes are written.
+// The command line as typed: which flags there are, and how numbers and sizes are written.
 import { parseArgs } from 'node:util';
 import { UserError } from '../../text/user-error.js';
 import { type Arguments, integerFlag, parseArguments } from '../arguments.js';
+import { timeFlag } from '../request-flags.js';
 import { TLS_OPTIONS } from '../tls-flags.js';
 
 export const COMMAND = 'h2mock load';
@@ -31,6 +32,10 @@ const OPTIONS = {
   'header-table-size': { type: 'string' },
   'encoder-header-table-size': { type: 'string' },
   ...TLS_OPTIONS,
+  sni: { type: 'string' },
+  ciphers: { type: 'string' },
+  'tls13-ciphers': { type: 'string' },
+  groups: { type: 'string' },
   timeout: { type: 'string' },
   'connection-inactivity-timeout': { type: 'string', short: 'N' },
   'connection-active-timeout': { type: 'string', short: 'T' },
@@ -47,18 +52,13 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
-const OWN_CIPHERS = "Node's own TLS settings apply; NODE_OPTIONS=--tls-cipher-list=LIST changes the ciphers.";
 const NO_QUIC = 'It is for HTTP/3, which h2mock does not speak.';
 const USE_GET = 'To see the frames of a request, use h2mock get -v.';
 
 /** h2load's other flags, each with what to do instead. */
 const REFUSED: ReadonlyMap<string, string> = new Map([
   ['--timing-script-file', 'Use --rps with -i.'],
-  ['--ciphers', OWN_CIPHERS],
-  ['--tls13-ciphers', OWN_CIPHERS],
-  ['--groups', OWN_CIPHERS],
-  ['--ktls', OWN_CIPHERS],
-  ['--sni', 'Put that name in the URI, and the address in --connect-to.'],
+  ['--ktls', 'Node cannot hand TLS to the kernel. Leave it out.'],
   ['--qlog-file-base', NO_QUIC],
   ['--no-udp-gso', NO_QUIC],
   ['--max-udp-payload-size', NO_QUIC],
@@ -67,9 +67,6 @@ const REFUSED: ReadonlyMap<string, string> = new Map([
   ['--version', 'Use h2mock --version.'],
 ]);
 
-const MS_PER_UNIT: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
-/** Timers count in 31 bits. */
-const LONGEST_MS = 24 * 24 * MS_PER_UNIT.h;
 const DECIMAL = /^(\d+(?:\.\d*)?|\.\d+)([a-z%]*)$/i;
 
 type Options = typeof OPTIONS;
@@ -98,11 +95,9 @@ export class Flags {
   }
 
   /** In milliseconds. */
-  time(flag: ValueFlag, bare: 'seconds' | 'refused' = 'seconds'): number | undefined {
-    return this.#read(flag, 'a time such as 500ms, 10s or 2m, of at most 24 days', (number, unit) => {
-      const ms = number * MS_PER_UNIT[unit === '' && bare === 'seconds' ? 's' : unit];
-      return ms <= LONGEST_MS ? ms : undefined;
-    });
+  time(flag: ValueFlag, bareNumber?: 'refused'): number | undefined {
+    const text = this.values[flag];
+    return text === undefined ? undefined : timeFlag(spelling(flag), text, bareNumber);
   }
 
   /** In bytes. */

@@ -8,9 +8,10 @@ import { fieldBytes } from '../../load/protocols/requests.js';
 import { PERCENTILES } from '../../load/report/report.js';
 import type { Threshold } from '../../load/report/thresholds.js';
 import { UserError } from '../../text/user-error.js';
-import { loadClientTls, readFlagFile } from '../tls-flags.js';
+import { readFlagFile } from '../tls-flags.js';
 import type { Flags } from './flags.js';
 import { readAddress, readFields, readTarget } from './target.js';
+import { readTls } from './tls.js';
 
 const MAX_CLIENTS = 1_000_000;
 const MAX_THREADS = 256;
@@ -31,7 +32,7 @@ export async function readPlan(flags: Flags): Promise<Plan> {
     throw new UserError(`The URI and the headers together may take at most ${DEFAULT_LIMITS.sentHeaderBytes} bytes.`);
   }
   const secure = origin.protocol === 'https:';
-  const tls = loadClientTls(flags.values);
+  const tls = readTls(flags);
   const alpn = readAlpn(flags);
   const cleartext = readCleartextProtocol(flags);
   const timeoutMs = flags.time('connection-inactivity-timeout') || undefined;

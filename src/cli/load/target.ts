@@ -1,17 +1,17 @@
 // From the flags to where requests go, and what they say.
 import { buffer } from 'node:stream/consumers';
-import { isFieldName, trimBlanks } from '../../http/field-syntax.js';
+import { isFieldName } from '../../http/field-syntax.js';
 import type { Fields } from '../../http/message.js';
-import { type Octets, toOctets } from '../../http/octets.js';
+import type { Octets } from '../../http/octets.js';
 import { toUtf8 } from '../../text/decode.js';
 import { UserError } from '../../text/user-error.js';
 import type { Destination } from '../../transport/connect.js';
 import { usageError } from '../arguments.js';
+import { headerFlag, parseUrl, pathOf } from '../request-flags.js';
 import { readFlagFile } from '../tls-flags.js';
 import { COMMAND, type Flags } from './flags.js';
 
-const ORIGIN = /^[a-z][a-z\d+.-]*:\/\/[^/?#]*/i;
-const CONTROL_CHARACTER = /[\0-\x08\n-\x1f\x7f]/;
+const UNIX = 'unix:';
 const AUTHORITY_NAMES = [':host', 'host'];
 
 export interface Target {
@@ -26,15 +26,21 @@ export async function readTarget(flags: Flags): Promise<Target> {
   if (uris.length === 0) {
     throw usageError(COMMAND, file === undefined ? 'Name a URI to request.' : `-i ${file}: it has no URI.`);
   }
-  if (base?.startsWith('unix:')) throw new UserError("h2load's -B unix:PATH is not supported. Use a TCP port.");
-  return { origin: parseOrigin(base ?? uris[0]), paths: uris.map(pathOf) };
+  const first = base === undefined || base.startsWith(UNIX) ? uris[0] : base;
+  return { origin: parseUrl(first), paths: uris.map(pathOf) };
 }
 
-export function readAddress(flags: Flags, origin: URL): Pick<Destination, 'host' | 'port' | 'serverName'> {
-  const serverName = withoutBrackets(origin.hostname);
+export function readAddress(
+  flags: Flags,
+  origin: URL,
+): Pick<Destination, 'host' | 'port' | 'socketPath' | 'serverName'> {
+  const { 'base-uri': base, 'connect-to': detour, sni } = flags.values;
+  const ownHost = withoutBrackets(origin.hostname);
+  const serverName = sni || ownHost;
   const port = Number(origin.port || (origin.protocol === 'https:' ? 443 : 80));
-  const detour = flags.values['connect-to'];
-  if (detour === undefined) return { host: serverName, port };
+  if (base === UNIX) throw flags.mistake('base-uri', 'a URI or unix:PATH');
+  if (base?.startsWith(UNIX)) return { host: ownHost, port, serverName, socketPath: base.slice(UNIX.length) };
+  if (detour === undefined) return { host: ownHost, port, serverName };
   const [, host, otherPort = port] = /^(\[[\da-f:.]+\]|[\w.-]+)(?::(\d+))?$/i.exec(detour) ?? [];
   if (host === undefined || Number(otherPort) > 65_535) throw flags.mistake('connect-to', 'HOST or HOST:PORT');
   return { host: withoutBrackets(host), port: Number(otherPort), serverName };
@@ -65,27 +71,8 @@ async function readUris(file: string): Promise<string[]> {
   return lines.map((line) => line.trim()).filter((line) => line !== '');
 }
 
-function parseOrigin(uri: string): URL {
-  if (/^https?:\/\/[^/]/i.test(uri) && URL.canParse(uri)) return new URL(uri);
-  throw new UserError(`${JSON.stringify(uri)} is not a URI such as http://127.0.0.1:8081/ or https://localhost/.`);
-}
-
-/** Keeps the path as typed, where `URL` would resolve its dots. Only what no request line can carry is escaped. */
-function pathOf(uri: string): Octets {
-  if (!ORIGIN.test(uri) && !uri.startsWith('/')) {
-    throw new UserError(`${JSON.stringify(uri)} is neither a URI nor a path that starts with "/".`);
-  }
-  const path = uri.replace(ORIGIN, '').replace(/#.*/s, '');
-  return (path.startsWith('/') ? path : `/${path}`).replace(/[^!-~]+/g, encodeURIComponent);
-}
-
 function parseHeader(header: string): [name: Octets, value: Octets] {
-  const octets = toOctets(header);
-  const colon = octets.indexOf(':', 1);
-  if (colon < 0) throw headerError(header, 'expected "NAME: VALUE"');
-  const name = octets.slice(0, colon).toLowerCase();
-  const value = trimBlanks(octets.slice(colon + 1));
-  if (CONTROL_CHARACTER.test(value)) throw headerError(header, 'a value cannot hold control characters');
+  const [name, value] = headerFlag(header);
   if (name === ':method' && !isFieldName(value)) throw headerError(header, 'that is not a method');
   return [AUTHORITY_NAMES.includes(name) ? ':authority' : name, value];
 }

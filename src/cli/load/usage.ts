@@ -20,7 +20,8 @@ How much
 
 What to send
   -i, --input-file FILE     Read the URIs from a file, one to a line; - is stdin
-  -B, --base-uri URI        Take the scheme, host and port from this URI
+  -B, --base-uri URI        Take the scheme, host and port from this URI. With unix:PATH,
+                            connect to that socket instead
       --connect-to HOST[:PORT]
                             Connect here, and still name the URI's host
   -H, --header 'NAME: VALUE'
@@ -39,6 +40,9 @@ Protocol
       --header-table-size SIZE, --encoder-header-table-size SIZE
                             HPACK tables, for responses and for requests (default: 4K)
 ${TLS_HELP}
+      --sni NAME            Ask for this name's certificate, not that of the URI's host
+      --ciphers LIST, --tls13-ciphers LIST, --groups LIST
+                            Offer only these, for TLS 1.2, TLS 1.3 and the key exchange
 
 Timeouts (0 is none)
       --timeout TIME        Give up a request after this long, and go on

@@ -27,8 +27,8 @@ export class H1Connection implements Connection, MessageHandler<ResponseHead> {
     this.#socket = socket;
     this.#flights = flights;
     this.#requests = requests;
-    // As in h2load, requests with a body are not pipelined.
-    this.#depth = body.length > 0 ? 1 : plan.concurrency;
+    // As in h2load, requests with a body are not pipelined. Nor may any follow a "close" (RFC 9112 §9.6).
+    this.#depth = body.length > 0 || requests.close ? 1 : plan.concurrency;
     this.#inlineBody = body.length <= INLINE_BODY_BYTES ? body.toString('latin1') : undefined;
   }
 
@@ -90,7 +90,7 @@ export class H1Connection implements Connection, MessageHandler<ResponseHead> {
     requests.decodedHeaderBytes += bytes;
     if (status === SWITCHING_PROTOCOLS) throw new Http1Error(400, 'it switched protocols unasked');
     if (status < 200) return;
-    this.#keepAlive = keepAlive;
+    this.#keepAlive = keepAlive && !this.#requests.close;
     this.#flights.noteStatus(this.#pipeline[0], status);
   }
 

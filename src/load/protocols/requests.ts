@@ -7,9 +7,10 @@ import type { Plan } from '../plan.js';
 export class Requests {
   readonly method: Octets;
   readonly body: Buffer;
+  /** On HTTP/1.1, each request is the last of its connection. */
+  readonly close: boolean;
   readonly #paths: readonly Octets[];
   readonly #fields: Fields;
-  readonly #close: boolean;
   readonly #lists: (Fields | undefined)[];
   readonly #heads: (Octets | undefined)[];
 
@@ -18,7 +19,7 @@ export class Requests {
     this.body = Buffer.from(body.buffer, body.byteOffset, body.length);
     this.#paths = paths;
     this.#fields = withoutHopByHop(fields);
-    this.#close = fieldValue(fields, 'connection')?.toLowerCase() === 'close';
+    this.close = fieldValue(fields, 'connection')?.toLowerCase() === 'close';
     this.#lists = paths.map(() => undefined);
     this.#heads = paths.map(() => undefined);
   }
@@ -30,7 +31,7 @@ export class Requests {
   }
 
   http1Head(uri: number): Octets {
-    this.#heads[uri] ??= encodeRequest(this.fields(uri), this.body, { close: this.#close }).head;
+    this.#heads[uri] ??= encodeRequest(this.fields(uri), this.body, { close: this.close }).head;
     return this.#heads[uri];
   }
 }
