@@ -1,8 +1,19 @@
 // Finds an object's members by position, in JSON that is already known to be valid.
 import type { Octets } from '../http/octets.js';
-import { skipColon, skipSpace, skipStringRest, toBytes } from './byte-tokens.js';
 import type { PositionStep } from './pointer.js';
-import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, INVALID, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './tokens.js';
+import {
+  CLOSE_ARRAY,
+  CLOSE_OBJECT,
+  COMMA,
+  INVALID,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  QUOTE,
+  skipColon,
+  skipSpace,
+  skipStringRest,
+  toBytes,
+} from './tokens.js';
 
 /** The JSON of one member's name or value, or undefined if `value` is no object or has no such member. */
 export function memberAt(value: Octets, { position, part }: PositionStep): Octets | undefined {

@@ -1,12 +1,25 @@
 // Reads JSON without building it. The pointers of interest are known beforehand, so one pass both validates the text
 // and notes where each of them leads. Memory is bounded by the pointers and the depth limit, whatever the text.
 import type { Octets } from '../http/octets.js';
-import { skipColon, skipPlain, skipScalar, skipSpace, skipStringRest, toBytes } from './byte-tokens.js';
 import { memberAt } from './members.js';
 import type { PositionStep, Step } from './pointer.js';
 import { Target } from './target.js';
 import { stringText, valueText } from './text.js';
-import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, INVALID, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './tokens.js';
+import {
+  CLOSE_ARRAY,
+  CLOSE_OBJECT,
+  COMMA,
+  INVALID,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  QUOTE,
+  skipColon,
+  skipPlain,
+  skipScalar,
+  skipSpace,
+  skipStringRest,
+  toBytes,
+} from './tokens.js';
 
 export type Verdict = 'valid' | 'invalid' | 'too-deep';
 

@@ -1,5 +1,5 @@
 import type { Octets } from '../http/octets.js';
-import { holdsAt } from './byte-tokens.js';
+import { holdsAt } from './tokens.js';
 
 /** Up to this many names, comparing each in place is quicker than cutting the name out and hashing it. */
 const FEW_CHILDREN = 8;

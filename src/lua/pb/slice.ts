@@ -1,7 +1,14 @@
 // `pb.slice`: a reading position in some bytes, with a stack of views for the values nested in them.
 import type { Octets } from '../../http/octets.js';
-import { addressOf } from '../vm/arguments.js';
-import { type Arguments, type HostResult, type LuaTable, LuaUserdata, type LuaValue, NO_VALUES } from '../vm/index.js';
+import {
+  type Arguments,
+  addressOf,
+  type HostResult,
+  type LuaTable,
+  LuaUserdata,
+  type LuaValue,
+  NO_VALUES,
+} from '../vm/index.js';
 import { ByteHolder, byteClass, fromStart, octetsAt, rangeAt } from './bytes.js';
 import { unpack } from './formats.js';
 import type { Current } from './state.js';

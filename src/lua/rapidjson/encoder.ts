@@ -1,5 +1,5 @@
 import type { Octets } from '../../http/octets.js';
-import { skipPlain } from '../../json/tokens.js';
+import { isPlain } from '../../json/tokens.js';
 import { asNumber, formatNumber, isTruthy, LuaTable, type LuaValue, typeName } from '../vm/index.js';
 import { ExactNumber, forEachMember, formatDouble, isArray, MAX_DEPTH, NULL } from './values.js';
 
@@ -75,7 +75,7 @@ function forEachSortedMember(table: LuaTable, visit: (value: LuaValue, name: Oct
 }
 
 function quote(octets: Octets): Octets {
-  if (skipPlain(octets, 0) === octets.length) return '"' + octets + '"';
+  if (isPlain(octets)) return '"' + octets + '"';
   // Bytes above 0x7e pass through unchanged. RapidJSON's only difference is upper-case hex.
   const json = JSON.stringify(octets);
   if (!json.includes('\\u00')) return json;

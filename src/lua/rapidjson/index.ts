@@ -2,9 +2,9 @@
 import { escapeOctets, type Octets } from '../../http/octets.js';
 import { UserError } from '../../text/user-error.js';
 import { attempt } from '../stdlib/library.js';
-import { addressOf } from '../vm/arguments.js';
 import {
   type Arguments,
+  addressOf,
   type HostFunction,
   type HostResult,
   LuaTable,

@@ -7,8 +7,6 @@ import {
   CLOSE_OBJECT,
   COLON,
   COMMA,
-  codeAt,
-  holdsAt,
   INVALID,
   OPEN_ARRAY,
   OPEN_OBJECT,
@@ -16,10 +14,13 @@ import {
   skipPlain,
   skipScalar,
   skipSpace,
+  toBytes,
 } from '../../json/tokens.js';
 import { LuaTable, type LuaValue } from '../vm/index.js';
 import { ExactNumber, formatDouble, MAX_DEPTH, type Marks, marked, NULL } from './values.js';
 
+/** RapidJSON reads C strings, so any NUL ends the text, as the one that `toBytes` adds does. */
+const END = 0;
 const ZERO = 0x30;
 const LOWER_F = 0x66;
 const LOWER_N = 0x6e;
@@ -56,20 +57,22 @@ export function parseJson(text: Octets, marks: Marks, forDocument: boolean): Lua
 
 class Parser {
   readonly #text: Octets;
+  readonly #bytes: Uint8Array;
   readonly #marks: Marks;
   readonly #forDocument: boolean;
   #at = 0;
 
   constructor(text: Octets, marks: Marks, forDocument: boolean) {
     this.#text = text;
+    this.#bytes = toBytes(text);
     this.#marks = marks;
     this.#forDocument = forDocument;
   }
 
   root(): LuaValue {
-    if (endsText(this.#peek())) this.#fail('The document is empty.');
+    if (this.#peek() === END) this.#fail('The document is empty.');
     const value = this.#value(1);
-    if (!endsText(this.#peek())) this.#fail('The document root must not be followed by other values.');
+    if (this.#peek() !== END) this.#fail('The document root must not be followed by other values.');
     return value;
   }
 
@@ -120,34 +123,33 @@ class Parser {
 
   #string(): Octets {
     const text = this.#text;
+    const bytes = this.#bytes;
     const start = this.#at;
-    let at = skipPlain(text, start + 1);
-    const plain = codeAt(text, at) === QUOTE;
-    while (codeAt(text, at) !== QUOTE) {
+    let at = skipPlain(bytes, start + 1);
+    const plain = bytes[at] === QUOTE;
+    while (bytes[at] !== QUOTE) {
       ESCAPE.lastIndex = at;
       if (!ESCAPE.test(text)) this.#fail(stringProblem(text, at), at);
-      at = skipPlain(text, ESCAPE.lastIndex);
+      at = skipPlain(bytes, ESCAPE.lastIndex);
     }
     this.#at = at + 1;
     return plain ? text.slice(start + 1, at) : stringText(text, start, at + 1);
   }
 
   #word(word: Octets, value: LuaValue): LuaValue {
-    if (!holdsAt(this.#text, this.#at, word)) {
-      for (let index = 0; this.#text[this.#at] === word[index]; index++) this.#at++;
-      this.#fail('Invalid value.');
+    for (let index = 0; index < word.length; index++, this.#at++) {
+      if (this.#bytes[this.#at] !== word.charCodeAt(index)) this.#fail('Invalid value.');
     }
-    this.#at += word.length;
     return value;
   }
 
   #number(): LuaValue {
     const text = this.#text;
     const start = this.#at;
-    const end = skipScalar(text, start);
+    const end = skipScalar(this.#bytes, start);
     if (end === INVALID) throw numberFailure(text, start);
     this.#at = end;
-    const count = smallCount(text, start, end);
+    const count = smallCount(this.#bytes, start, end);
     if (count !== INVALID) return count;
 
     const literal = text.slice(start, end);
@@ -163,8 +165,8 @@ class Parser {
 
   /** Moves to the next token, and returns its first byte. */
   #peek(): number {
-    this.#at = skipSpace(this.#text, this.#at);
-    return codeAt(this.#text, this.#at);
+    this.#at = skipSpace(this.#bytes, this.#at);
+    return this.#bytes[this.#at];
   }
 
   #take(code: number): boolean {
@@ -178,17 +180,12 @@ class Parser {
   }
 }
 
-/** RapidJSON reads C strings, so a NUL ends the text too. */
-function endsText(code: number): boolean {
-  return code === INVALID || code === 0;
-}
-
 /** The value of a short run of digits, which most numbers are, or INVALID. */
-function smallCount(text: Octets, start: number, end: number): number {
+function smallCount(bytes: Uint8Array, start: number, end: number): number {
   if (end - start > SAFE_DIGITS) return INVALID;
   let count = 0;
   for (let at = start; at < end; at++) {
-    const digit = text.charCodeAt(at) - ZERO;
+    const digit = bytes[at] - ZERO;
     if (digit < 0 || digit > 9) return INVALID;
     count = count * 10 + digit;
   }
@@ -202,8 +199,8 @@ function exactNumber(literal: Octets, value: number): LuaValue {
 }
 
 function stringProblem(text: Octets, at: number): Octets {
-  const code = codeAt(text, at);
-  if (endsText(code)) return 'Missing a closing quotation mark in string.';
+  const code = at < text.length ? text.charCodeAt(at) : END;
+  if (code === END) return 'Missing a closing quotation mark in string.';
   if (code !== BACKSLASH || text[at + 1] !== 'u') return 'Invalid escape character in string.';
   if (BAD_HEX.test(text.slice(at, at + 12))) return 'Incorrect hex digit after \\u escape in string.';
   return 'The surrogate pair in string is invalid.';

@@ -15,7 +15,7 @@
 import { openStandardLibrary } from '../stdlib/index.js';
 import { LuaVm } from './vm.js';
 
-export type { Arguments } from './arguments.js';
+export { type Arguments, addressOf } from './arguments.js';
 export { allowBlocking } from './budget.js';
 export { asNumber, asString, formatNumber } from './numbers.js';
 export { LuaTable } from './table.js';
