@@ -34,6 +34,10 @@ export function integerFlag(flag: string, text: string, least: number, most: num
   throw new UserError(`${flag} takes a whole number from ${least} to ${most}, not ${JSON.stringify(text)}.`);
 }
 
+export function optionalInteger(flag: string, text: string | undefined, most: number): number | undefined {
+  return text === undefined ? undefined : integerFlag(flag, text, 0, most);
+}
+
 export function printHelp(usage: string): number {
   process.stdout.write(usage);
   return 0;

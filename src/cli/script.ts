@@ -1,11 +1,16 @@
 // `h2mock --script=FILE`: runs Lua programs.
+import { constants } from 'node:os';
+import type { Config } from '../config/config.js';
+import { type Loaded, loadConfig } from '../config/load.js';
+import { fileSource } from '../config/source.js';
 import { Launcher } from '../launcher/launcher.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { UserError } from '../text/user-error.js';
 import type { Protocol, UpstreamOptions } from '../upstream/index.js';
 import { announce } from './announce.js';
-import { integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
+import { optionalInteger, parseArguments, printHelp, usageError } from './arguments.js';
 import { readConfigFile } from './config-file.js';
+import { Reloader } from './reloader.js';
 import { closeOnSignal } from './signals.js';
 import { loadClientTls, TLS_HELP, TLS_OPTIONS } from './tls-flags.js';
 
@@ -17,16 +22,20 @@ Runs Lua scripts until all their coroutines have ended and none of their servers
 
       --script FILE         A script to run; each has its own globals
       --script-budget-ms N  Stop Lua code that runs for longer without waiting; 0 never does
+      --seed N              Make random choices and values repeatable
       --store URL           Keep the store in Redis: redis://HOST[:PORT][/DATABASE]
   -p, --no-tls-proto NAME   Speak h2c (the default) or http/1.1 to cleartext upstreams
       --h1                  Speak HTTP/1.1 to all upstreams
 ${TLS_HELP}
   -h, --help                Show this help
+
+SIGHUP reloads the servers' configs, SIGUSR1 reopens their logs, and SIGINT or SIGTERM stops gracefully.
 `;
 
 const OPTIONS = {
   script: { type: 'string', multiple: true },
   'script-budget-ms': { type: 'string' },
+  seed: { type: 'string' },
   store: { type: 'string' },
   'no-tls-proto': { type: 'string', short: 'p' },
   h1: { type: 'boolean' },
@@ -41,28 +50,55 @@ export async function run(args: string[]): Promise<number> {
   if (positionals.length > 0) {
     throw usageError(COMMAND, `${positionals[0]} is not a flag. A script serves a config by calling start_server.`);
   }
-  const budget = values['script-budget-ms'];
-  const budgetMs = budget === undefined ? undefined : integerFlag('--script-budget-ms', budget, 0, 2 ** 31 - 1);
+  const budgetMs = optionalInteger('--script-budget-ms', values['script-budget-ms'], 2 ** 31 - 1);
+  const seed = optionalInteger('--seed', values.seed, 2 ** 32 - 1);
   const upstream: UpstreamOptions = {
     tls: loadClientTls(values),
     cleartextProtocol: values.h1 ? 'http/1.1' : cleartextProtocol(values['no-tls-proto']),
     tlsProtocol: values.h1 ? 'http/1.1' : undefined,
   };
   const launcher = new Launcher(
-    { files: values.script, budgetMs, upstream },
+    { files: values.script, budgetMs, seed, upstream },
     {
       storeUrl: values.store,
       log: lineLog(writeToStderr),
-      readConfig: (path) => readConfigFile(path).config,
+      readConfig: (path) => withBudget(readConfigFile(path), budgetMs).config,
       onListening: announce,
     },
   );
-  // Signals are caught only once the scripts have begun to wait, so that Ctrl-C ends one that never does.
+  return runWithSignals(launcher, (path) => withBudget(loadConfig(fileSource(path)), budgetMs));
+}
+
+async function runWithSignals(launcher: Launcher, load: (path: string) => Loaded<Config>): Promise<number> {
+  let status = 0;
+  /** A signal is how a server is meant to end. Any other program it cuts short, which must not pass for success. */
+  function noteSignal(signal: NodeJS.Signals): void {
+    if (launcher.servers.length > 0 || launcher.stopping) return;
+    writeToStderr(`Stopped by ${signal}.\n`);
+    status = 128 + constants.signals[signal];
+  }
+
+  // Without a listener, this signal starts Node's inspector.
+  process.on('SIGUSR1', () => {
+    for (const { mock } of launcher.servers) mock.reopenLogs();
+  });
+  // The others are caught only from the first wait or break on, so that they end a script that blocks before that.
   const ended = launcher.run();
+  process.on('SIGINT', noteSignal).on('SIGTERM', noteSignal);
   void closeOnSignal(launcher);
-  process.on('SIGUSR1', () => launcher.reopenLogs());
+  process.on('SIGHUP', (signal) => {
+    noteSignal(signal);
+    if (launcher.servers.length === 0) void launcher.close();
+    for (const { path, mock } of launcher.servers) void new Reloader(path, [], () => load(path)).reload(mock);
+  });
   await ended;
-  return 0;
+  return status;
+}
+
+function withBudget(loaded: Loaded<Config>, budgetMs: number | undefined): Loaded<Config> {
+  const { config } = loaded;
+  const limits = { ...config.limits, scriptBudgetMs: budgetMs ?? config.limits.scriptBudgetMs };
+  return { ...loaded, config: { ...config, limits } };
 }
 
 function cleartextProtocol(name: string | undefined): Protocol {

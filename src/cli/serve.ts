@@ -6,7 +6,7 @@ import { fileSource } from '../config/source.js';
 import { type Mock, runMock } from '../mock/mock.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { announce } from './announce.js';
-import { type Arguments, integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
+import { type Arguments, optionalInteger, parseArguments, printHelp, usageError } from './arguments.js';
 import { readConfigFile } from './config-file.js';
 import { curlLine } from './curl-line.js';
 import { Reloader } from './reloader.js';
@@ -90,10 +90,6 @@ function overrides(flags: Flags): (written: Config) => Config {
     threads: threads ?? written.threads,
     admin: { ...admin, port: adminPort ?? admin.port, address: flags['admin-address'] || admin.address },
   });
-}
-
-function optionalInteger(flag: string, text: string | undefined, most: number): number | undefined {
-  return text === undefined ? undefined : integerFlag(flag, text, 0, most);
 }
 
 function packageVersion(): string {

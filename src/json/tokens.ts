@@ -34,12 +34,16 @@ const TRUE = Buffer.from('true');
 const FALSE = Buffer.from('false');
 const NULL = Buffer.from('null');
 
+/** Below this, a loop copies faster than a call into Node does. */
+const SHORT_TEXT_BYTES = 64;
 const scratch = Buffer.allocUnsafeSlow(64 * 1024);
 
 /** A copy that lasts until the next call. Bytes scan so much faster than a string that copying pays. */
 export function toBytes(text: Octets): Uint8Array {
   const bytes = text.length < scratch.length ? scratch : Buffer.allocUnsafe(text.length + 1);
-  bytes[bytes.write(text, 'latin1')] = 0;
+  if (text.length >= SHORT_TEXT_BYTES) bytes.write(text, 'latin1');
+  else for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  bytes[text.length] = 0;
   return bytes;
 }
 

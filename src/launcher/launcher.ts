@@ -2,10 +2,11 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Config } from '../config/config.js';
-import { type HostedServer, Program, type ProgramHost, Runtime, type ServerRequest } from '../lua/index.js';
-import { type Mock, runMock } from '../mock/mock.js';
+import { type HostedServer, Program, type ProgramHost, Runtime, type ServerRequest, seedFor } from '../lua/index.js';
+import type { Mock } from '../mock/mock.js';
 import type { Log } from '../text/log.js';
 import { spawnWorker, type WorkerProcess } from '../workers/spawn.js';
+import { ProgramServer } from './program-server.js';
 import { ProgramStore } from './program-store.js';
 import type {
   ParallelMethods,
@@ -14,6 +15,9 @@ import type {
   ProgramOptions,
   ServerAssignment,
 } from './protocol.js';
+
+const NOT_SCALABLE =
+  'as the server is started by a handler or after setup_parallel_test. Start it earlier, or in a --script of its own.';
 
 export interface LauncherEnvironment {
   readonly storeUrl: string | undefined;
@@ -24,21 +28,32 @@ export interface LauncherEnvironment {
 
 export class Launcher implements ProgramHost {
   readonly workerIndex = 0;
+  readonly seed: string | undefined;
   readonly #options: ProgramOptions;
   readonly #environment: LauncherEnvironment;
   readonly #store: ProgramStore;
   readonly #program: Program;
-  readonly #mocks = new Set<Mock>();
+  readonly #servers = new Map<string, ProgramServer>();
   readonly #workers = new Set<WorkerProcess<ParallelWorkerMethods>>();
   #stopping = false;
 
   /** Throws a `UserError` if a script cannot be read or compiled. */
   constructor(options: ProgramOptions, environment: LauncherEnvironment) {
+    this.seed = seedFor(options.seed);
     this.#options = options;
     this.#environment = environment;
     this.#store = new ProgramStore(environment.storeUrl);
     const runtime = new Runtime(this.#store, environment.log, options.upstream);
     this.#program = new Program(new Map(options.files.entries()), runtime, this, options.budgetMs || Infinity);
+  }
+
+  get stopping(): boolean {
+    return this.#stopping;
+  }
+
+  /** Those that serve or drain. */
+  get servers(): ProgramServer[] {
+    return [...this.#servers.values()];
   }
 
   /** Resolves when the program is over, and rejects with a `UserError` if it fails. Nothing is left running. */
@@ -62,39 +77,35 @@ export class Launcher implements ProgramHost {
   }
 
   destroy(): void {
-    for (const mock of this.#mocks) mock.destroy();
+    for (const { mock } of this.servers) mock.destroy();
     for (const worker of this.#workers) worker.kill();
   }
 
-  reopenLogs(): void {
-    for (const mock of this.#mocks) mock.reopenLogs();
-  }
-
-  async startServer({ id, script, configFile, printStatistics, scalable }: ServerRequest): Promise<HostedServer> {
-    const config = this.#readConfig(configFile, script);
-    const handlers: HostedServer['handlers'] = new Map();
-    const stopping = new AbortController();
-    const data: ServerAssignment = { ...this.#options, script, serverId: id };
+  async startServer(request: ServerRequest): Promise<HostedServer> {
+    const path = this.#findConfig(request);
+    const config = this.#environment.readConfig(path);
+    const ignore = (key: string, why: string): void =>
+      this.#environment.log.warn(`${path}: "${key}" is ignored, ${why}`);
+    if (!this.#store.adopt(config)) ignore('store', 'as another is in use by now. Name it with --store.');
+    if (!request.scalable && config.threads !== 1) ignore('threads', NOT_SCALABLE);
+    let server: ProgramServer | undefined;
     // Workers whose server is stopping are cut off wherever they are, which is no failure of the program.
-    const fail = (problem: string): void => void (stopping.signal.aborted || this.#program.fail(problem));
+    const fail = (problem: string): void => void (server?.mock.control.closing || this.#program.fail(problem));
+    const data: ServerAssignment = { ...this.#options, script: request.script, serverId: request.id };
     const module = new URL('./server-worker.js', import.meta.url);
-    const mock = await runMock(config, {
+    server = await ProgramServer.start(path, config, {
       log: this.#environment.log,
-      printStatistics,
+      printStatistics: request.printStatistics,
+      seed: this.#options.seed,
       upstream: this.#options.upstream,
       store: this.#store,
       storeAddress: this.#store.address,
-      handlers,
-      workerEntry: scalable ? { module, data, methods: { ...this.#methods(), fail } } : undefined,
+      workerEntry: request.scalable ? { module, data, methods: { ...this.#methods(), fail } } : undefined,
     });
-    this.#mocks.add(mock);
-    this.#environment.onListening(config, mock);
-    const stopped = new Promise<void>((resolve) => {
-      stopping.signal.onabort = () => resolve(mock.close().then(() => void this.#mocks.delete(mock)));
-    });
-    const serviceNames = config.services.map(({ name }) => name);
-    const facts = { port: mock.port, serviceNames, budgetMs: config.limits.scriptBudgetMs || Infinity };
-    return { facts, handlers, log: mock.log, stopped, stop: () => stopping.abort() };
+    this.#servers.set(request.id, server);
+    void server.stopped.then(() => this.#servers.delete(request.id));
+    this.#environment.onListening(config, server.mock);
+    return server;
   }
 
   spread(script: number, workers: number): boolean {
@@ -107,14 +118,9 @@ export class Launcher implements ProgramHost {
     process.exit(status);
   }
 
-  #readConfig(file: string, script: number): Config {
-    const besideScript = join(dirname(this.#options.files[script]), file);
-    const config = this.#environment.readConfig(!existsSync(file) && existsSync(besideScript) ? besideScript : file);
-    if (!this.#store.adopt(config)) {
-      this.#environment.log.warn(`${file}: "store" is ignored, as another is in use by now. Name it with --store.`);
-    }
-    const scriptBudgetMs = this.#options.budgetMs ?? config.limits.scriptBudgetMs;
-    return { ...config, limits: { ...config.limits, scriptBudgetMs } };
+  #findConfig({ configFile, script }: ServerRequest): string {
+    const besideScript = join(dirname(this.#options.files[script]), configFile);
+    return !existsSync(configFile) && existsSync(besideScript) ? besideScript : configFile;
   }
 
   #methods(): ProgramMethods {
@@ -122,6 +128,7 @@ export class Launcher implements ProgramHost {
     return {
       startServer: async (request) => (await servers.start(request)).facts,
       stopServer: (id) => servers.find(id)?.stop(),
+      expectHandler: (id, service) => this.#servers.get(id)?.expectHandler(service),
       fail: (problem) => this.#program.fail(problem),
       exitProgram: (status) => this.exit(status),
     };

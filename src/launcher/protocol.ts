@@ -7,6 +7,7 @@ export interface ProgramOptions {
   readonly files: readonly string[];
   /** In place of each server's own, and for the top levels too. 0 is no limit. */
   readonly budgetMs: number | undefined;
+  readonly seed: number | undefined;
   readonly upstream: UpstreamOptions;
 }
 
@@ -30,6 +31,8 @@ export interface ProgramMethods {
   /** Starts it, unless it has been started. */
   startServer(request: ServerRequest): Promise<ServerFacts>;
   stopServer(id: string): void;
+  /** A worker that does not serve this server has registered a handler, which only the main process's can stand for. */
+  expectHandler(id: string, service: string): void;
   /** Ends the program with the report of an error. */
   fail(problem: string): void;
   /** A script has called `os.exit`. */

@@ -28,8 +28,9 @@ export async function loadCustomizer(
   script: ScriptConfig,
   runtime: Runtime,
   budgetMs: number,
+  seed: string | undefined,
 ): Promise<ResponseScript> {
-  const vm = createScriptVm(runtime, { budgetMs, scriptPath: join(script.folder, basename(script.chunkName)) });
+  const vm = createScriptVm(runtime, { budgetMs, seed, scriptPath: join(script.folder, basename(script.chunkName)) });
   const problem = await runTopLevel(vm, script, runtime);
   if (problem !== undefined) throw new UserError(`${script.location}: ${problem}`);
   return new Customizer(vm, runtime, script.chunkName);

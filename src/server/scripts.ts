@@ -21,6 +21,8 @@ export interface ScriptsOptions {
 interface Wanted {
   readonly replyIndex: number;
   readonly config: ScriptConfig;
+  /** Tells it from every other, in the same words on any machine. */
+  readonly identity: string;
 }
 
 export class Scripts {
@@ -29,10 +31,12 @@ export class Scripts {
   #current = new Map<string, ResponseScript>();
   /** Replaced ones that hold a thread, for as long as some request might use them. */
   readonly #retired = new Set<WeakRef<ResponseScript>>();
+  readonly #seed: number | undefined;
   #runtime: Runtime | undefined;
   #storeServer: Promise<StoreServer> | undefined;
 
-  constructor(options: ScriptsOptions) {
+  constructor(options: ScriptsOptions, seed?: number) {
+    this.#seed = seed;
     this.#options = options;
   }
 
@@ -46,11 +50,11 @@ export class Scripts {
     const customizers: (Customizer | undefined)[] = router.replies.map(() => undefined);
     const next = new Map<string, ResponseScript>();
     const problems: string[] = [];
-    for (const [key, { replyIndex, config }] of wantedScripts(router)) {
+    for (const [key, wanted] of wantedScripts(router)) {
       try {
-        const script = this.#current.get(key) ?? (await this.#loadOne(config, budgetMs));
+        const script = this.#current.get(key) ?? (await this.#loadOne(wanted, budgetMs));
         next.set(key, script);
-        customizers[replyIndex] = (exchange, draft) => script.customize(exchange, draft, budgetMs);
+        customizers[wanted.replyIndex] = (exchange, draft) => script.customize(exchange, draft, budgetMs);
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
         problems.push(error.message);
@@ -76,12 +80,14 @@ export class Scripts {
     );
   }
 
-  async #loadOne(script: ScriptConfig, budgetMs: number): Promise<ResponseScript> {
+  async #loadOne({ config: script, identity }: Wanted, budgetMs: number): Promise<ResponseScript> {
     const lua = await import('../lua/index.js');
     const { store, log, upstream } = this.#options;
-    if (script.offload) return lua.loadOffloaded({ script, store: await this.#shareStore(), upstream, budgetMs }, log);
+    const seed = lua.seedFor(this.#seed, identity);
+    if (script.offload)
+      return lua.loadOffloaded({ script, store: await this.#shareStore(), upstream, budgetMs, seed }, log);
     this.#runtime ??= new lua.Runtime(store, log, upstream);
-    return lua.loadCustomizer(script, this.#runtime, budgetMs);
+    return lua.loadCustomizer(script, this.#runtime, budgetMs, seed);
   }
 
   async #shareStore(): Promise<StoreAddress> {
@@ -119,10 +125,11 @@ function wantedScripts(router: Router): Map<string, Wanted> {
     for (const { name, index, config: reply } of service.replies) {
       const config = reply.script;
       if (config === undefined) continue;
-      let key = JSON.stringify([service.name, name, config.offload, config.folder, config.source]);
+      const setting = JSON.stringify([config.offload, config.folder]);
+      let identity = JSON.stringify([service.name, name, config.source]);
       // Each response has its own globals, even if nothing tells it from another.
-      while (wanted.has(key)) key += '+';
-      wanted.set(key, { replyIndex: index, config });
+      while (wanted.has(setting + identity)) identity += '+';
+      wanted.set(setting + identity, { replyIndex: index, config, identity });
     }
   }
   return wanted;

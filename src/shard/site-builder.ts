@@ -33,7 +33,7 @@ export class SiteBuilder {
         : current;
     const site = new Site(config, { log, random, counts, handlers });
     if (site.router.replies.some((reply) => reply.config.script !== undefined)) {
-      this.#scripts ??= new (await import('../server/scripts.js')).Scripts(this.#environment);
+      this.#scripts ??= new (await import('../server/scripts.js')).Scripts(this.#environment, this.#seed);
     }
     // A script keeps its globals only from one load to the very next.
     if (reset) await this.#scripts?.load(new Router([], { jsonDepth: config.limits.jsonDepth, log }), config.limits);

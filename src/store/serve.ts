@@ -1,14 +1,11 @@
 // Offers a store to other processes and threads, on a local socket that only this user can use.
 // Calls are answered one at a time from the event loop, which makes each atomic. So the serving thread must never
 // block on one of its clients.
-import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
 import { UserError } from '../text/user-error.js';
 import { type Call, type Channel, failureOf, type Reply } from './call.js';
+import { privatePath, removeAbandoned, removePath } from './private-path.js';
 import { holderGone } from './rules.js';
 import type { Store, StoreAddress } from './store.js';
 import { decodeCall, encodeReply, FrameAssembler } from './wire.js';
@@ -19,16 +16,13 @@ export interface StoreServer {
   close(): Promise<void>;
 }
 
-const WINDOWS = process.platform === 'win32';
-/** macOS cuts a socket's path at 104 bytes, and we add 20 to the folder's. */
-const MAX_TMPDIR_BYTES = 80;
-
 /** What this thread serves, by path. */
 const served = new Map<string, { readonly store: Store; stop(): void }>();
 
 /** The server does not keep the process alive. */
 export async function serveStore(store: Store): Promise<StoreServer> {
   try {
+    await removeAbandoned();
     return await listen(store, privatePath());
   } catch (error) {
     throw new UserError(`cannot share the store with workers: ${(error as Error).message}`);
@@ -61,7 +55,7 @@ async function listen(store: Store, path: string): Promise<StoreServer> {
     if (served.size === 0) process.off('exit', stopAll);
     server.close();
     for (const socket of sockets) socket.destroy();
-    if (!WINDOWS) rmSync(dirname(path), { recursive: true, force: true });
+    removePath(path);
   }
 
   if (served.size === 0) process.on('exit', stopAll);
@@ -81,13 +75,6 @@ async function listen(store: Store, path: string): Promise<StoreServer> {
 /** An exiting process waits for its threads, so none may be left waiting for a reply. */
 function stopAll(): void {
   for (const { stop } of served.values()) stop();
-}
-
-/** A socket in a folder of mode 0700, or a named pipe, to which Windows lets no other user write. */
-function privatePath(): string {
-  if (WINDOWS) return `\\\\.\\pipe\\h2mock-store-${randomUUID()}`;
-  const parent = Buffer.byteLength(tmpdir()) > MAX_TMPDIR_BYTES ? '/tmp' : tmpdir();
-  return join(mkdtempSync(join(parent, 'h2mock-')), 'store');
 }
 
 function answerCalls(store: Store, socket: Socket): void {

@@ -2,6 +2,7 @@
 import type { ServiceHandler } from '../server/site.js';
 import { Shard } from '../shard/shard.js';
 import { openStore } from '../store/open.js';
+import { removeWhenOrphaned } from '../store/private-path.js';
 import type { Store } from '../store/store.js';
 import { rateLimited } from '../text/line-log.js';
 import type { Log } from '../text/log.js';
@@ -31,6 +32,7 @@ export async function enterMock<Methods>(): Promise<Membership<Methods>> {
   link.offer({ exit: () => process.exit() } satisfies Partial<WorkerMethods>);
   const welcome = await link.call('hello');
   const store = openStore(welcome.storeAddress);
+  removeWhenOrphaned(welcome.storeAddress);
   const serve: Membership['serve'] = (handlers = new Map()) =>
     new Promise((resolve) => {
       const start: WorkerMethods['start'] = async (config, plan) => {

@@ -11,9 +11,10 @@ everything.Request.headers = [{ 'header-name': ':path', matchType: 'StartsWith',
 export const catchAll = (settings = {}) => ({ port: 0, Service: [everything], ...settings });
 
 /** Starts `main.lua` in a folder that also has `files`, and `mock.json` unless given. */
-export function spawnScript(source, { files = {}, args = [] } = {}) {
+export function spawnScript(source, { files = {}, args = [], env = {} } = {}) {
   const cwd = folderWith({ 'main.lua': source, 'mock.json': catchAll(), ...files });
-  return spawnProgram(process.execPath, [CLI, '--script=main.lua', ...args], { cwd });
+  const options = { cwd, env: { ...process.env, ...env } };
+  return { ...spawnProgram(process.execPath, [CLI, '--script=main.lua', ...args], options), cwd };
 }
 
 /** The lines that a script prints, which must end well. */

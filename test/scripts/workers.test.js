@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { needs } from '../support/programs.js';
 import { startRedis } from '../support/redis.js';
-import { catchAll, clientOf, linesOf, serveHandler, spawnScript } from './harness.js';
+import { attach, catchAll, clientOf, linesOf, serveHandler, spawnScript } from './harness.js';
 
 const threaded = { files: { 'mock.json': catchAll({ threads: 2 }) } };
 
@@ -24,6 +24,29 @@ describe('a script in several workers', { concurrency: 2 }, () => {
     assert.equal((await request('/stop')).body, '5');
     const { status, stdout, stderr } = await exited;
     assert.deepEqual([status, stderr, stdout.match(/^addr: /gm).length], [0, '', 1]);
+  });
+
+  test('runs its top level in the main process and in each worker, as Luasio does', async () => {
+    const source = `local server = start_server("mock.json")
+      print("run") if increment_value("runs") == 3 then stop_server(server) end`;
+    assert.deepEqual(await linesOf(source, threaded), ['run', 'run', 'run']);
+  });
+
+  test('starts a server for each config that its coroutines choose', async () => {
+    const source = `local server, port = start_server(setup_parallel_test(1, 1, 2) == 0 and "mock.json" or "other.json")
+      print(port) increment_value("up")
+      while get_value("up") ~= "2" do sleep_for_ms(1) end
+      stop_server(server)`;
+    assert.equal(new Set(await linesOf(source, { files: { 'other.json': catchAll() } })).size, 2);
+  });
+
+  test('says so when threads, or a handler in another worker, cannot take effect', async (t) => {
+    const source = `if setup_parallel_test(2, 1, 2) == 1 then
+      function handle() end register_service_handler(start_server("mock.json"), "all", "handle") end`;
+    const { request, printed } = await attach(t, spawnScript(source, threaded));
+    await printed('stderr', /mock\.json: "threads" is ignored/);
+    while ((await request('/')).status !== 500);
+    await printed('stderr', /only another worker has a handler for "all"/);
   });
 
   test('deals its coroutines in turn', async () => {

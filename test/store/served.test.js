@@ -53,7 +53,16 @@ test('calls fail once the holder is killed, for old and new clients', async () =
     assert.throws(() => client.get('a'), GONE);
     await client.close();
   }
-  if (!UNIX.skip) rmSync(dirname(address.path), { recursive: true });
+  if (!UNIX.skip) rmSync(dirname(address.path), { recursive: true, force: true });
+});
+
+test("the next holder removes a killed one's folder, and leaves a live one's", UNIX, async () => {
+  const [killed, live] = await Promise.all([startHolder(), startHolder()]);
+  killed.child.kill('SIGKILL');
+  await once(killed.child, 'exit');
+  await (await serveStore(openStore({ kind: 'embedded' }))).close();
+  assert.deepEqual([existsSync(dirname(killed.address.path)), existsSync(live.address.path)], [false, true]);
+  await live.stop();
 });
 
 test('a call in progress fails when the server closes', async () => {

@@ -10,7 +10,12 @@ import { utilityFunctions } from './utilities.js';
 
 export function createScriptVm(runtime: Runtime, options: VmOptions): LuaVm {
   const vm = createVm(options);
-  vm.define({ ...utilityFunctions, ...timeFunctions, ...requestFunctions, ...storeFunctions(runtime.store) });
+  vm.define({
+    ...utilityFunctions(options.seed),
+    ...timeFunctions,
+    ...requestFunctions,
+    ...storeFunctions(runtime.store),
+  });
   installRapidjson(vm);
   installPb(vm);
   return vm;

@@ -9,6 +9,7 @@ export interface ThreadSetup {
   readonly store: StoreAddress;
   readonly upstream: UpstreamOptions | undefined;
   readonly budgetMs: number;
+  readonly seed: string | undefined;
 }
 
 export interface Order {

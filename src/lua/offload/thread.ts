@@ -70,14 +70,14 @@ function serve(script: ResponseScript): void {
   post({ type: 'loaded' });
 }
 
-const { script, store, upstream, budgetMs } = workerData as ThreadSetup;
+const { script, store, upstream, budgetMs, seed } = workerData as ThreadSetup;
 const log: Log = {
   warn: (message) => post({ type: 'log', level: 'warn', message }),
   error: (message) => post({ type: 'log', level: 'error', message }),
 };
 allowBlocking(BLOCKING_MS);
 try {
-  serve(await loadCustomizer(script, new Runtime(openStore(store), log, upstream), budgetMs));
+  serve(await loadCustomizer(script, new Runtime(openStore(store), log, upstream), budgetMs, seed));
 } catch (error) {
   if (!(error instanceof UserError)) throw error;
   post({ type: 'unloadable', message: error.message });

@@ -24,17 +24,19 @@ export interface ServerFacts {
 
 export interface HostedServer {
   readonly facts: ServerFacts;
-  /** By service name: what answers in place of its responses. The program fills it. */
-  readonly handlers: Map<string, (exchange: Exchange) => void>;
   readonly log: Log;
   /** Resolves when this process has no more to do for it, whoever stopped it. */
   readonly stopped: Promise<void>;
+  /** Has a function answer a service's requests, in place of its responses. */
+  setHandler(service: string, handler: (exchange: Exchange) => void): void;
   stop(): void;
 }
 
 export interface ProgramHost {
   /** Which of its script's workers this process is, from 0. */
   readonly workerIndex: number;
+  /** If random values are to be repeatable. No two processes have the same. */
+  readonly seed: string | undefined;
   /** Resolves once it listens. Rejects with a `UserError`. */
   startServer(request: ServerRequest): Promise<HostedServer>;
   /** Sees that a script runs in so many workers. False if this process is not one of them. */

@@ -2,6 +2,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { UserError } from '../../text/user-error.js';
 import type { Runtime } from '../runtime/runtime.js';
+import { cancelLongRun } from '../vm/index.js';
 import type { ProgramHost } from './host.js';
 import { Script } from './script.js';
 import { Servers } from './servers.js';
@@ -50,6 +51,7 @@ export class Program {
   /** Ends the program once its servers have answered the requests that they have accepted. */
   stop(): Promise<void> {
     this.#stopping = true;
+    cancelLongRun();
     this.#review();
     return this.servers.close();
   }

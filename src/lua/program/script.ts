@@ -18,6 +18,7 @@ import {
   type LuaFunction,
   type LuaVm,
   NO_VALUES,
+  seedFor,
   WAIT,
   waitThen,
 } from '../vm/index.js';
@@ -84,7 +85,8 @@ export class Script implements HandlerOwner {
     this.#setting = setting;
     this.#path = path;
     this.#index = index;
-    this.vm = createScriptVm(this.runtime, { budgetMs: setting.budgetMs, scriptPath: path });
+    const seed = seedFor(setting.host.seed, index);
+    this.vm = createScriptVm(this.runtime, { budgetMs: setting.budgetMs, seed, scriptPath: path });
     this.vm.exit = (status) => setting.host.exit(status);
     this.vm.define({
       ...answerFunctions,
@@ -110,7 +112,9 @@ export class Script implements HandlerOwner {
 
   #run(id: number): void {
     this.#running++;
-    new TopLevel(this.runtime, id, this.#conclude).start(this.vm, this.#chunk, [], this.#setting.budgetMs);
+    const { budgetMs } = this.#setting;
+    // Without a budget, only its breaks let a signal end a top level that never waits.
+    new TopLevel(this.runtime, id, this.#conclude).start(this.vm, this.#chunk, [], budgetMs, budgetMs === Infinity);
   }
 
   readonly #conclude = (outcome: 'done' | 'parked' | LuaError): void => {
@@ -131,7 +135,9 @@ export class Script implements HandlerOwner {
     const configFile = toText(args.string(1));
     const task = suspend(args);
     const job = task.context;
-    const id = `server-${this.#index + 1}.${job instanceof TopLevel ? ++job.serversStarted : randomUUID()}`;
+    const ordinal = job instanceof TopLevel ? ++job.serversStarted : randomUUID();
+    // Parallel coroutines know their ids, so each may choose another config.
+    const id = `server-${this.#index + 1}.${ordinal}${this.#isParallel ? `-${args.string(1)}` : ''}`;
     const scalable = job instanceof TopLevel && !this.#isParallel;
     const request = { id, script: this.#index, configFile, printStatistics: isTruthy(args.get(2)), scalable };
     this.#setting.servers.start(request).then(
@@ -163,7 +169,7 @@ export class Script implements HandlerOwner {
     const connections = args.get(4) === undefined ? 1 : count(args, 4, MAX_CONNECTIONS);
     const handler = new Handler(this, server, name, connections);
     this.#handlerNames.add(name);
-    server.handlers.set(service, (exchange) => handler.handle(exchange));
+    server.setHandler(service, (exchange) => handler.handle(exchange));
     return NO_VALUES;
   }
 

@@ -42,8 +42,8 @@ export abstract class Job implements Perishable {
     return this.#task !== undefined;
   }
 
-  start(vm: LuaVm, callee: LuaValue, args: readonly LuaValue[], budgetMs: number): void {
-    const task = vm.start(callee, args, Job.#observer, this, budgetMs);
+  start(vm: LuaVm, callee: LuaValue, args: readonly LuaValue[], budgetMs: number, takesBreaks = false): void {
+    const task = vm.start(callee, args, Job.#observer, this, budgetMs, takesBreaks);
     if (task.ended) return;
     this.#task = task;
     this.runtime.track(this);

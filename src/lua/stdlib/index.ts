@@ -14,14 +14,14 @@ import { declareModule, packageLibrary } from './package.js';
 import { string } from './string.js';
 import { table, tableExtensions } from './table.js';
 
-export function openStandardLibrary(vm: LuaVm, scriptPath: string | undefined): void {
+export function openStandardLibrary(vm: LuaVm, scriptPath: string | undefined, seed: string | undefined): void {
   const { settings, require } = packageLibrary(vm.loaded, vm.preload, scriptPath);
   const libraries = {
     _G: vm.globals,
     package: settings,
     string: LuaTable.fromRecord(string),
     table: LuaTable.fromRecord(table),
-    math: LuaTable.fromRecord({ ...math, ...randomFunctions(), pi: Math.PI, huge: Infinity }),
+    math: LuaTable.fromRecord({ ...math, ...randomFunctions(seed), pi: Math.PI, huge: Infinity }),
     bit: LuaTable.fromRecord(bit),
     os: LuaTable.fromRecord(os),
     io: LuaTable.fromRecord(ioLibrary()),

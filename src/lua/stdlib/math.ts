@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import type { Arguments } from '../vm/arguments.js';
+import { randomFrom } from '../vm/seed.js';
 import { type HostFunction, NO_VALUES } from '../vm/values.js';
 import type { Library } from './library.js';
 
@@ -64,22 +64,17 @@ export const math: Library = {
   },
 };
 
-/** Marsaglia's xorshift128, giving 53 bits in [0, 1). */
-function seededGenerator(seed: number): () => number {
-  const digest = createHash('sha256').update(`${seed}`).digest();
-  const state = Uint32Array.from([0, 4, 8, 12], (at) => digest.readUInt32LE(at));
-  function nextWord(): number {
-    const mixed = state[0] ^ (state[0] << 11);
-    state.copyWithin(0, 1);
-    state[3] ^= (state[3] >>> 19) ^ mixed ^ (mixed >>> 8);
-    return state[3];
-  }
-  return () => ((nextWord() >>> 11) * 2 ** 32 + nextWord()) / 2 ** 53;
+/** With all 53 bits of a double, since scripts draw subscriber numbers and ids far beyond 2^32. */
+function generator(seed: string | undefined): () => number {
+  if (seed === undefined) return Math.random;
+  const random = randomFrom(seed);
+  return () => (random.below(2 ** 21) + random.fraction()) / 2 ** 21;
 }
 
-/** Each VM has its own sequence, which is unpredictable until the script seeds it. */
-export function randomFunctions(): Library {
-  let generate = Math.random;
+/** Each VM has its own sequence, which is unpredictable unless the VM has a seed or the script gives one. */
+export function randomFunctions(seed: string | undefined): Library {
+  const initial = generator(seed);
+  let generate = initial;
   return {
     random(args) {
       if (args.count === 0) return generate();
@@ -88,7 +83,7 @@ export function randomFunctions(): Library {
       return Math.floor(generate() * (high - low + 1)) + low;
     },
     randomseed(args) {
-      generate = args.count === 0 ? Math.random : seededGenerator(args.number(1));
+      generate = args.count === 0 ? initial : generator(`${args.number(1)}`);
       return NO_VALUES;
     },
   };

@@ -151,9 +151,8 @@ export class Arguments {
    * and see that `resume` is called on the task, which it may even do before it returns.
    */
   suspend(): Task {
-    let { thread } = this;
-    while (thread.barriers === 0 && thread.resumer) thread = thread.resumer;
-    if (thread.barriers === 0 && thread.task) return thread.task;
+    const task = this.thread.waitableTask;
+    if (task) return task;
     const place = this.task
       ? 'inside a callback of a library function, a comparison or `..`'
       : 'outside a handler or a script body';

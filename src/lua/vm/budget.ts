@@ -3,7 +3,19 @@ import { performance } from 'node:perf_hooks';
 
 const STEPS_BETWEEN_CHECKS = 200;
 
-const running = { steps: STEPS_BETWEEN_CHECKS, deadline: Infinity, excusableMs: 0 };
+/** The thread that is running. `counter` is the slot that a numeric `for` has just advanced. */
+export interface Looper {
+  offerBreak(counter: object | undefined): void;
+}
+
+const running = {
+  steps: STEPS_BETWEEN_CHECKS,
+  deadline: Infinity,
+  excusableMs: 0,
+  /** There has been a check since a loop last turned. */
+  checked: false,
+  looper: undefined as Looper | undefined,
+};
 let blockingMs = 0;
 
 export class BudgetExceeded extends Error {}
@@ -20,14 +32,30 @@ export function endBudget(outer: number): void {
   running.deadline = outer;
 }
 
-/** Counts a call, a turn of a loop, or a step of library work whose length the script decides. */
+/** Returns the thread that was running before. */
+export function swapLooper(looper: Looper | undefined): Looper | undefined {
+  const outer = running.looper;
+  running.looper = looper;
+  return outer;
+}
+
+/** Counts a call, or a step of library work whose length the script decides. */
 export function spendStep(): void {
   if (--running.steps < 0) checkBudget();
+}
+
+/** Counts a turn of a loop, which is where a task can take a break. */
+export function spendTurn(counter?: object): void {
+  spendStep();
+  if (!running.checked) return;
+  running.checked = false;
+  running.looper?.offerBreak(counter);
 }
 
 /** For work so slow that counting steps would notice it too late. */
 export function checkBudget(): void {
   running.steps = STEPS_BETWEEN_CHECKS;
+  running.checked = true;
   if (running.deadline !== Infinity && performance.now() > running.deadline) throw new BudgetExceeded();
 }
 

@@ -16,8 +16,10 @@ import { openStandardLibrary } from '../stdlib/index.js';
 import { LuaVm } from './vm.js';
 
 export { type Arguments, addressOf } from './arguments.js';
+export { cancelLongRun } from './breaks.js';
 export { allowBlocking } from './budget.js';
 export { asNumber, asString, formatNumber } from './numbers.js';
+export { randomFrom, seedFor } from './seed.js';
 export { LuaTable } from './table.js';
 export type { Task, TaskObserver } from './task.js';
 export type { HostFunction, HostResult, LuaFunction, LuaValue } from './values.js';
@@ -29,11 +31,13 @@ export interface VmOptions {
   readonly budgetMs?: number;
   /** The main script's file: `require` also searches its folder, and it is `arg[0]`. */
   readonly scriptPath?: string;
+  /** Makes its random values repeatable. */
+  readonly seed?: string;
 }
 
 /** A VM with its own globals and the standard library. */
-export function createVm({ budgetMs = Infinity, scriptPath }: VmOptions = {}): LuaVm {
+export function createVm({ budgetMs = Infinity, scriptPath, seed }: VmOptions = {}): LuaVm {
   const vm = new LuaVm(budgetMs);
-  openStandardLibrary(vm, scriptPath);
+  openStandardLibrary(vm, scriptPath, seed);
   return vm;
 }

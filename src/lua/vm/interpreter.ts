@@ -1,8 +1,7 @@
 // fengari's bytecode loop, wired to this folder's runtime (see fengari.ts). Each substitute has just what lvm.js uses.
-import { spendStep } from './budget.js';
+import { spendTurn } from './budget.js';
 import { fengariLoader } from './fengari.js';
-import type { Frame } from './frame.js';
-import { FrameFlag } from './frame.js';
+import { type Frame, FrameFlag } from './frame.js';
 import { parseNumber } from './numbers.js';
 import { applyHandler, arithmetic, compare, comparisonError, concatenate, operandError } from './operators.js';
 import { Slot } from './slot.js';
@@ -90,8 +89,8 @@ const calls = {
 const upvalues = {
   luaF_findupval: (thread: Thread, at: number): Slot => thread.capture(at),
   luaF_close(thread: Thread, from: number): void {
-    spendStep();
     thread.closeUpvalues(from);
+    spendTurn();
   },
 };
 

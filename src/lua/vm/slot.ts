@@ -1,4 +1,4 @@
-import { spendStep } from './budget.js';
+import { spendTurn } from './budget.js';
 import { LuaTable } from './table.js';
 import { isFunction, LuaUserdata, type LuaValue } from './values.js';
 
@@ -83,8 +83,8 @@ export class Slot {
 
   /** Only a numeric `for` calls this, once each time round. */
   chgfltvalue(value: number): void {
-    spendStep();
     this.value = value;
+    spendTurn(this);
   }
 
   setnilvalue(): void {

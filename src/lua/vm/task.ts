@@ -1,6 +1,9 @@
+import { breaks } from './breaks.js';
 import { beginBudget, endBudget } from './budget.js';
 import type { Thread } from './thread.js';
 import { type LuaError, type LuaValue, Pause } from './values.js';
+
+const MS_BETWEEN_BREAKS = 50;
 
 /** Hears how tasks end, unless they are cancelled. One observer can serve every task, through their contexts. */
 export interface TaskObserver<Context = unknown> {
@@ -19,10 +22,20 @@ export class Task<Context = unknown> {
   readonly #observer: TaskObserver<Context>;
   #thread: Thread | undefined;
   #running = false;
+  readonly #takesBreaks: boolean;
+  /** Set when it is first offered one after a wait, so that short runs never read the clock. */
+  #breakDueMs: number | undefined = undefined;
   /** Results that arrived before their host function had returned. */
   #early: readonly LuaValue[] | undefined = undefined;
 
-  constructor(thread: Thread, observer: TaskObserver<Context>, context: Context, budgetMs: number) {
+  constructor(
+    thread: Thread,
+    observer: TaskObserver<Context>,
+    context: Context,
+    budgetMs: number,
+    takesBreaks: boolean,
+  ) {
+    this.#takesBreaks = takesBreaks;
     this.context = context;
     this.budgetMs = budgetMs;
     this.#observer = observer;
@@ -49,6 +62,10 @@ export class Task<Context = unknown> {
       this.#early = values;
       return;
     }
+    if (breaks.taker !== undefined) {
+      breaks.held.set(this, values);
+      return;
+    }
     const outcome = this.#advance(thread, values);
     if (this.ended) this.#abandonWait();
     else if (!(outcome instanceof Pause)) this.#end(thread, outcome);
@@ -57,12 +74,23 @@ export class Task<Context = unknown> {
   /** Drops the task where it waits, or if it is running, at its next wait. */
   cancel(): void {
     this.#thread = undefined;
+    breaks.held.delete(this);
     if (!this.#running) this.#abandonWait();
+  }
+
+  /** If this says yes, the running thread must pause. */
+  beginBreak(): boolean {
+    if (!this.#takesBreaks) return false;
+    this.#breakDueMs ??= performance.now() + MS_BETWEEN_BREAKS;
+    if (performance.now() < this.#breakDueMs) return false;
+    breaks.take(this);
+    return true;
   }
 
   #advance(thread: Thread, values: readonly LuaValue[]): LuaValue[] | Pause | LuaError {
     const outerBudget = beginBudget(this.budgetMs);
     this.#running = true;
+    this.#breakDueMs = undefined;
     try {
       let outcome = thread.resume(values);
       while (this.#early && outcome instanceof Pause && !this.ended) {

@@ -5,7 +5,7 @@
 // An error travels as a JavaScript exception, and leaves the frames in place for whoever catches it to inspect.
 import { type Octets, toOctets, toText } from '../../http/octets.js';
 import { Arguments } from './arguments.js';
-import { BudgetExceeded, spendStep } from './budget.js';
+import { BudgetExceeded, type Looper, spendStep, swapLooper } from './budget.js';
 import { compile, instantiate, Opcode } from './compiler.js';
 import { type Frame, FrameFlag, traceback } from './frame.js';
 import { execute } from './interpreter.js';
@@ -23,18 +23,21 @@ import {
   type LuaValue,
   NO_VALUES,
   Pause,
+  WAIT,
 } from './values.js';
 import type { LuaVm } from './vm.js';
 
 const ALL_RESULTS = -1;
-const { OP_CALL, OP_TAILCALL, OP_TFORCALL } = Opcode;
+/** From a numeric `for`'s hidden counter to the variable that the script sees. */
+const LOOP_VARIABLE = 3;
+const { OP_CALL, OP_JMP, OP_RETURN, OP_TAILCALL, OP_TFORCALL } = Opcode;
 
 /** Returning from this function is the cheap way out of the interpreter's loop. */
 const EXIT = instantiate(compile('', '=exit'), new LuaTable());
 /** Thrown where `EXIT` cannot be called, because the interpreter is in the middle of an instruction. */
 const PAUSING = Symbol('pausing');
 
-export class Thread extends CallStack {
+export class Thread extends CallStack implements Looper {
   /** fengari's debug hooks stay off. */
   readonly hookmask = 0;
   readonly vm: LuaVm;
@@ -60,13 +63,23 @@ export class Thread extends CallStack {
     return 'thread';
   }
 
+  /** The task that this thread is part of, unless a `call` in between keeps it from waiting. */
+  get waitableTask(): Task | undefined {
+    let thread: Thread = this;
+    while (thread.barriers === 0 && thread.resumer) thread = thread.resumer;
+    return thread.barriers === 0 ? thread.task : undefined;
+  }
+
   /** Runs to the end, giving the results, or to a pause. Throws a LuaError, after which the thread is dead. */
   resume(values: readonly LuaValue[]): LuaValue[] | Pause {
+    const outer = swapLooper(this);
     this.status = 'running';
     try {
       this.#wake(values);
     } catch (thrown) {
       this.#survive(thrown);
+    } finally {
+      swapLooper(outer);
     }
     const pause = this.#pause;
     this.#pause = undefined;
@@ -108,6 +121,22 @@ export class Thread extends CallStack {
     if (!(callee instanceof Closure)) return this.#enterCallable(at, wanted);
     this.pushLuaFrame(callee, at, wanted);
     return false;
+  }
+
+  /** Pauses if the task wants a break, leaving the frame between two instructions. */
+  offerBreak(counter: object | undefined): void {
+    const { ci: frame, stack } = this;
+    if (!frame.isLua) return;
+    // A `for` has jumped already. Other loops are about to, by a jump that is current or follows the current test.
+    const opcode = counter === undefined ? frame.instruction.opcode : undefined;
+    if (opcode === OP_RETURN || opcode === OP_TAILCALL || !this.waitableTask?.beginBreak()) return;
+    if (opcode === OP_JMP) frame.l_savedpc--;
+    if (counter !== undefined) {
+      const at = stack.indexOf(counter as Slot, frame.l_base);
+      stack[at + LOOP_VARIABLE].value = stack[at].value;
+    }
+    this.#pause = WAIT;
+    throw PAUSING;
   }
 
   /** Calls an iterator or a metamethod. */
@@ -184,6 +213,7 @@ export class Thread extends CallStack {
 
   #wake(values: readonly LuaValue[]): void {
     if (this.ci === this.base) this.#run(this.pushCall(this.body, values), ALL_RESULTS);
+    else if (this.ci.isLua) execute(this);
     else this.#continue(this.ci, values);
     this.#finishFrames();
   }

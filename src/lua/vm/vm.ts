@@ -105,8 +105,9 @@ export class LuaVm {
     observer: TaskObserver<Context>,
     context: Context,
     budgetMs: number = this.budgetMs,
+    takesBreaks = false,
   ): Task<Context> {
-    const task = new Task(this.#takeThread(callee), observer, context, budgetMs);
+    const task = new Task(this.#takeThread(callee), observer, context, budgetMs, takesBreaks);
     task.run(args);
     return task;
   }
