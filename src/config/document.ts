@@ -3,6 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import type { Node, ParseError } from 'jsonc-parser';
 import { toUtf8 } from '../text/decode.js';
+import { parsePlainJson } from './plain-json.js';
 import { ConfigError, formatPath, type Path, type Position, type Problem, quote } from './problem.js';
 
 type Jsonc = typeof import('jsonc-parser');
@@ -37,6 +38,17 @@ const SYNTAX_ADVICE: Readonly<Record<string, string>> = {
 /** Throws a `ConfigError`, which lists `files`, unless the bytes hold one JSON value. */
 export function parseDocument(bytes: Buffer, file: string, files: readonly string[]): Document {
   const utf8 = toUtf8(bytes);
+  const value = isUtf8(utf8) ? parsePlainJson(utf8.toString(), MAX_DEPTH) : undefined;
+  if (value === undefined) return parseWithPositions(utf8, file, files);
+  let positioned: Document | undefined;
+  const locate: Document['locate'] = (path, part) => {
+    positioned ??= parseWithPositions(utf8, file, files);
+    return positioned.locate(path, part);
+  };
+  return { value, problems: [], locate };
+}
+
+function parseWithPositions(utf8: Buffer, file: string, files: readonly string[]): Document {
   const parser = new Parser(utf8.toString(), file);
   const root = isUtf8(utf8) ? parser.parse() : parser.refuseEncoding(utf8);
   if (root === undefined) throw new ConfigError(parser.problems, files);

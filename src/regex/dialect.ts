@@ -26,12 +26,17 @@ const POSIX_CLASSES = new Map(
 const ESCAPE_OR_CLASS = /\\.|\[(?:\[:[a-z]+:\]|\\.|[^\]\\])*\]/gs;
 const CLASS_ITEM = /\\.|\[:([a-z]+):\]/gs;
 
-/** The source of an equivalent `RegExp`. Throws a `UserError` that says why there is none. */
+/** The source of the equivalent `RegExp`, for a pattern that has passed `checkPattern`. */
 export function nativeSource(pattern: Octets): string {
-  const source = pattern.replace(ESCAPE_OR_CLASS, (token) => {
+  return pattern.replace(ESCAPE_OR_CLASS, (token) => {
     if (token === '\\s' || token === '\\S') return `[${translateClass(token)}]`;
     return token.startsWith('[') ? `[${translateClass(token.slice(1))}` : token;
   });
+}
+
+/** Throws a `UserError` that says why there is no equivalent `RegExp`. */
+export function checkPattern(pattern: Octets): void {
+  const source = nativeSource(pattern);
   try {
     new RegExp(source);
     // V8 finds that a pattern is too large only on first use, which the leading byte makes fail at once.
@@ -42,7 +47,6 @@ export function nativeSource(pattern: Octets): string {
       `${message.slice(message.lastIndexOf(': ') + 1).trim()}. To match a symbol itself, put \\\\ before it.`,
     );
   }
-  return source;
 }
 
 function translateClass(content: string): string {

@@ -24,13 +24,12 @@ const MAX_LINEAR_PASS_MS = 500;
 type Outcome = Octets | undefined | typeof GAVE_UP;
 
 export class Pattern {
-  /** Bytes that every match starts with. */
-  readonly prefix: Octets;
   readonly #pattern: Octets;
   readonly #mode: Mode;
   readonly #log: Log;
-  readonly #tree: RegexNode;
+  readonly #source: string;
   readonly #native: RegExp;
+  #prefix: Octets | undefined;
   #maxUnguardedBytes: number | undefined;
   #linear: { readonly engine: Engine | undefined } | undefined;
   #waryUntil = 0;
@@ -41,14 +40,19 @@ export class Pattern {
     this.#pattern = pattern;
     this.#mode = mode;
     this.#log = log;
-    this.#tree = parseRegex(source);
+    this.#source = source;
     this.#native = new RegExp(mode === 'whole' ? `^(?:${source})$` : source);
-    this.prefix = literalPrefix(this.#tree);
+  }
+
+  /** Bytes that every match starts with. */
+  get prefix(): Octets {
+    this.#prefix ??= literalPrefix(parseRegex(this.#source));
+    return this.#prefix;
   }
 
   /** The text that matches. */
   match(subject: Octets): Octets | undefined {
-    this.#maxUnguardedBytes ??= maxUnguardedBytes(this.#tree, this.#mode);
+    this.#maxUnguardedBytes ??= maxUnguardedBytes(parseRegex(this.#source), this.#mode);
     return subject.length <= this.#maxUnguardedBytes ? this.#matchNatively(subject) : this.#matchGuarded(subject);
   }
 
@@ -90,7 +94,7 @@ export class Pattern {
   }
 
   #linearEngine(): Engine | undefined {
-    this.#linear ??= { engine: linearEngine(this.#tree, this.#mode) };
+    this.#linear ??= { engine: linearEngine(parseRegex(this.#source), this.#mode) };
     return this.#linear.engine;
   }
 

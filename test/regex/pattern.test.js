@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { toOctets } from '../../dist/http/octets.js';
 import { literalPrefix, stepBound } from '../../dist/regex/analysis.js';
-import { nativeSource } from '../../dist/regex/dialect.js';
+import { checkPattern } from '../../dist/regex/dialect.js';
 import { linearEngine } from '../../dist/regex/linear.js';
 import { Pattern } from '../../dist/regex/pattern.js';
 import { parseRegex } from '../../dist/regex/syntax.js';
@@ -20,8 +20,8 @@ test('POSIX classes work, and a space is never part of a UTF-8 character', () =>
   assert.equal(find('\\S+', 'voilà là'), toOctets('voilà'));
   assert.equal(find('[^\\s]+', 'voilà là'), toOctets('voilà'));
   assert.equal(find('\\\\s', 'a\\s'), '\\s');
-  assert.throws(() => nativeSource('[[:vowel:]]'), /no class \[:vowel:\]/);
-  assert.throws(() => nativeSource('a)(b'), /Unmatched '\)'/);
+  assert.throws(() => checkPattern('[[:vowel:]]'), /no class \[:vowel:\]/);
+  assert.throws(() => checkPattern('a)(b'), /Unmatched '\)'/);
 });
 
 test('the literal prefix stops where matches can differ', () => {

@@ -2,7 +2,7 @@
 import { isFieldName, trimBlanks } from '../../http/field-syntax.js';
 import { type Octets, toOctets } from '../../http/octets.js';
 import { parsePointer } from '../../json/pointer.js';
-import { nativeSource } from '../../regex/dialect.js';
+import { checkPattern } from '../../regex/dialect.js';
 import { nearestWord } from '../../text/nearest.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
@@ -11,7 +11,7 @@ const PSEUDO_HEADERS = [':method', ':scheme', ':authority', ':path'];
 
 export function checkedRegex(text: string, place: Place): Octets {
   const regex = toOctets(text);
-  place.attempt(() => nativeSource(regex), `${quote(text)} is not an ECMAScript regex. `);
+  place.attempt(() => checkPattern(regex), `${quote(text)} is not an ECMAScript regex. `);
   return regex;
 }
 
