@@ -18,6 +18,14 @@ export interface ScriptsOptions {
   readonly upstream?: UpstreamOptions;
 }
 
+/** A config's scripts, loaded but not yet the ones whose globals a later config inherits. */
+export interface PreparedScripts {
+  /** For each reply that has a script, by reply index. */
+  readonly customizers: (Customizer | undefined)[];
+  /** Lets go of the scripts that these replace, or else of the new ones. */
+  conclude(commit: boolean): void;
+}
+
 interface Wanted {
   readonly replyIndex: number;
   readonly config: ScriptConfig;
@@ -29,6 +37,7 @@ export class Scripts {
   readonly #options: ScriptsOptions;
   /** By what makes two versions of a config have the same script. */
   #current = new Map<string, ResponseScript>();
+  #prepared = new Map<string, ResponseScript>();
   /** Replaced ones that hold a thread, for as long as some request might use them. */
   readonly #retired = new Set<WeakRef<ResponseScript>>();
   readonly #seed: number | undefined;
@@ -41,18 +50,17 @@ export class Scripts {
   }
 
   /**
-   * Gives a customizer for each reply that has a script, by reply index. A script that the last load had too keeps
-   * its globals. Rejects with a `UserError` that lists every problem, and then nothing has changed.
-   * One load must end before the next begins.
+   * A script that the last committed config had too keeps its globals, unless `afresh`. Rejects with a `UserError`
+   * that lists every problem, and then nothing has changed. One must be concluded before the next is prepared.
    */
-  async load(router: Router, limits: Limits): Promise<(Customizer | undefined)[]> {
+  async prepare(router: Router, limits: Limits, afresh = false): Promise<PreparedScripts> {
     const budgetMs = limits.scriptBudgetMs || Infinity;
     const customizers: (Customizer | undefined)[] = router.replies.map(() => undefined);
     const next = new Map<string, ResponseScript>();
     const problems: string[] = [];
     for (const [key, wanted] of wantedScripts(router)) {
       try {
-        const script = this.#current.get(key) ?? (await this.#loadOne(wanted, budgetMs));
+        const script = (afresh ? undefined : this.#current.get(key)) ?? (await this.#loadOne(wanted, budgetMs));
         next.set(key, script);
         customizers[wanted.replyIndex] = (exchange, draft) => script.customize(exchange, draft, budgetMs);
       } catch (error) {
@@ -60,17 +68,15 @@ export class Scripts {
         problems.push(error.message);
       }
     }
-    const [kept, dropped] = problems.length === 0 ? [next, this.#current] : [this.#current, next];
-    this.#current = kept;
-    for (const [key, script] of dropped) {
-      if (!kept.has(key)) this.#retire(script);
-    }
-    if (problems.length > 0) throw new UserError(problems.join('\n'));
-    return customizers;
+    this.#prepared = next;
+    if (problems.length === 0) return { customizers, conclude: (commit) => this.#conclude(commit) };
+    this.#conclude(false);
+    throw new UserError(problems.join('\n'));
   }
 
   /** Drops the handlers that still wait, and releases every timer, connection and thread. The store stays open. */
   async close(): Promise<void> {
+    this.#conclude(false);
     const scripts = [...this.#current.values(), ...[...this.#retired].map((script) => script.deref())];
     this.#runtime?.close();
     await Promise.all(scripts.map((script) => script?.close?.()));
@@ -78,6 +84,15 @@ export class Scripts {
       (server) => server.close(),
       () => {},
     );
+  }
+
+  #conclude(commit: boolean): void {
+    const [kept, dropped] = commit ? [this.#prepared, this.#current] : [this.#current, this.#prepared];
+    this.#current = kept;
+    this.#prepared = new Map();
+    for (const [key, script] of dropped) {
+      if (kept.get(key) !== script) this.#retire(script);
+    }
   }
 
   async #loadOne({ config: script, identity }: Wanted, budgetMs: number): Promise<ResponseScript> {
@@ -107,12 +122,12 @@ export class Scripts {
   }
 }
 
-/** Loads a config's scripts against an empty store, and lets them go. Rejects as `Scripts.load` does. */
+/** Loads a config's scripts against an empty store, and lets them go. Rejects as `Scripts.prepare` does. */
 export async function checkScripts({ services, limits }: Config, log: Log): Promise<void> {
   const store = openStore({ kind: 'embedded' });
   const scripts = new Scripts({ store, log });
   try {
-    await scripts.load(new Router(services, { jsonDepth: limits.jsonDepth, log }), limits);
+    await scripts.prepare(new Router(services, { jsonDepth: limits.jsonDepth, log }), limits);
   } finally {
     await scripts.close();
     await store.close();

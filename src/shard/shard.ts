@@ -8,7 +8,7 @@ import type { Site } from '../server/site.js';
 import { noTraffic } from '../statistics/traffic.js';
 import type { Backend, Change, Plan, Report } from './backend.js';
 import { loadObservers, type Observers } from './observers.js';
-import { type BuilderEnvironment, SiteBuilder } from './site-builder.js';
+import { type Build, type BuilderEnvironment, SiteBuilder } from './site-builder.js';
 
 export interface ShardEnvironment extends Omit<BuilderEnvironment, 'upstream'> {
   writeAccess(lines: string): void;
@@ -19,14 +19,15 @@ export class Shard implements Backend {
   readonly #server: Server;
   readonly #builder: SiteBuilder;
   readonly #observers: Observers;
-  #prepared: (Change & { readonly site: Site }) | undefined;
+  #prepared: (Change & Build) | undefined;
   #connections = 0;
 
   static async start(config: Config, plan: Plan, environment: ShardEnvironment): Promise<Shard> {
     const observers = await loadObservers(config, plan, environment.writeAccess);
     const builder = new SiteBuilder({ ...environment, upstream: plan.upstream }, plan.seed);
     try {
-      const site = await builder.build({ config, reset: false }, undefined);
+      const { site, conclude } = await builder.build({ config, reset: false }, undefined);
+      conclude(true);
       return new Shard(environment.index, new Server(config, site, environment.log), builder, observers);
     } catch (error) {
       await builder.close();
@@ -55,13 +56,14 @@ export class Shard implements Backend {
 
   /** Does all of a change that can fail, and none that a client can see. */
   async prepare(change: Change): Promise<void> {
-    this.#prepared = { ...change, site: await this.#builder.build(change, this.#server.site) };
+    this.#prepared = { ...change, ...(await this.#builder.build(change, this.#server.site)) };
   }
 
   /** Applies or drops the change that was prepared. */
   conclude(commit: boolean): void {
     const prepared = this.#prepared;
     this.#prepared = undefined;
+    prepared?.conclude(commit);
     if (!commit || prepared === undefined) return;
     this.#server.reconfigure(prepared.config, prepared.site);
     this.#beginWith(prepared.site);

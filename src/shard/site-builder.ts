@@ -1,6 +1,5 @@
 // Builds each version of a shard's site, carrying over the counts, the random sequence and the scripts' globals.
 import { Random } from '../router/random.js';
-import { Router } from '../router/router.js';
 import type { Scripts, ScriptsOptions } from '../server/scripts.js';
 import { type ServiceHandler, Site } from '../server/site.js';
 import type { Change } from './backend.js';
@@ -14,6 +13,12 @@ export interface BuilderEnvironment extends ScriptsOptions {
   readonly handlers: ReadonlyMap<string, ServiceHandler>;
 }
 
+export interface Build {
+  readonly site: Site;
+  /** Says whether the site will serve. If not, the next build carries on from the one before. */
+  conclude(commit: boolean): void;
+}
+
 export class SiteBuilder {
   readonly #environment: BuilderEnvironment;
   readonly #seed: number | undefined;
@@ -25,7 +30,7 @@ export class SiteBuilder {
   }
 
   /** Rejects with a `UserError` if a script cannot be loaded. */
-  async build({ config, reset }: Change, current: Site | undefined): Promise<Site> {
+  async build({ config, reset }: Change, current: Site | undefined): Promise<Build> {
     const { log, handlers } = this.#environment;
     const { random, counts } =
       current === undefined || reset
@@ -35,10 +40,9 @@ export class SiteBuilder {
     if (site.router.replies.some((reply) => reply.config.script !== undefined)) {
       this.#scripts ??= new (await import('../server/scripts.js')).Scripts(this.#environment, this.#seed);
     }
-    // A script keeps its globals only from one load to the very next.
-    if (reset) await this.#scripts?.load(new Router([], { jsonDepth: config.limits.jsonDepth, log }), config.limits);
-    Object.assign(site.customizers, await this.#scripts?.load(site.router, config.limits));
-    return site;
+    const scripts = await this.#scripts?.prepare(site.router, config.limits, reset);
+    Object.assign(site.customizers, scripts?.customizers);
+    return { site, conclude: (commit) => scripts?.conclude(commit) };
   }
 
   async close(): Promise<void> {

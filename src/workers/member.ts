@@ -7,6 +7,8 @@ import { spawnWorker, type WorkerProcess } from './spawn.js';
 
 /** Statistics go ahead with a busy worker's previous figures after this long. */
 const REPORT_WAIT_MS = 1000;
+/** A worker that dies takes with it no more than this much of its counts, however seldom anyone reads them. */
+const REPORT_EVERY_MS = 1000;
 const EXIT_WAIT_MS = 1000;
 
 export class Member {
@@ -21,6 +23,7 @@ export class Member {
   readonly #process: WorkerProcess<WorkerMethods>;
   readonly #log: Log;
   #overdue = false;
+  #reportTimer: NodeJS.Timeout | undefined;
 
   constructor(index: number, entry: URL, log: Log) {
     this.index = index;
@@ -28,6 +31,13 @@ export class Member {
     this.#process = spawnWorker(entry);
     this.link = this.#process.link;
     this.ended = this.#process.ended;
+  }
+
+  /** Notes that it takes connections from now on. */
+  beginServing(): void {
+    this.servingSinceMs = performance.now();
+    this.#reportTimer = setInterval(() => this.refreshReport(), REPORT_EVERY_MS).unref();
+    this.ended.then(() => clearInterval(this.#reportTimer));
   }
 
   /** Waits for a call, and ends the worker if that takes too long. Gives nothing if the worker has ended. */
@@ -51,6 +61,7 @@ export class Member {
   refreshReport(): Promise<void> {
     return new Promise((resolve) => {
       if (this.#overdue) return resolve();
+      this.#reportTimer?.refresh();
       const timer = setTimeout(() => {
         this.#overdue = true;
         resolve();

@@ -170,7 +170,7 @@ export class Pool implements Backend {
       member.destroy();
       throw error;
     }
-    member.servingSinceMs = performance.now();
+    member.beginServing();
     this.#dealer.add(member);
   }
 

@@ -93,7 +93,10 @@ for (const offload of [false, true]) {
       );
       const { services, limits } = readConfigFile(join(folderWith({ 'mock.json': { Service } }), 'mock.json')).config;
       const moved = JSON.parse(JSON.stringify(services, (key, value) => (key === 'folder' ? '.' : value)));
-      return scripts.load(new Router(moved, { jsonDepth: 8, log }), limits);
+      return scripts.prepare(new Router(moved, { jsonDepth: 8, log }), limits).then(({ customizers, conclude }) => {
+        conclude(true);
+        return customizers;
+      });
     }
     const first = await load({ '/a': counter('a'), '/b': counter('b') });
     assert.deepEqual([await ask(first[0]), await ask(first[1])], ['a1', 'b1']);

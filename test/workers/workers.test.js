@@ -4,6 +4,9 @@ import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { loadConfig } from '../../dist/config/load.js';
+import { objectSource } from '../../dist/config/source.js';
+import { runMock } from '../../dist/mock/mock.js';
 import { ca, server } from '../support/certificates.js';
 import { call, script, session, sessionPerWorker, startWithAdmin, until } from '../support/control.js';
 import { folderWith, runCommand, service, startCommand } from '../support/mock.js';
@@ -106,6 +109,30 @@ test('a change that one worker refuses is made on none', async (t) => {
   assert.equal(status, 400);
   assert.match(json.error, /second load/);
   for (const { get } of sessions) assert.equal(await get('/hello'), 'hello');
+});
+
+test('a change that one worker refuses leaves every worker its globals', async (t) => {
+  const mock = await startWithAdmin(t, { threads: 2, Service: [service('/n', script('n = (n or 0) + 1 return n'))] });
+  const sessions = await sessionPerWorker(t, mock.url);
+  for (const { get } of sessions) assert.equal(await get('/n'), '1');
+  const once = script('return "new"', 'if increment_value("loads") == 2 then error("second load") end');
+  assert.equal((await mock.admin('PUT', '/services/%2Fn', service('/n', once))).status, 400);
+  await mock.admin('POST', '/services', hello);
+  for (const { get } of sessions) assert.equal(await get('/n'), '2');
+});
+
+test('a worker’s counts are fetched even if nobody reads them, so that they outlast it', async (t) => {
+  t.mock.timers.enable({ apis: ['setInterval'] });
+  const { config } = loadConfig(objectSource({ port: 0, threads: 2, Service: [hello] }));
+  const mock = await runMock(config, { log: { warn() {}, error() {} }, printStatistics: false, journal: true });
+  t.after(() => mock.close());
+  const { usage } = await mock.control.report();
+  await call(`${mock.url}/hello`);
+  t.mock.timers.tick(1000);
+  // Workers answer in order, so this waits for what the timers asked.
+  await mock.control.requests({});
+  for (const { pid } of usage) process.kill(pid, 'SIGKILL');
+  assert.equal((await mock.control.report()).counts.replies[0].answered, 1);
 });
 
 test('--seed repeats each worker’s choices, and the workers differ', async (t) => {
