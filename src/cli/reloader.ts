@@ -1,8 +1,8 @@
 // Reloads a config on request, or whenever it or a file that it names changes.
-import { statSync } from 'node:fs';
+import { existsSync as exists, statSync } from 'node:fs';
 import type { Config } from '../config/config.js';
 import type { Loaded } from '../config/load.js';
-import { ConfigError, describeProblem } from '../config/problem.js';
+import { ConfigError, describeProblem, quote } from '../config/problem.js';
 import type { Mock } from '../mock/mock.js';
 import { writeToStderr } from '../text/line-log.js';
 import { UserError } from '../text/user-error.js';
@@ -18,12 +18,15 @@ export class Reloader {
   readonly #load: () => Loaded<Config>;
   /** How each file looked when it was last read. */
   #stamps = new Map<string, string>();
+  /** The files that the config in use was read from. */
+  #inUse: readonly string[];
 
   /** `files` are those that have just been loaded. */
   constructor(path: string, files: readonly string[], load: () => Loaded<Config>) {
     this.#path = path;
     this.#load = load;
     this.#follow(files);
+    this.#inUse = files.filter(exists);
   }
 
   /** Waits until the files have stopped changing, so as not to read half of a save. */
@@ -43,9 +46,11 @@ export class Reloader {
     try {
       const { config, warnings, files } = this.#load();
       this.#follow(files);
+      this.#refuseVanished(files);
       for (const warning of warnings) log.warn(describeProblem(warning));
       for (const key of await control.reload(config))
         log.warn(`${this.#path}: the change to "${key}" needs a restart.`);
+      this.#inUse = files.filter(exists);
       writeToStderr(`Reloaded ${this.#path}.\n`);
     } catch (error) {
       if (error instanceof ConfigError) this.#follow([...this.#stamps.keys(), ...error.files]);
@@ -54,6 +59,13 @@ export class Reloader {
         `${this.#path} was not reloaded, and the old config stays:\n${error instanceof UserError ? message : stack}`,
       );
     }
+  }
+
+  /** At a first load, a missing payload file is a warning, and its name is the body. Here it is half of a save. */
+  #refuseVanished(named: readonly string[]): void {
+    const stillNamed = new Set(named);
+    const vanished = this.#inUse.find((file) => stillNamed.has(file) && !exists(file));
+    if (vanished !== undefined) throw new UserError(`${quote(vanished)} is gone. Put it back, or name another file.`);
   }
 
   #follow(files: readonly string[]): void {

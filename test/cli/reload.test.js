@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { renameSync, writeFileSync } from 'node:fs';
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { connect } from 'node:tls';
@@ -29,6 +29,9 @@ test('--watch follows saves of the config, its payloads and its scripts, and out
   await answers('two');
   save(mock, 'body.txt', 'three');
   await answers('three');
+  rmSync(join(mock.folder, 'body.txt'));
+  await mock.printed('stderr', /the old config stays:\n.*body\.txt" is gone/);
+  assert.equal(await get('/'), 'three');
 
   save(mock, 'mock.json', '{ "Service": [ }');
   await mock.printed('stderr', /the old config stays:\nmock\.json:1:16/);
