@@ -4,17 +4,18 @@
 import { fileURLToPath } from 'node:url';
 import { loadConfig } from './config/load.js';
 import type { MockConfig, MockService } from './config/mock-config.js';
-import { describeProblem, type Problem } from './config/problem.js';
+import { ConfigError, describeProblem, type Problem } from './config/problem.js';
 import { fileSource, objectSource, type Source } from './config/source.js';
 import type { RecordedRequest, RequestFilter } from './journal/entry.js';
-import { checkFilter } from './journal/filter.js';
+import { checkFilter, checkName, checkOptions } from './mock/library-arguments.js';
 import { type Mock, runMock } from './mock/mock.js';
 import { lineLog, writeToStderr } from './text/line-log.js';
 
-export type { MockConfig, MockService, RecordedRequest, RequestFilter };
+export type { MockConfig, MockService, Problem as ConfigProblem, RecordedRequest, RequestFilter };
+export { ConfigError };
 
 export interface StartOptions {
-  /** In place of the config's. For a config object that names no port, the default is 0, which is a free one. */
+  /** In place of the config's. For a config that names no port, the default is 0, which is a free one. */
   port?: number;
   /** From 0 to 2^32 - 1. Makes weights, throttling, delays and random values repeatable. */
   seed?: number;
@@ -47,28 +48,23 @@ export interface RunningMock extends AsyncDisposable {
 /** Long enough to say goodbye to the clients that are listening. */
 const CLOSE_GRACE_MS = 50;
 
-/** Serves a config object or file. Rejects with an error that lists every problem in it. */
+/** Serves a config object or file. A wrong one is rejected with a `ConfigError`. */
 export async function startMock(config: MockConfig | string | URL, options: StartOptions = {}): Promise<RunningMock> {
-  const { port, seed, log: write } = options;
-  checkOption('port', port, 65_535);
-  checkOption('seed', seed, 2 ** 32 - 1);
-  const log = lineLog(write === undefined ? writeToStderr : (line) => write(line.trimEnd()));
-  const loaded = loadConfig(sourceOf(config));
-  const served = { ...loaded.config, port: port ?? loaded.config.port };
+  const { port, seed, log: write } = checkOptions(options);
+  // Apart from the server's stack, so that what the function throws is the caller's own uncaught error.
+  const log = lineLog(write === undefined ? writeToStderr : (line) => queueMicrotask(() => write(line.trimEnd())));
+  const source = sourceOf(config);
+  const loaded = loadConfig(source);
+  const served = { ...loaded.config, port: port ?? (source.value as MockConfig).port ?? 0 };
   const printStatistics = served.statistics.file !== undefined;
   const mock = await runMock(served, { log, seed, printStatistics, journal: true });
   warn(mock, loaded.warnings);
   return present(mock);
 }
 
-function checkOption(name: string, value: number | undefined, most: number): void {
-  if (value === undefined || (Number.isInteger(value) && value >= 0 && value <= most)) return;
-  throw new RangeError(`${name} must be a whole number from 0 to ${most}.`);
-}
-
 function sourceOf(config: MockConfig | string | URL): Source {
   if (config instanceof URL) return fileSource(fileURLToPath(config));
-  return typeof config === 'string' ? fileSource(config) : objectSource({ ...config, port: config?.port ?? 0 });
+  return typeof config === 'string' ? fileSource(config) : objectSource(config ?? {});
 }
 
 function warn({ log }: Mock, warnings: readonly Problem[]): void {
@@ -90,8 +86,8 @@ function present(mock: Mock): RunningMock {
     clearRequests: () => control.clearRequests(),
     services: () => control.services(),
     addService: async (service) => warn(mock, await control.addService(source(service))),
-    replaceService: async (name, service) => warn(mock, await control.replaceService(name, source(service))),
-    removeService: (name) => control.removeService(name),
+    replaceService: async (name, service) => warn(mock, await control.replaceService(checkName(name), source(service))),
+    removeService: async (name) => control.removeService(checkName(name)),
     setServices: async (services) => warn(mock, await control.setServices(source(services))),
     reset: () => control.reset(),
     close,

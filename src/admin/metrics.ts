@@ -1,6 +1,9 @@
 // A report in Prometheus's text format.
+import type { Metric } from 'prom-client';
+import type { ReplyCount } from '../server/counts.js';
 import type { Report, Usage } from '../shard/backend.js';
 import { BUCKET_SECONDS, type Traffic } from '../statistics/traffic.js';
+import { escapeControls } from '../text/controls.js';
 
 interface Sample {
   readonly labels?: Readonly<Record<string, string | number>>;
@@ -8,18 +11,28 @@ interface Sample {
   readonly metricName?: string;
 }
 
+interface Family {
+  readonly name: string;
+  readonly help: string;
+  readonly type: 'counter' | 'gauge' | 'histogram';
+  readonly values: readonly Sample[];
+}
+
 const DURATION = 'h2mock_request_duration_seconds';
 
 export async function formatMetrics(report: Report): Promise<{ type: string; text: string }> {
-  const { AggregatorRegistry } = await import('prom-client');
-  // This takes figures that were counted elsewhere, adds up rows with the same labels, and touches no global registry.
-  const registry = AggregatorRegistry.aggregate([describe(report)]);
+  const registry = new (await import('prom-client')).Registry();
+  // The figures were counted elsewhere, and a registry only asks a metric to `get` them.
+  for (const family of describe(report)) {
+    registry.registerMetric({ name: family.name, get: async () => family } as unknown as Metric);
+  }
   return { type: registry.contentType, text: await registry.metrics() };
 }
 
-function describe({ counts, traffic, usage, restarts }: Report): object[] {
+function describe({ counts, traffic, usage, restarts }: Report): Family[] {
+  const rows = mergeNamesakes(counts.replies);
   const byReply = (key: 'answered' | 'throttled'): Sample[] =>
-    counts.replies.map((row) => ({ labels: { service: row.service, response: row.reply }, value: row[key] }));
+    rows.map((row) => ({ labels: { service: row.service, response: row.reply }, value: row[key] }));
   const byWorker = (key: keyof Usage): Sample[] =>
     usage.map((each) => ({ labels: { worker: each.index }, value: each[key] }));
   const byStatus = Array.from(traffic.byStatus, ([status, value]) => ({ labels: { status }, value }));
@@ -37,9 +50,28 @@ function describe({ counts, traffic, usage, restarts }: Report): object[] {
   ];
 }
 
-function metric(name: string, help: string, samples: readonly Sample[]): object {
+/** Prometheus refuses two samples with the same labels. */
+function mergeNamesakes(replies: readonly ReplyCount[]): ReplyCount[] {
+  const rows = new Map<string, ReplyCount>();
+  for (const { service, reply, answered, throttled } of replies) {
+    const names = { service: labelValue(service), reply: labelValue(reply) };
+    const key = JSON.stringify(names);
+    const row = rows.get(key) ?? { ...names, answered: 0, throttled: 0 };
+    row.answered += answered;
+    row.throttled += throttled;
+    rows.set(key, row);
+  }
+  return [...rows.values()];
+}
+
+/** Of the control characters, the format has an escape for the line feed alone. */
+function labelValue(name: string): string {
+  return name.replace(/[^\n]+/g, escapeControls);
+}
+
+function metric(name: string, help: string, samples: readonly Sample[]): Family {
   const values = samples.map((sample) => ({ labels: {}, ...sample }));
-  return { name, help, type: name.endsWith('_total') ? 'counter' : 'gauge', aggregator: 'sum', values };
+  return { name, help, type: name.endsWith('_total') ? 'counter' : 'gauge', values };
 }
 
 function histogram({ buckets, seconds }: Traffic): Sample[] {

@@ -9,7 +9,7 @@ const PARAMETERS = new Map<string, (value: string, soFar: RequestFilter) => Requ
   ['method', (method) => ({ method })],
   ['path', (path) => ({ path })],
   ['path-prefix', (pathPrefix) => ({ pathPrefix })],
-  ['header', (line, { headers }) => ({ headers: { ...headers, ...header(line) } })],
+  ['header', (line, { headers }) => ({ headers: withHeader(line, headers) })],
   ['body-contains', (bodyContains) => ({ bodyContains })],
   ['service', (service) => ({ service })],
   ['matched', (text) => ({ matched: checked('matched', text, /^(?:true|false)$/, 'true or false') === 'true' })],
@@ -24,15 +24,22 @@ export function parseFilter(query: URLSearchParams): RequestFilter {
     if (read === undefined) {
       throw new Refusal(400, `${quote(name)} is not a filter. Use ${[...PARAMETERS.keys()].join(', ')}.`);
     }
+    if (name !== 'header' && query.getAll(name).length > 1) throw repeated(name);
     Object.assign(filter, read(value, filter));
   }
   return filter;
 }
 
-function header(line: string): Record<string, string> {
+function withHeader(line: string, headers: Record<string, string> = {}): Record<string, string> {
   // A pseudo-header's name starts with a colon of its own.
   const colon = checked('header', line, /^.[^:]*:/, 'NAME:VALUE').indexOf(':', 1);
-  return { [line.slice(0, colon)]: line.slice(colon + 1).trim() };
+  const name = line.slice(0, colon).trim().toLowerCase();
+  if (Object.hasOwn(headers, name)) throw repeated(`header=${name}`);
+  return { ...headers, [name]: line.slice(colon + 1).trim() };
+}
+
+function repeated(filter: string): Refusal {
+  return new Refusal(400, `The filter ${quote(filter)} is given twice. Ask once for each value.`);
 }
 
 function checked(name: string, text: string, pattern: RegExp, expected: string): string {

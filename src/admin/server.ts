@@ -48,14 +48,18 @@ export async function startAdmin(config: AdminConfig, control: Control, log: Log
 }
 
 async function answer(request: IncomingMessage, control: Control, token: string | undefined): Promise<Answer> {
-  const [path, query] = (request.url ?? '').split(/\?(.*)/);
+  const [typedPath, query] = (request.url ?? '').split(/\?(.*)/);
+  const path = typedPath.replace(/^(\/[^/]+)\/$/, '$1');
   admit(request, token, path === '/health');
   const name = /^\/services\/(.*)/.exec(path)?.[1];
   const routes = ROUTES.get(name === undefined ? path : SERVICE_PATH);
   if (routes === undefined) throw new Refusal(404, `There is no ${quote(path)}. Use ${[...ROUTES.keys()].join(', ')}.`);
-  const route = routes[request.method === 'HEAD' ? 'GET' : `${request.method}`];
+  const method = request.method === 'HEAD' ? 'GET' : `${request.method}`;
+  const route = routes[method];
   const allow = Object.keys(routes).join(', ');
   if (route === undefined) throw new Refusal(405, `${quote(path)} takes ${allow}.`, { allow });
+  // Ignoring the query of `DELETE /requests?path=/a` would delete more than was meant.
+  if (query && method !== 'GET') throw new Refusal(400, `${method} ${quote(path)} takes no query. Leave it out.`);
   return route({ control, name: decodeName(name), query: new URLSearchParams(query), body: await readBody(request) });
 }
 

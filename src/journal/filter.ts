@@ -11,8 +11,10 @@ export function compileFilter(filter: RequestFilter): Condition {
   const prefix = filter.pathPrefix === undefined ? undefined : toOctets(filter.pathPrefix);
   const conditions: Condition[] = [];
   if (method !== undefined) conditions.push(({ head }) => head.method.toUpperCase() === method.toUpperCase());
-  if (path !== undefined) conditions.push(({ head }) => head.path === path || head.path.split('?', 1)[0] === path);
-  if (prefix !== undefined) conditions.push(({ head }) => head.path.startsWith(prefix));
+  if (path !== undefined) {
+    conditions.push(({ head }) => [head.path, head.path.split('?', 1)[0]].flatMap(spellings).includes(path));
+  }
+  if (prefix !== undefined) conditions.push(({ head }) => spellings(head.path).some((each) => each.startsWith(prefix)));
   if (service !== undefined) conditions.push(({ head }) => head.service === service);
   if (matched !== undefined) conditions.push(({ head }) => (head.service !== undefined) === matched);
   if (status !== undefined) conditions.push(({ head }) => head.response?.status === status);
@@ -24,32 +26,11 @@ export function compileFilter(filter: RequestFilter): Condition {
   return (exchange) => conditions.every((holds) => holds(exchange));
 }
 
-function hasField(fields: Fields, name: Octets, value: Octets): boolean {
-  return fields.some((item, index) => index % 2 === 0 && item === name && fields[index + 1] === value);
+/** As sent, and percent-decoded: that is how a path arrives once it has been pasted into the admin API's query. */
+function spellings(path: Octets): Octets[] {
+  return [path, path.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)))];
 }
 
-const FILTER_TYPES = new Map(
-  Object.entries({
-    method: 'string',
-    path: 'string',
-    pathPrefix: 'string',
-    headers: 'object',
-    bodyContains: 'string',
-    service: 'string',
-    matched: 'boolean',
-    status: 'number',
-    limit: 'number',
-  } satisfies Record<keyof RequestFilter, string>),
-);
-
-/** For callers without types: a misspelt condition would let every request through, and their test pass. */
-export function checkFilter(filter: RequestFilter): RequestFilter {
-  for (const [key, value] of Object.entries(filter)) {
-    const type = FILTER_TYPES.get(key);
-    if (type === undefined)
-      throw new TypeError(`"${key}" is not a filter. Use ${[...FILTER_TYPES.keys()].join(', ')}.`);
-    if (value !== undefined && typeof value !== type)
-      throw new TypeError(`The filter "${key}" takes the type ${type}.`);
-  }
-  return filter;
+function hasField(fields: Fields, name: Octets, value: Octets): boolean {
+  return fields.some((item, index) => index % 2 === 0 && item === name && fields[index + 1] === value);
 }

@@ -29,7 +29,10 @@ export async function bind(server: Server, address: string, port: number, log: L
   try {
     await once(server.listen({ host, port, backlog: BACKLOG }), 'listening');
   } catch (error) {
-    throw new UserError(`Cannot listen on ${address} port ${port}: ${explain(error as NodeJS.ErrnoException, prefix)}`);
+    throw new UserError(
+      `Cannot listen on ${address} port ${port}: ${explain(error as NodeJS.ErrnoException, prefix)}`,
+      { cause: error },
+    );
   }
   server.on('error', (error) => log.warn(`cannot accept a connection: ${error.message}`));
   return (server.address() as AddressInfo).port;

@@ -1,6 +1,7 @@
 // The statistics as Maock's padded CSV.
-import { escapeOctets, toOctets } from '../http/octets.js';
+
 import type { Counts } from '../server/counts.js';
+import { escapeControls } from '../text/controls.js';
 
 const HEADING = ['time', 'req-name', 'resp-name', 'msg-total', 'throttled-total', 'rps', 'throttled-rps'];
 /** Wide enough that the columns stay put as the numbers grow. */
@@ -52,7 +53,7 @@ function align(rows: readonly string[][]): string[] {
 
 /** Keeps a name in one cell, as text: not a control sequence to a terminal, nor a formula to a spreadsheet. */
 function cell(name: string): string {
-  const printable = name.replace(/\p{Cc}/gu, (char) => escapeOctets(toOctets(char))).replace(/^(?=\s*[=+@-])/, "'");
+  const printable = escapeControls(name).replace(/^(?=\s*[=+@-])/, "'");
   return /[",]/.test(printable) ? `"${printable.replaceAll('"', '""')}"` : printable;
 }
 

@@ -118,3 +118,31 @@ test('the journal can be switched off, and names in metrics stay text', async (t
   assert.equal((await mock.admin('GET', '/requests')).status, 409);
   assert.equal(await mock.metric('h2mock_requests_total{service="a\\"} 9\\nb\\\\",response="ok"}'), 1);
 });
+
+test('metrics add up namesakes, and no others, and hold no control character', async (t) => {
+  const named = (path, name, reply) => ({
+    ...service(path, { name: reply }),
+    Request: { ...service(path).Request, name },
+  });
+  const services = [named('/0', 'b', 'r,service:a'), named('/1', 'a,service:b', 'r'), named('/2', 'a,service:b', 'r')];
+  const mock = await startWithAdmin(t, { Service: [...services, named('/3', 'é\x1b\r', 'r')] });
+  for (const path of ['/0', '/1', '/2', '/3']) await call(mock.url + path);
+  assert.deepEqual((await mock.admin('GET', '/metrics')).text.match(/(?<=^h2mock_requests_total).*/gm), [
+    '{service="b",response="r,service:a"} 1',
+    '{service="a,service:b",response="r"} 2',
+    '{service="é\\\\x1b\\\\r",response="r"} 1',
+  ]);
+});
+
+test('calls as people type them do what was meant, or nothing', async (t) => {
+  const mock = await startWithAdmin(t, { Service: [hello] });
+  await call(`${mock.url}/a%20b/%C3%A9?x=1`);
+  assert.equal((await mock.admin('DELETE', '/requests?path=/other')).status, 400);
+  for (const query of ['path=/a%20b/%C3%A9', 'path=/a%2520b/%25C3%25A9', 'path-prefix=/a%20b']) {
+    assert.equal((await mock.admin('GET', `/requests/?${query}`)).json.count, 1, query);
+  }
+  for (const query of ['status=200&status=404', 'header=a:1&header=A:2']) {
+    assert.match((await mock.admin('GET', `/requests?${query}`)).json.error, /given twice/);
+  }
+  assert.deepEqual((await mock.admin('GET', '/services/')).json, [hello]);
+});

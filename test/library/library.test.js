@@ -13,8 +13,8 @@ const root = fileURLToPath(new URL('../..', import.meta.url));
 const env = { ...process.env, NODE_TEST_CONTEXT: undefined, NO_COLOR: '1' };
 const runNode = (...args) => spawnProgram(process.execPath, args, { cwd: root, env }).exited;
 
-test('the package exports startMock and the schema', () => {
-  assert.deepEqual(Object.keys(library), ['startMock']);
+test('the package exports startMock, its error and the schema', () => {
+  assert.deepEqual(Object.keys(library), ['ConfigError', 'startMock']);
   assert.ok(createRequire(import.meta.url)('h2mock/config.schema.json').properties['admin-port']);
 });
 
@@ -52,8 +52,14 @@ test('mistakes are rejected with their place', async () => {
   const mock = await startMock({ Service: [] });
   await assert.rejects(mock.addService({ Request: { name: 'x' }, Responses: [] }), /Responses: this list is empty/);
   await assert.rejects(mock.removeService('x'), /no service named "x"/);
-  await assert.rejects(mock.requests({ url: '/' }), /"url" is not a filter/);
-  await assert.rejects(mock.requests({ path: /x/ }), /takes the type string/);
+  await assert.rejects(mock.requests({ url: '/' }), /no filter "url"/);
+  await assert.rejects(mock.requests({ path: /x/ }), /path must be a string/);
+  for (const filter of [null, '/', { limit: -1 }, { headers: new Headers({ a: '1' }) }, { headers: { a: 1 } }]) {
+    await assert.rejects(mock.requests(filter), { name: 'TypeError', message: /^The filter/ });
+  }
+  await assert.rejects(mock.removeService(), /name must be a string/);
+  await assert.rejects(startMock({ Service: [] }, { prot: 1 }), /no option "prot"/);
+  await assert.rejects(startMock({ Service: [] }, { log: console }), /log must be a function/);
   await Promise.all([mock.close(), mock.close()]);
   await assert.rejects(mock.addService(service('/')), /has been closed/);
   await assert.rejects(call(mock.url), { code: 'ECONNREFUSED' });
@@ -102,4 +108,27 @@ test('the vitest example passes, and its types check', async () => {
   const flags = ['--ignoreConfig', '--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node'];
   const checked = await runNode('node_modules/typescript/bin/tsc', ...flags, 'examples/library/vitest.spec.ts');
   assert.deepEqual(checked, { status: 0, stdout: '', stderr: '' });
+});
+
+test('a file without a port gets a free one, and errors can be told apart by a program', async (t) => {
+  const folder = folderWith({ 'mock.json': { Service: [] }, 'bad.json': '{\n "port": "x", "Service": [] }' });
+  const mocks = await Promise.all([0, 1].map(() => startMock(join(folder, 'mock.json'))));
+  t.after(() => Promise.all(mocks.map((mock) => mock.close())));
+  const busy = await startMock({ port: mocks[0].port, Service: [] }).catch((error) => error);
+  assert.equal(busy.cause.code, 'EADDRINUSE');
+  const wrong = await startMock(join(folder, 'bad.json')).catch((error) => error);
+  assert.ok(wrong instanceof library.ConfigError);
+  assert.deepEqual(
+    wrong.problems.map(({ key, line, column }) => [key, line, column]),
+    [['port', 2, 10]],
+  );
+});
+
+test('a log function that throws costs no client its answer', async () => {
+  const program = `
+    process.on('uncaughtException', ({ message }) => console.log(message));
+    const mock = await (await import('h2mock')).startMock({ Service: [] }, { log() { throw new Error('mine'); } });
+    console.log((await fetch(mock.url)).status);
+    await mock.close();`;
+  assert.equal((await runNode('--input-type=module', '-e', program)).stdout, 'mine\n404\n');
 });
