@@ -1,9 +1,9 @@
 // A report in Prometheus's text format.
 import type { Metric } from 'prom-client';
+import { escapeControls } from '../http/octets.js';
 import type { ReplyCount } from '../server/counts.js';
 import type { Report, Usage } from '../shard/backend.js';
 import { BUCKET_SECONDS, type Traffic } from '../statistics/traffic.js';
-import { escapeControls } from '../text/controls.js';
 
 interface Sample {
   readonly labels?: Readonly<Record<string, string | number>>;

@@ -20,3 +20,8 @@ export function escapeOctets(octets: Octets): string {
     (char) => NAMED_ESCAPES[char] ?? `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`,
   );
 }
+
+/** Spells out the characters that a terminal obeys, or that end or reorder a line. Letters of any script stay. */
+export function escapeControls(text: string): string {
+  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, (char) => escapeOctets(toOctets(char)));
+}

@@ -12,19 +12,22 @@ const POSIX_CLASSES = new Map(
     alpha: 'A-Za-z',
     blank: ' \\t',
     cntrl: '\\x7f\\x00-\\x1f',
+    d: '0-9',
     digit: '0-9',
     graph: '!-~',
     lower: 'a-z',
     print: ' -~',
     punct: '!-/:-@\\[-`{-~',
+    s: SPACES,
     space: SPACES,
     upper: 'A-Z',
+    w: '0-9A-Z_a-z',
     xdigit: '0-9A-Fa-f',
   }),
 );
 
-const ESCAPE_OR_CLASS = /\\.|\[(?:\[:[a-z]+:\]|\\.|[^\]\\])*\]/gs;
-const CLASS_ITEM = /\\.|\[:([a-z]+):\]/gs;
+const ESCAPE_OR_CLASS = /\\.|\[(?:\[:[A-Za-z]+:\]|\\.|[^\]\\])*\]/gs;
+const CLASS_ITEM = /\\.|\[:([A-Za-z]+):\]/gs;
 
 /** The source of the equivalent `RegExp`, for a pattern that has passed `checkPattern`. */
 export function nativeSource(pattern: Octets): string {
@@ -52,7 +55,7 @@ export function checkPattern(pattern: Octets): void {
 function translateClass(content: string): string {
   return content.replace(CLASS_ITEM, (item, name: string | undefined) => {
     if (name === undefined) return item === '\\s' ? SPACES : item === '\\S' ? NOT_SPACES : item;
-    const members = POSIX_CLASSES.get(name);
+    const members = POSIX_CLASSES.get(name.toLowerCase());
     if (members === undefined) throw new UserError(`There is no class ${item}.`);
     return members;
   });

@@ -1,7 +1,7 @@
 // The statistics as Maock's padded CSV.
 
+import { escapeControls } from '../http/octets.js';
 import type { Counts } from '../server/counts.js';
-import { escapeControls } from '../text/controls.js';
 
 const HEADING = ['time', 'req-name', 'resp-name', 'msg-total', 'throttled-total', 'rps', 'throttled-rps'];
 /** Wide enough that the columns stay put as the numbers grow. */

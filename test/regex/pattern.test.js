@@ -113,3 +113,8 @@ test('a pattern that needs backtracking is stopped and reported, and works after
   assert.match(warnings.join(), /took too long on a value of 100 bytes/);
   assert.equal(pattern.match('aab'), 'aab');
 });
+
+test("C++'s short and upper-case class names work", () => {
+  const pattern = new Pattern('[[:d:]][[:s:]][[:w:]]+[[:PUNCT:]]', 'search', { warn: assert.fail });
+  assert.equal(pattern.match('x 1\ta_2!y'), '1\ta_2!');
+});
