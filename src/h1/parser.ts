@@ -79,7 +79,7 @@ export abstract class MessageParser<H extends Head> {
     return this.#input.length - this.#position + this.#queuedBytes;
   }
 
-  /** Reads more input, which must stay unchanged until it is read. Throws Http1Error. */
+  /** Reads more input, which must stay unchanged until it is read or retained. Throws Http1Error. */
   push(input: Buffer): void {
     if (this.unreadBytes === 0) {
       this.#input = input;
@@ -89,6 +89,16 @@ export abstract class MessageParser<H extends Head> {
       this.#queuedBytes += input.length;
     }
     this.#run();
+  }
+
+  /** Copies what is still unread of the latest input, so that the caller can use that buffer again. */
+  retain(latest: Buffer): void {
+    if (this.#queue.at(-1) === latest) {
+      this.#queue[this.#queue.length - 1] = Buffer.from(latest);
+    } else if (this.#input === latest) {
+      this.#input = this.#position < latest.length ? Buffer.from(latest.subarray(this.#position)) : NO_INPUT;
+      this.#position = 0;
+    }
   }
 
   /** The peer has closed. Throws Http1Error if that cuts a message short; when paused, `resume` does. */

@@ -36,7 +36,6 @@ export class Client implements SocketHandler {
   readonly #flights: Flights;
   readonly #schedule: Schedule;
   #dial: Connecting | undefined;
-  #socket: Socket | undefined;
   #connection: Connection | undefined;
   #alarm: NodeJS.Timeout | undefined;
   #alarmDueAt = 0;
@@ -71,7 +70,7 @@ export class Client implements SocketHandler {
     tally.connections.opened++;
     tally.connectTime.record(now - this.#dialledAt);
     countName(tally.connections.protocols, protocol === 'h2' && alpn === undefined ? 'h2c' : protocol);
-    this.#socket = socket.on('drain', this.wake);
+    socket.on('drain', this.wake);
     this.#bytesCounted = 0;
     this.#lastActiveAt = now;
     this.#flights.beginConnection(this.#dialledAt);
@@ -120,7 +119,7 @@ export class Client implements SocketHandler {
 
   /** Adds what has been written since the last call to the tally, and returns it. */
   countBytesSent(): number {
-    const fresh = (this.#socket?.bytesWritten ?? this.#bytesCounted) - this.#bytesCounted;
+    const fresh = (this.#connection?.bytesSent ?? this.#bytesCounted) - this.#bytesCounted;
     this.#bytesCounted += fresh;
     this.#crew.tally.requests.bytesSent += fresh;
     return fresh;
@@ -233,6 +232,6 @@ export class Client implements SocketHandler {
     this.#connection?.close();
     this.countBytesSent();
     this.#dial?.cancel();
-    this.#alarm = this.#connection = this.#socket = this.#dial = undefined;
+    this.#alarm = this.#connection = this.#dial = undefined;
   }
 }

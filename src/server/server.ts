@@ -2,6 +2,7 @@
 import type { Socket } from 'node:net';
 import type { Config } from '../config/config.js';
 import type { Log } from '../text/log.js';
+import { withSharedReads } from '../transport/direct-io.js';
 import { Connection } from './connection/connection.js';
 import type { Host } from './connection/host.js';
 import { MemoryBudget } from './connection/memory-budget.js';
@@ -61,7 +62,8 @@ export class Server implements Host {
     this.#sweeper = setInterval(() => this.#checkTimeouts(), this.#sweepMs).unref();
   }
 
-  accept(socket: Socket): void {
+  accept(accepted: Socket): void {
+    const socket = this.#tls === undefined ? withSharedReads(accepted) : accepted;
     socket.on('error', destroy);
     if (this.#sockets.size >= this.config.limits.connections + REFUSALS) {
       this.log.warn(`refusing a connection: ${violation('connections', this.config.limits).reason}`);

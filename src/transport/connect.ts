@@ -2,6 +2,7 @@
 import { lookup } from 'node:dns';
 import { connect as connectTcp, isIP, type Socket } from 'node:net';
 import type { SecureContext, TLSSocket } from 'node:tls';
+import { sharedRead } from './direct-io.js';
 import { socketErrorReason } from './socket-error.js';
 
 /** Plain data, so that it can be sent to a worker. Certificates and keys are PEM. */
@@ -54,7 +55,6 @@ export interface Connecting {
 }
 
 const DEFAULT_TIMEOUT_MS = 10_000;
-const readBuffer = Buffer.allocUnsafeSlow(64 * 1024);
 const secureContexts = new WeakMap<ClientTls, SecureContext>();
 
 export const systemResolver: Resolver = (name, done) => {
@@ -129,11 +129,7 @@ class Dial implements Connecting {
 
   #open(host: string): Socket {
     const { port, socketPath: path, tls, alpn, serverName = this.#destination.host } = this.#destination;
-    const callback = (length: number): boolean => {
-      this.#handler?.onData(readBuffer.subarray(0, length));
-      return true;
-    };
-    const options = { host, port, path, onread: { buffer: readBuffer, callback } };
+    const options = { host, port, path, onread: sharedRead((bytes) => this.#handler?.onData(bytes)) };
     if (tls === undefined) return connectTcp(options);
     const { connect: connectTls, checkServerIdentity } = process.getBuiltinModule('node:tls');
     return connectTls({

@@ -3,6 +3,7 @@
 // One write is in flight at a time. While it is, nothing is taken from the session, which is what stops its DATA.
 import type { Socket } from 'node:net';
 import type { Session } from '../h2/index.js';
+import { writeAtOnce } from './direct-io.js';
 import { type Flushable, flushSoon } from './flush-queue.js';
 import { destroySoon, endGracefully } from './linger.js';
 
@@ -85,25 +86,32 @@ export class SessionPump implements Flushable {
   }
 
   #write(): void {
-    const output = this.#session.takeOutput();
-    if (output === undefined) {
-      this.#idle();
-      return;
+    for (let output = this.#session.takeOutput(); output !== undefined; output = this.#session.takeOutput()) {
+      this.#tap?.sent(output);
+      this.bytesInFlight = output.length;
+      const written = writeAtOnce(this.#socket, output);
+      if (written < output.length) {
+        this.#socket.write(written === 0 ? output : output.subarray(written), this.#written);
+        return;
+      }
+      if (!this.#finishWrite()) return;
     }
-    this.#tap?.sent(output);
-    this.bytesInFlight = output.length;
-    this.#socket.write(output, this.#written);
+    this.#idle();
   }
 
   readonly #written = (error?: Error | null): void => {
-    if (error) return;
+    if (!error && this.#finishWrite()) this.flush();
+  };
+
+  /** False if the next write waits its turn. */
+  #finishWrite(): boolean {
     const length = this.bytesInFlight;
     this.bytesWritten += length;
     this.bytesInFlight = 0;
     this.#session.recycleOutput();
-    if (length < TURN_BYTES) this.flush();
-    else this.wake();
-  };
+    if (length >= TURN_BYTES) this.wake();
+    return length < TURN_BYTES;
+  }
 
   #idle(): void {
     const callbacks = this.#whenFlushed;

@@ -11,6 +11,7 @@ export interface Connection {
   /** How many requests it can have in flight now. */
   readonly capacity: number;
   readonly ending: Ending | undefined;
+  readonly bytesSent: number;
   /** `uri` is an index into the plan's paths. Nothing need be written before `flush`. */
   send(flight: Flight, uri: number): void;
   flush(): void;

@@ -36,6 +36,10 @@ export class H1Connection implements Connection, MessageHandler<ResponseHead> {
     return this.ending === undefined && this.#keepAlive && !this.#socket.writableNeedDrain ? this.#depth : 0;
   }
 
+  get bytesSent(): number {
+    return this.#socket.bytesWritten;
+  }
+
   send(flight: Flight, uri: number): void {
     this.#pipeline.push(flight);
     this.#parser.expect(this.#requests.method);

@@ -44,6 +44,10 @@ export class H2Connection implements Connection, SessionHandler<Flight> {
     return this.ending === undefined ? this.#limit : 0;
   }
 
+  get bytesSent(): number {
+    return this.#pump.bytesWritten + this.#pump.bytesInFlight;
+  }
+
   send(flight: Flight, uri: number): void {
     const session = this.#session;
     const { body } = this.#requests;

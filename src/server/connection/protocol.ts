@@ -9,6 +9,7 @@ export interface Protocol {
   readonly writeProgress: number | undefined;
   /** Roughly the memory of the input that it holds, apart from what exchanges are charged for. */
   readonly heldInputBytes: number;
+  /** The bytes are gone after the call. */
   receive(bytes: Buffer): void;
   /** The client has sent its FIN. */
   receiveEnd(): void;

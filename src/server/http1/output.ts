@@ -3,6 +3,7 @@
 import type { Socket } from 'node:net';
 import type { Body } from '../../http/message.js';
 import type { Octets } from '../../http/octets.js';
+import { writeAtOnce } from '../../transport/direct-io.js';
 
 const GATHER_BYTES = 16 * 1024;
 const SLICE_BYTES = 256 * 1024;
@@ -38,7 +39,9 @@ export class Http1Output {
     if (this.#bytesInFlight > 0 || this.pendingBytes === 0 || !this.#socket.writable) return;
     const piece = this.#takePiece();
     this.#bytesInFlight = piece.length;
-    this.#socket.write(piece, 'latin1', this.#written);
+    const written = writeAtOnce(this.#socket, piece);
+    if (written === piece.length) this.#written();
+    else this.#socket.write(slice(piece, written, piece.length), 'latin1', this.#written);
   }
 
   #takePiece(): Body {

@@ -84,6 +84,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     this.#parser.pause();
     this.#parser.push(bytes);
     this.flush();
+    this.#parser.retain(bytes);
   }
 
   receiveEnd(): void {
