@@ -348,7 +348,7 @@ export class Session<Context = unknown> {
   }
 
   #sendHeaders(stream: Stream, fields: Fields, endStream: boolean, framing: Framing | undefined): boolean {
-    checkFields(fields, this.#parts.config.limits.sentHeaderBytes);
+    this.#checkFields(fields);
     if (framing !== undefined) checkFraming(framing);
     return !this.#submit(stream, endStream) || this.#parts.sender.headers(stream, fields, endStream, framing);
   }
@@ -365,7 +365,11 @@ export class Session<Context = unknown> {
     this.#requireRole(role, what);
     if (!this.canOpenStream)
       throw new UsageError(`${what} cannot be sent: push is disabled, ids ran out, or GOAWAY was said`);
-    checkFields(fields, this.#parts.config.limits.sentHeaderBytes);
+    this.#checkFields(fields);
+  }
+
+  #checkFields(fields: Fields): void {
+    if (!this.#parts.encoder.knows(fields)) checkFields(fields, this.#parts.config.limits.sentHeaderBytes);
   }
 
   #requireRole(role: Role, what: string): void {

@@ -109,9 +109,9 @@ function markGaps(templates: readonly Template[]): Octets[] {
   return templates.map(({ constant }, place) => constant ?? mark(place));
 }
 
-/** No real value can equal it, since it is not all bytes. */
-function mark(place: number): string {
-  return `\u0100${place}`;
+/** No real value can equal it, since UTF-8 has no such byte. */
+function mark(place: number): Octets {
+  return `\xff${place}`;
 }
 
 function declaredLength({ headers, body }: ReplyConfig): Octets | undefined {

@@ -12,16 +12,23 @@ interface Entry {
   readonly serial: number;
 }
 
-/** What the dynamic table holds under one name. */
-interface Namesakes {
-  /** The newest few, oldest first. */
+/** What the tables hold under one name. */
+export interface Namesakes {
+  /** Of the first static entry, or 0. */
+  readonly staticIndex: number;
+  /** The newest few of the dynamic table, oldest first. */
   readonly entries: Entry[];
   misses: number;
 }
 
 const STATIC_INDEX_BY_NAME = new Map(STATIC_TABLE.map(({ name }, at): [string, number] => [name, at + 1]).reverse());
 
+export function isVolatile({ misses }: Namesakes): boolean {
+  return misses >= MISSES_BEFORE_VOLATILE;
+}
+
 export class EncoderTable {
+  /** Static names that have been used, and other names while they are in the dynamic table. */
   readonly #byName = new Map<string, Namesakes>();
   readonly #table = new DynamicTable<Entry>((entry) => this.#forget(entry));
 
@@ -38,46 +45,51 @@ export class EncoderTable {
     this.#table.resize(capacity);
   }
 
-  /** The index of this very field, or 0. */
-  find(name: string, value: string): number {
-    const namesakes = this.#byName.get(name);
-    if (namesakes !== undefined) {
-      const { entries } = namesakes;
-      const oldest = namesakes.misses < MISSES_BEFORE_VOLATILE ? 0 : entries.length - 1;
-      for (let at = entries.length - 1; at >= oldest; at--) {
-        if (entries[at].value !== value) continue;
-        namesakes.misses = 0;
-        return this.#indexOf(entries[at]);
-      }
-      namesakes.misses++;
+  lookUp(name: string): Namesakes {
+    return this.#byName.get(name) ?? this.#meet(name);
+  }
+
+  /** The index of the field with this value, or 0. */
+  find(namesakes: Namesakes, value: string): number {
+    const { entries, staticIndex, misses } = namesakes;
+    // Of a volatile name, only a value that was indexed just now can be coming again.
+    const depth = !isVolatile(namesakes) ? entries.length : misses % VOLATILE_RETRY <= 1 ? 1 : 0;
+    for (let at = entries.length - 1; at >= 0 && at >= entries.length - depth; at--) {
+      if (entries[at].value !== value) continue;
+      namesakes.misses = 0;
+      return this.#indexOf(entries[at]);
     }
-    const first = STATIC_INDEX_BY_NAME.get(name);
-    if (first === undefined) return 0;
-    for (let at = first - 1; at < STATIC_TABLE.length && STATIC_TABLE[at].name === name; at++) {
-      if (STATIC_TABLE[at].value === value) return at + 1;
+    const name = staticIndex === 0 ? undefined : STATIC_TABLE[staticIndex - 1].name;
+    for (let index = staticIndex; index > 0 && index < FIRST_DYNAMIC_INDEX; index++) {
+      const field = STATIC_TABLE[index - 1];
+      if (field.name !== name) break;
+      if (field.value === value) return index;
     }
+    namesakes.misses++;
     return 0;
   }
 
-  /** The index of some field with this name, or 0. */
-  findName(name: string): number {
-    const staticIndex = STATIC_INDEX_BY_NAME.get(name);
-    if (staticIndex !== undefined) return staticIndex;
-    const newest = this.#byName.get(name)?.entries.at(-1);
-    return newest === undefined ? 0 : this.#indexOf(newest);
+  /** The index of some field with the name, or 0. */
+  findName({ staticIndex, entries }: Namesakes): number {
+    return staticIndex !== 0 || entries.length === 0 ? staticIndex : this.#indexOf(entries[entries.length - 1]);
   }
 
   /** Adds a field that `find` missed, if that is likely to pay. */
-  offer(name: string, value: string): boolean {
-    const misses = this.#byName.get(name)?.misses ?? 0;
-    if (misses >= MISSES_BEFORE_VOLATILE && misses % VOLATILE_RETRY !== 0) return false;
+  offer(namesakes: Namesakes, name: string, value: string): boolean {
+    if (isVolatile(namesakes) && namesakes.misses % VOLATILE_RETRY !== 0) return false;
     if (fieldSize(name, value) > (this.#table.capacity * 3) / 4) return false;
     const entry = { name: detached(name), value: detached(value), serial: this.#table.added };
     this.#table.add(entry);
-    const namesakes = this.#byName.get(name);
-    if (namesakes === undefined) this.#byName.set(entry.name, { entries: [entry], misses });
-    else if (namesakes.entries.push(entry) > MISSES_BEFORE_VOLATILE) namesakes.entries.shift();
+    if (namesakes.entries.push(entry) > MISSES_BEFORE_VOLATILE) namesakes.entries.shift();
+    if (namesakes.staticIndex === 0) this.#byName.set(entry.name, namesakes);
     return true;
+  }
+
+  #meet(name: string): Namesakes {
+    const staticIndex = STATIC_INDEX_BY_NAME.get(name) ?? 0;
+    const namesakes = { staticIndex, entries: [], misses: 0 };
+    if (staticIndex !== 0) this.#byName.set(STATIC_TABLE[staticIndex - 1].name, namesakes);
+    return namesakes;
   }
 
   #indexOf(entry: Entry): number {
@@ -85,10 +97,10 @@ export class EncoderTable {
   }
 
   #forget(evicted: Entry): void {
-    const entries = this.#byName.get(evicted.name)?.entries;
-    if (entries?.[0] !== evicted) return;
-    entries.shift();
-    if (entries.length === 0) this.#byName.delete(evicted.name);
+    const namesakes = this.#byName.get(evicted.name);
+    if (namesakes?.entries[0] !== evicted) return;
+    namesakes.entries.shift();
+    if (namesakes.entries.length === 0 && namesakes.staticIndex === 0) this.#byName.delete(evicted.name);
   }
 }
 

@@ -1,6 +1,6 @@
 import { collect, type OutputBuffer } from '../output-buffer.js';
 import { DEFAULT_TABLE_SIZE, type Fields } from '../protocol.js';
-import { EncoderTable } from './encoder-table.js';
+import { EncoderTable, isVolatile } from './encoder-table.js';
 import { encodeHuffman, HUFFMAN_OVERRUN } from './huffman.js';
 
 export interface HpackEncoderOptions {
@@ -8,6 +8,8 @@ export interface HpackEncoderOptions {
   readonly tableSize?: number;
   /** Picks the fields that must never be indexed. By default: credentials, and cookies short enough to guess. */
   readonly isSensitive?: (name: string, value: string) => boolean;
+  /** @internal False saves the time of Huffman-coding values that keep changing, for a quarter more bytes. */
+  readonly compressVolatile?: boolean;
 }
 
 const LONGEST_INTEGER = 6;
@@ -21,6 +23,7 @@ function isCredential(name: string, value: string): boolean {
 export class HpackEncoder {
   readonly #table = new EncoderTable();
   readonly #isSensitive: (name: string, value: string) => boolean;
+  readonly #compressVolatile: boolean;
   #wantedTableSize: number;
   #maxTableSize = DEFAULT_TABLE_SIZE;
   /** The smallest size that the table has had since the last block, if it was resized at all. */
@@ -30,8 +33,13 @@ export class HpackEncoder {
   #lastFields: Fields | undefined;
   #lastBlock: Buffer | undefined;
 
-  constructor({ tableSize = DEFAULT_TABLE_SIZE, isSensitive = isCredential }: HpackEncoderOptions = {}) {
+  constructor({
+    tableSize = DEFAULT_TABLE_SIZE,
+    isSensitive = isCredential,
+    compressVolatile = true,
+  }: HpackEncoderOptions = {}) {
     this.#isSensitive = isSensitive;
+    this.#compressVolatile = compressVolatile;
     this.#wantedTableSize = tableSize;
     this.#resize();
   }
@@ -65,7 +73,17 @@ export class HpackEncoder {
     for (let index = 0; index < fields.length; index += 2) this.#writeField(output, fields[index], fields[index + 1]);
     const reusable = repeated && version === this.#table.version && Object.isFrozen(fields);
     this.#lastBlock = reusable ? output.copyFrom(start) : undefined;
-    this.#lastFields = Object.isExtensible(fields) ? undefined : fields;
+    this.#lastFields = fields;
+  }
+
+  /** @internal Whether this very list has been encoded before, and cannot have changed since. */
+  knows(fields: Fields): boolean {
+    return fields === this.#lastFields && this.#lastBlock !== undefined;
+  }
+
+  /** @internal Lets go of a list that will not come again, as its values may keep a large body alive. */
+  rest(): void {
+    if (this.#lastBlock === undefined && !Object.isFrozen(this.#lastFields)) this.#lastFields = undefined;
   }
 
   #resize(): void {
@@ -89,17 +107,19 @@ export class HpackEncoder {
   // RFC 7541 §6.1, §6.2
   #writeField(output: OutputBuffer, name: string, value: string): void {
     const sensitive = this.#isSensitive(name, value);
-    const index = sensitive ? 0 : this.#table.find(name, value);
+    const namesakes = this.#table.lookUp(name);
+    const index = sensitive ? 0 : this.#table.find(namesakes, value);
     if (index !== 0) {
       writeInteger(output, 0x80, 0x7f, index);
       return;
     }
-    const nameIndex = this.#table.findName(name);
+    const nameIndex = this.#table.findName(namesakes);
     if (sensitive) writeInteger(output, 0x10, 0x0f, nameIndex);
-    else if (this.#table.offer(name, value)) writeInteger(output, 0x40, 0x3f, nameIndex);
+    else if (this.#table.offer(namesakes, name, value)) writeInteger(output, 0x40, 0x3f, nameIndex);
     else writeInteger(output, 0x00, 0x0f, nameIndex);
     if (nameIndex === 0) writeString(output, name);
-    writeString(output, value);
+    if (this.#compressVolatile || !isVolatile(namesakes)) writeString(output, value);
+    else writePlainString(output, value);
   }
 }
 
@@ -113,6 +133,11 @@ function writeInteger(output: OutputBuffer, pattern: number, mask: number, value
   bytes[output.length++] = rest;
 }
 
+function writePlainString(output: OutputBuffer, text: string): void {
+  writeInteger(output, 0x00, 0x7f, text.length);
+  output.append(text);
+}
+
 // RFC 7541 §5.2
 function writeString(output: OutputBuffer, text: string): void {
   // The length comes first but is known last, so the code goes where a one-byte length would leave it.
@@ -120,8 +145,7 @@ function writeString(output: OutputBuffer, text: string): void {
   const bytes = output.reserve(LONGEST_INTEGER + text.length + HUFFMAN_OVERRUN);
   const end = encodeHuffman(text, bytes, start);
   if (end < 0) {
-    writeInteger(output, 0x00, 0x7f, text.length);
-    output.append(text);
+    writePlainString(output, text);
   } else if (end - start < 0x7f) {
     bytes[start - 1] = 0x80 | (end - start);
     output.length = end;

@@ -52,7 +52,9 @@ export class FrameWriter {
     this.#announced = false;
     this.unsentControlFrames = 0;
     this.unsentAcks = 0;
-    return this.output.length === 0 ? undefined : this.output.take();
+    if (this.output.length === 0) return undefined;
+    this.#encoder.rest();
+    return this.output.take();
   }
 
   /** Nothing follows the GOAWAY that ends a session. */

@@ -5,6 +5,7 @@ import { type LocalSettings, type Settings, UNLIMITED } from '../settings.js';
 import { ClosedStreams, Fate } from './closed-streams.js';
 import { CLOSED, IDLE, isActive, nextState, RESERVED_REMOTE } from './state.js';
 import { type Closure, COMPLETE, Stream } from './stream.js';
+import { StreamMap } from './stream-map.js';
 
 /** Closed streams are remembered up to the concurrency limit, and within these bounds if that is absent or huge. */
 const MEMORY_WITHOUT_LIMIT = 128;
@@ -27,7 +28,7 @@ export class StreamTable {
   reservedRemote = 0;
   /** Streams that we closed, less the END_STREAM frames that have been excused on that account. */
   #endsOwed = 0;
-  readonly #streams = new Map<number, Stream>();
+  readonly #streams = new StreamMap();
   readonly #closed = new ClosedStreams();
   readonly #localParity: number;
   readonly #local: LocalSettings;
@@ -61,7 +62,7 @@ export class StreamTable {
 
   /** A snapshot, so that callers may close streams as they go. */
   list(): Stream[] {
-    return [...this.#streams.values()];
+    return this.#streams.list();
   }
 
   get(id: number): Stream | undefined {
@@ -158,14 +159,14 @@ export class StreamTable {
     const wasOnWire = stream.stateCode !== IDLE;
     this.#setState(stream, CLOSED);
     stream.closure = closure;
-    this.#streams.delete(stream.id);
+    this.#streams.delete(stream);
     if (wasOnWire) this.#remember(stream.id, fateOf(closure));
     this.#observer.released(stream);
   }
 
   #add(id: number, state: number): Stream {
     const stream = new Stream(id, state, this.#remote.initialWindowSize);
-    this.#streams.set(id, stream);
+    this.#streams.add(stream);
     this.#observer.opened(stream);
     return stream;
   }

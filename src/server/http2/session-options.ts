@@ -14,7 +14,7 @@ export function sessionOptions({ http2, limits }: Config): SessionOptions {
   return {
     settings,
     connectionWindow: http2.connectionWindow,
-    encoder: { tableSize: http2.encoderHeaderTableSize },
+    encoder: { tableSize: http2.encoderHeaderTableSize, compressVolatile: false },
     limits: {
       headerListBytes: limits.headerBytes,
       fieldBytes: decodableBytes,
