@@ -61,6 +61,11 @@ export async function run(args: string[]): Promise<number> {
   let mock: Mock | undefined;
   // Without a listener, this signal starts Node's inspector.
   process.on('SIGUSR1', () => mock?.reopenLogs());
+  // And this one ends the process. One that comes during the start takes effect after it.
+  let reloadIsDue = false;
+  process.on('SIGHUP', () => {
+    reloadIsDue = mock === undefined;
+  });
   const loaded = readConfigFile(path);
   const config = override(loaded.config);
   const reloader = new Reloader(path, loaded.files, () => {
@@ -70,6 +75,7 @@ export async function run(args: string[]): Promise<number> {
   mock = await runMock(config, { log: lineLog(writeToStderr), printStatistics: true, seed });
   const closed = closeOnSignal(mock);
   process.on('SIGHUP', () => reloader.reload(mock));
+  if (reloadIsDue) reloader.reload(mock);
   if (values.watch) reloader.watch(mock);
 
   announce(config, mock);

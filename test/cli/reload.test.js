@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import { connect } from 'node:tls';
 import { authority, ca, server } from '../support/certificates.js';
 import { script, session, sessionPerWorker, startWithAdmin, until } from '../support/control.js';
-import { service, spawnProgram, startCommand } from '../support/mock.js';
+import { CLI, folderWith, service, spawnProgram, startCommand } from '../support/mock.js';
 import { needs } from '../support/programs.js';
 
 const posix = { skip: process.platform === 'win32' && 'it needs POSIX signals' };
@@ -86,4 +86,21 @@ test('reloads and admin changes under h2load fail no request, and lose no count'
   }
   assert.match((await load.exited).stdout, /60000 succeeded, 0 failed[\s\S]*60000 2xx/);
   assert.equal(await mock.metric('h2mock_requests_total{service="/",response="ok"}'), 60_000);
+});
+
+test('a SIGHUP during the start waits for it', posix, async (t) => {
+  const untilGo = 'io.stderr:write("loading\\n") io.stderr:flush() repeat until io.open("go")';
+  const config = {
+    port: 0,
+    threads: 2,
+    limits: { 'script-budget-ms': 0 },
+    Service: [service('/', script('', untilGo))],
+  };
+  const folder = folderWith({ 'mock.json': config });
+  const mock = spawnProgram(process.execPath, [CLI, 'mock.json'], { cwd: folder });
+  t.after(() => mock.child.kill('SIGKILL'));
+  await mock.printed('stderr', /loading/);
+  mock.child.kill('SIGHUP');
+  save({ folder }, 'go', '');
+  await mock.printed('stderr', /Reloaded mock\.json/);
 });
