@@ -26,8 +26,8 @@ const POSIX_CLASSES = new Map(
   }),
 );
 
-const ESCAPE_OR_CLASS = /\\.|\[(?:\[:[A-Za-z]+:\]|\\.|[^\]\\])*\]/gs;
-const CLASS_ITEM = /\\.|\[:([A-Za-z]+):\]/gs;
+const ESCAPE_OR_CLASS = /\\.|\[(?:\[:[A-Za-z]+:\]|\[([.=])\w\1\]|\\.|[^\]\\])*\]/gs;
+const CLASS_ITEM = /\\.|\[:([A-Za-z]+):\]|\[([.=])(\w)\2\]/gs;
 
 /** The source of the equivalent `RegExp`, for a pattern that has passed `checkPattern`. */
 export function nativeSource(pattern: Octets): string {
@@ -53,7 +53,9 @@ export function checkPattern(pattern: Octets): void {
 }
 
 function translateClass(content: string): string {
-  return content.replace(CLASS_ITEM, (item, name: string | undefined) => {
+  return content.replace(CLASS_ITEM, (item, name: string | undefined, _, collated: string | undefined) => {
+    // `[.a.]` and `[=a=]`, which without a locale are just the character.
+    if (collated !== undefined) return collated;
     if (name === undefined) return item === '\\s' ? SPACES : item === '\\S' ? NOT_SPACES : item;
     const members = POSIX_CLASSES.get(name.toLowerCase());
     if (members === undefined) throw new UserError(`There is no class ${item}.`);

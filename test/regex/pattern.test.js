@@ -114,7 +114,7 @@ test('a pattern that needs backtracking is stopped and reported, and works after
   assert.equal(pattern.match('aab'), 'aab');
 });
 
-test("C++'s short and upper-case class names work", () => {
-  const pattern = new Pattern('[[:d:]][[:s:]][[:w:]]+[[:PUNCT:]]', 'search', { warn: assert.fail });
-  assert.equal(pattern.match('x 1\ta_2!y'), '1\ta_2!');
+test("C++'s short and upper-case class names work, and its collating elements", () => {
+  const pattern = new Pattern('[[:d:]][[:s:]][[:w:]]+[[:PUNCT:]][[.x.][=y=]]', 'search', { warn: assert.fail });
+  assert.equal(pattern.match('x 1\ta_2!y'), '1\ta_2!y');
 });
