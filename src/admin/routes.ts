@@ -1,6 +1,7 @@
 import { describeProblem, type Problem } from '../config/problem.js';
 import { bytesSource, type Source } from '../config/source.js';
 import type { Control } from '../control/control.js';
+import { escapeInJson } from '../text/json-escape.js';
 import { formatMetrics } from './metrics.js';
 import { parseFilter } from './query.js';
 
@@ -53,11 +54,8 @@ export const ROUTES = new Map<string, Readonly<Record<string, Route>>>([
 ]);
 
 export function json(status: number, value: unknown, headers = {}): Answer {
-  // JSON lets these control characters through, and a terminal obeys them.
-  const text = JSON.stringify(value, null, 2).replace(
-    /[\x7f-\x9f]/g,
-    (char) => `\\u00${char.charCodeAt(0).toString(16)}`,
-  );
+  // JSON lets these through, and a terminal obeys them.
+  const text = escapeInJson(JSON.stringify(value, null, 2), /[\x7f-\x9f\p{Zl}\p{Zp}\p{Bidi_Control}]/gu);
   return { status, headers: { 'content-type': 'application/json', ...headers }, text: `${text}\n` };
 }
 

@@ -1,3 +1,4 @@
+import { escapeInJson } from '../text/json-escape.js';
 import { UserError } from '../text/user-error.js';
 
 /** The keys and indexes that lead to a value. */
@@ -65,8 +66,5 @@ const MAX_QUOTED_LENGTH = 200;
 export function quote(value: unknown): string {
   const json = JSON.stringify(value);
   const short = json.length > MAX_QUOTED_LENGTH ? `${json.slice(0, MAX_QUOTED_LENGTH)}...` : json;
-  return short.replace(
-    /(?! )[\p{Cc}\p{Cf}\p{Z}]/gu,
-    (char) => `\\u${char.codePointAt(0)?.toString(16).padStart(4, '0')}`,
-  );
+  return escapeInJson(short, /(?! )[\p{Cc}\p{Cf}\p{Z}]/gu);
 }

@@ -2,6 +2,7 @@ import type { AccessLogFormat } from '../config/mock-config.js';
 import { fieldValue } from '../http/message.js';
 import { escapeOctets, type Octets, toText } from '../http/octets.js';
 import type { ExchangeRecord, Observer } from '../server/observer.js';
+import { escapeInJson } from '../text/json-escape.js';
 
 const BATCH_LENGTH = 64 * 1024;
 const BATCH_MS = 100;
@@ -88,7 +89,7 @@ function jsonLine(exchange: ExchangeRecord): string {
     userAgent: text(fieldValue(request.fields, 'user-agent')),
   });
   // JSON lets through characters that a terminal obeys, or that some readers take for the end of a line.
-  return `${json.replace(/[^ -~]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)}\n`;
+  return `${escapeInJson(json, /[^ -~]/g)}\n`;
 }
 
 function text(value: Octets | undefined): string | null {

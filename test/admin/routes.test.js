@@ -146,3 +146,9 @@ test('calls as people type them do what was meant, or nothing', async (t) => {
   }
   assert.deepEqual((await mock.admin('GET', '/services/')).json, [hello]);
 });
+
+test('the journal shows a peer’s text without what would reorder a terminal’s line', async (t) => {
+  const mock = await startWithAdmin(t, { Service: [] });
+  await call(mock.url, { method: 'POST', body: 'é\u202e\u009b\u2028' });
+  assert.ok((await mock.admin('GET', '/requests')).text.includes('"body": "é\\u202e\\u009b\\u2028"'));
+});
