@@ -19,7 +19,7 @@ import type {
 const NOT_SCALABLE =
   'as the server is started by a handler or after setup_parallel_test. Start it earlier, or in a --script of its own.';
 
-export interface LauncherEnvironment {
+interface LauncherEnvironment {
   readonly storeUrl: string | undefined;
   readonly log: Log;
   readConfig(path: string): Config;

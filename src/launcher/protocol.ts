@@ -22,7 +22,7 @@ export interface ServerAssignment extends Assignment {
 }
 
 /** For a worker that `setup_parallel_test` called for. */
-export interface ParallelAssignment extends Assignment {
+interface ParallelAssignment extends Assignment {
   readonly workerIndex: number;
   readonly storeAddress: StoreAddress;
 }

@@ -7,7 +7,7 @@ import { UserError } from '../text/user-error.js';
 import type { Link } from '../workers/link.js';
 import type { Assignment, ProgramMethods } from './protocol.js';
 
-export interface WorkerSetting {
+interface WorkerSetting {
   readonly link: Link<ProgramMethods>;
   readonly workerIndex: number;
   readonly store: Store;

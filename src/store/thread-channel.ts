@@ -4,7 +4,7 @@ import { UserError } from '../text/user-error.js';
 import type { Call, Channel, Reply } from './call.js';
 import type { StoreAddress } from './store.js';
 
-export type RemoteAddress = Exclude<StoreAddress, { kind: 'embedded' }>;
+type RemoteAddress = Exclude<StoreAddress, { kind: 'embedded' }>;
 
 export interface HelperData {
   readonly address: RemoteAddress;

@@ -105,6 +105,28 @@ describe('a handler', { concurrency: 4 }, () => {
     assert.equal((await request('/')).status, 500);
   });
 
+  test('is stopped before it fills the heap, and the server goes on', async (t) => {
+    const source = `function handle(address, headers)
+      local all = {}
+      while headers[":path"] == "/grow" do pcall(table.insert, all, { #all }) end
+      send_response(address, {}, "alive") end`;
+    const options = { args: ['--script-budget-ms=600000'], env: { NODE_OPTIONS: '--max-old-space-size=128' } };
+    const { request, printed } = await serveHandler(t, source, options);
+    for (const _ of [1, 2]) assert.equal((await request('/grow')).status, 500);
+    await printed('stderr', /main\.lua:3: not enough memory/);
+    assert.equal((await request('/')).body, 'alive');
+  });
+
+  test("reads an upstream's headers as Luasio's scripts do", async (t) => {
+    const upstream = await h2Upstream(t, (_, response) =>
+      response.writeHead(200, { 'set-cookie': ['a=1', 'b=2'] }).end(),
+    );
+    const source = `function handle(address)
+      local headers = send_http_request_and_await_response(parse_uri("http://${upstream}"), "", 60000)
+      send_response(address, {}, headers["set-cookie"] .. "|" .. headers["Set-Cookie"] .. "|" .. type(headers.Other)) end`;
+    assert.equal((await (await serveHandler(t, source)).request('/')).body, 'a=1; b=2|a=1; b=2|nil');
+  });
+
   test('proxies cookies, trailers, HEAD and failures faithfully', async (t) => {
     const upstream = await h2Upstream(t, (request, response) => {
       response.setHeader('set-cookie', ['a=1; Path=/', 'b=2']);

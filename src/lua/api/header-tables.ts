@@ -1,25 +1,37 @@
 // Between header fields and the tables that a script sees.
 //
-// A script reads a repeated header as one string, joined with ";". That is not the same header to a client (two
-// cookies would become one), so a response's table remembers its fields, and a value left alone is sent as it came.
+// A script reads a repeated header as one string, joined with semicolons. That is not the same header to a client
+// (two cookies would become one), so a response's table remembers its fields, and a value left alone is sent as it
+// came.
 import { trimBlanks } from '../../http/field-syntax.js';
 import { type Fields, fieldValue, type Response } from '../../http/message.js';
 import { escapeOctets, type Octets } from '../../http/octets.js';
 import { buildResponse } from '../../http/response.js';
 import { UserError } from '../../text/user-error.js';
-import { LuaTable } from '../vm/index.js';
+import { LuaTable, type LuaValue } from '../vm/index.js';
 
 const STATUS = /^\d{3}$/;
 const UPPER_CASE = /[A-Z]/;
 
 /** Only tables with a repeated name are here. */
-const originalFields = new WeakMap<LuaTable, Fields>();
+const originalFields = new WeakMap<LuaTable, { readonly fields: Fields; readonly separator: Octets }>();
 
-export function responseTable(fields: Fields | undefined): LuaTable {
-  if (fields === undefined) return new LuaTable();
-  const table = LuaTable.fromFields(fields);
-  if (2 * table.entryCount < fields.length) originalFields.set(table, fields);
+export function responseTable(fields: Fields, separator: Octets = ';'): LuaTable {
+  const table = LuaTable.fromFields(fields, separator);
+  if (2 * table.entryCount < fields.length) originalFields.set(table, { fields, separator });
   return table;
+}
+
+/** Luasio joins an upstream's values with "; ", and keeps an HTTP/1.1 server's spellings, which scripts may rely on. */
+export function upstreamTable(fields: Fields | undefined): LuaTable {
+  if (fields === undefined) return new LuaTable();
+  const table = responseTable(fields, '; ');
+  table.fallback = inLowerCase;
+  return table;
+}
+
+function inLowerCase(this: LuaTable, name: LuaValue): LuaValue {
+  return typeof name === 'string' && UPPER_CASE.test(name) ? this.get(name.toLowerCase()) : undefined;
 }
 
 /** Of two keys that differ only in case, the one that was added later stands. Throws if a value is of a wrong type. */
@@ -34,7 +46,7 @@ export function tableFields(table: LuaTable): Octets[] {
 export function responseFields(table: LuaTable): Fields {
   const fields = tableFields(table);
   const original = originalFields.get(table);
-  return original === undefined ? fields : withRepeats(fields, original);
+  return original === undefined ? fields : withRepeats(fields, original.fields, original.separator);
 }
 
 /** A valid response from what a script gave, or an error that says what is wrong with it. */
@@ -72,7 +84,7 @@ function withLastSpellings(fields: Fields): Octets[] {
   return kept;
 }
 
-function withRepeats(fields: Fields, original: Fields): Fields {
+function withRepeats(fields: Fields, original: Fields, separator: Octets): Fields {
   const repeats = new Map<Octets, Octets[]>();
   for (let at = 0; at < original.length; at += 2) {
     const values = repeats.get(original[at]) ?? [];
@@ -82,7 +94,7 @@ function withRepeats(fields: Fields, original: Fields): Fields {
   const restored: Octets[] = [];
   for (let at = 0; at < fields.length; at += 2) {
     const values = repeats.get(fields[at]);
-    for (const value of values?.join(';') === fields[at + 1] ? values : [fields[at + 1]]) {
+    for (const value of values?.join(separator) === fields[at + 1] ? values : [fields[at + 1]]) {
       restored.push(fields[at], value);
     }
   }

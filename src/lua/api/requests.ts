@@ -14,7 +14,7 @@ import {
   type Task,
   WAIT,
 } from '../vm/index.js';
-import { responseTable } from './header-tables.js';
+import { upstreamTable } from './header-tables.js';
 import { type RequestKind, readRequest } from './request-arguments.js';
 
 const DEFAULT_TTL_MS = 5000;
@@ -100,5 +100,5 @@ function grpcStatusOf(fields: Fields): Fields {
 
 function resultsOf(outcome: Outcome): LuaValue[] {
   if (typeof outcome === 'string') return [new LuaTable(), '', new LuaTable(), toOctets(outcome)];
-  return [responseTable(outcome.fields), outcome.body, responseTable(outcome.trailers)];
+  return [upstreamTable(outcome.fields), outcome.body, upstreamTable(outcome.trailers)];
 }

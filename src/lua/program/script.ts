@@ -30,7 +30,7 @@ const MAX_WORKERS = 256;
 const MAX_CONNECTIONS = 65_535;
 const MAX_COROUTINES = 10_000_000;
 
-export interface ScriptSetting {
+interface ScriptSetting {
   readonly runtime: Runtime;
   readonly host: ProgramHost;
   readonly servers: Servers;

@@ -1,5 +1,6 @@
 // Limits how long Lua may run without waiting. Only one task runs at any instant, so the state is the module's.
 import { performance } from 'node:perf_hooks';
+import { HeapWatch } from './heap.js';
 
 const STEPS_BETWEEN_CHECKS = 200;
 
@@ -16,14 +17,18 @@ const running = {
   checked: false,
   looper: undefined as Looper | undefined,
 };
+const heap = new HeapWatch();
 let blockingMs = 0;
 
 export class BudgetExceeded extends Error {}
+export class HeapExceeded extends Error {}
 
 /** Starts the clock. Returns what `endBudget` needs, since a task may start or resume another. */
 export function beginBudget(budgetMs: number): number {
   const outer = running.deadline;
-  running.deadline = budgetMs === Infinity ? Infinity : performance.now() + budgetMs;
+  const nowMs = budgetMs === Infinity ? 0 : performance.now();
+  running.deadline = nowMs + budgetMs;
+  heap.restart(nowMs);
   running.excusableMs = blockingMs;
   return outer;
 }
@@ -53,10 +58,13 @@ export function spendTurn(counter?: object): void {
 }
 
 /** For work so slow that counting steps would notice it too late. */
-export function checkBudget(): void {
+function checkBudget(): void {
   running.steps = STEPS_BETWEEN_CHECKS;
   running.checked = true;
-  if (running.deadline !== Infinity && performance.now() > running.deadline) throw new BudgetExceeded();
+  if (running.deadline === Infinity) return;
+  const nowMs = performance.now();
+  if (nowMs > running.deadline) throw new BudgetExceeded();
+  if (heap.isFilling(nowMs)) throw new HeapExceeded();
 }
 
 /** From now on, in this thread, a run may spend so long in `blocked` on top of its budget. */

@@ -17,7 +17,7 @@ import { compileFunction } from 'node:vm';
 const nodeRequire = createRequire(import.meta.url);
 
 /** Gives the exports of one of fengari's files, such as `./lvm.js`. */
-export type FengariLoader = <Exports>(file: string) => Exports;
+type FengariLoader = <Exports>(file: string) => Exports;
 
 interface LoaderOptions {
   /** What to hand out in place of these files. */

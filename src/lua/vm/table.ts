@@ -14,7 +14,7 @@ const MIN_SPARSE_LENGTH = 1024;
 export class LuaTable {
   metatable: LuaTable | undefined = undefined;
   /** Supplies the values of absent keys, unseen by scripts. */
-  fallback: ((key: LuaValue) => LuaValue) | undefined = undefined;
+  fallback: ((this: LuaTable, key: LuaValue) => LuaValue) | undefined = undefined;
   #list: LuaValue[];
   #entries: LuaValue[];
   #index: Map<LuaValue, number> | undefined = undefined;

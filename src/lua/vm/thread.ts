@@ -5,7 +5,7 @@
 // An error travels as a JavaScript exception, and leaves the frames in place for whoever catches it to inspect.
 import { type Octets, toOctets, toText } from '../../http/octets.js';
 import { Arguments } from './arguments.js';
-import { BudgetExceeded, type Looper, spendStep, swapLooper } from './budget.js';
+import { BudgetExceeded, HeapExceeded, type Looper, spendStep, swapLooper } from './budget.js';
 import { compile, instantiate, Opcode } from './compiler.js';
 import { type Frame, FrameFlag, traceback } from './frame.js';
 import { execute } from './interpreter.js';
@@ -279,17 +279,15 @@ export class Thread extends CallStack implements Looper {
     while (this.ci.closure === EXIT) this.ci = this.ci.previous as Frame;
     let level = 0;
     while (this.ci.outer(level)?.isLua === false) level++;
-    if (thrown instanceof BudgetExceeded) {
-      const { budgetMs } = this.#args.task ?? this.vm;
-      const error = this.error(`script ran for more than ${budgetMs} ms without waiting`, level);
-      error.fatal = true;
-      return error;
-    }
-    return this.error(describeException(thrown), level);
+    const error = this.error(describeException(thrown, (this.#args.task ?? this.vm).budgetMs), level);
+    error.fatal = thrown instanceof BudgetExceeded || thrown instanceof HeapExceeded;
+    return error;
   }
 }
 
-function describeException(thrown: unknown): Octets {
+function describeException(thrown: unknown, budgetMs: number): Octets {
+  if (thrown instanceof BudgetExceeded) return `script ran for more than ${budgetMs} ms without waiting`;
+  if (thrown instanceof HeapExceeded) return 'not enough memory: the script was filling the heap';
   const message = thrown instanceof Error ? thrown.message : String(thrown);
   if (message === 'Maximum call stack size exceeded') return 'stack overflow';
   return message === 'Invalid string length' ? 'not enough memory' : toOctets(message);
