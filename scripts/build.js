@@ -22,6 +22,7 @@ async function emitSchema() {
     allErrors: true,
     verbose: true,
     useDefaults: true,
+    allowUnionTypes: true,
     inlineRefs: false,
     code: { source: true, esm: true },
   };

@@ -4,6 +4,7 @@
 import { fileURLToPath } from 'node:url';
 import { loadConfig } from './config/load.js';
 import type { MockConfig, MockService } from './config/mock-config.js';
+import type { MockStep } from './config/mock-faults.js';
 import { ConfigError, describeProblem, type Problem } from './config/problem.js';
 import { fileSource, objectSource, type Source } from './config/source.js';
 import type { RecordedRequest, RequestFilter } from './journal/entry.js';
@@ -11,7 +12,7 @@ import { checkFilter, checkName, checkOptions } from './mock/library-arguments.j
 import { type Mock, runMock } from './mock/mock.js';
 import { lineLog, writeToStderr } from './text/line-log.js';
 
-export type { MockConfig, MockService, Problem as ConfigProblem, RecordedRequest, RequestFilter };
+export type { MockConfig, MockService, MockStep, Problem as ConfigProblem, RecordedRequest, RequestFilter };
 export { ConfigError };
 
 export interface StartOptions {

@@ -1,6 +1,7 @@
 // The configuration once loaded: checked, with defaults applied and every file that it names read in.
 // It is plain data, so it can be cloned to a worker, which then needs no file and can meet no error in it.
 import type { Octets } from '../http/octets.js';
+import type { ConnectionFaults, ReplyFaults } from './faults.js';
 import type { AccessLogFormat, CleartextProtocol, MatchType, MockService, ValueSource } from './mock-config.js';
 
 export interface Config {
@@ -23,6 +24,7 @@ export interface Config {
   /** A Redis URL; undefined for the embedded store. */
   readonly store: string | undefined;
   readonly limits: Limits;
+  readonly connection: ConnectionFaults | undefined;
   readonly services: readonly ServiceConfig[];
 }
 
@@ -109,7 +111,9 @@ export interface ReplyConfig {
   readonly throttlePercent: number;
   readonly headers: readonly HeaderConfig[];
   readonly body: TemplateConfig;
+  readonly trailers: readonly HeaderConfig[];
   readonly script: ScriptConfig | undefined;
+  readonly faults: ReplyFaults | undefined;
 }
 
 export interface HeaderConfig {

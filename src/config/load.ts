@@ -1,8 +1,10 @@
 // The second step of loading: from a `Source` to checked, plain data. Nothing here prints.
 import type { Config, ServiceConfig } from './config.js';
+import type { Step } from './faults.js';
 import type { MockConfig, MockService } from './mock-config.js';
 import { normaliseConfig } from './normalise/config.js';
 import { normaliseService, normaliseServices } from './normalise/service.js';
+import { normaliseSteps } from './normalise/steps.js';
 import { Place, Report } from './place.js';
 import { ConfigError, type Problem } from './problem.js';
 import { checkSchema } from './schema-check.js';
@@ -34,6 +36,14 @@ export function loadServices(source: Source): Loaded<ServiceConfig[]> {
   const place = new Place(new Report(source));
   const filled = checkSchema({ Service: structuredClone(source.value) }, ['Service'], place) as MockConfig;
   return conclude(normaliseServices(filled.Service, source.value as MockService[], place), place.report);
+}
+
+/** Loads a list like a response's `wire` on its own. Throws a `ConfigError` that lists every problem. */
+export function loadSteps(source: Source): Loaded<Step[]> {
+  const place = new Place(new Report(source));
+  const holder = { connection: { wire: structuredClone(source.value) }, Service: [] };
+  const filled = checkSchema(holder, ['connection', 'wire'], place) as MockConfig;
+  return conclude(normaliseSteps(filled.connection?.wire ?? [], 'response', place), place.report);
 }
 
 function conclude<Result>(config: Result, report: Report): Loaded<Result> {

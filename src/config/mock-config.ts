@@ -1,7 +1,8 @@
 // The configuration as users write it. The schema in ./schema describes the same keys, at more length.
+import type { MockConnection, MockResponseFaults } from './mock-faults.js';
 
 /** Keys that start with `_` are ignored: they hold comments and settings that are switched off. */
-interface Annotated {
+export interface Annotated {
   [ignored: `_${string}`]: unknown;
 }
 
@@ -50,6 +51,8 @@ export interface MockConfig extends Annotated {
   /** A `redis://` or `rediss://` URL, in place of the embedded store. */
   store?: string;
   limits?: MockLimits;
+  /** How each new connection misbehaves. */
+  connection?: MockConnection;
   Service: readonly MockService[];
 }
 
@@ -104,7 +107,7 @@ export interface MockPayloadRule extends Annotated {
   input: string;
 }
 
-export interface MockResponse extends Annotated {
+export interface MockResponse extends Annotated, MockResponseFaults {
   name: string;
   /** 0 sends no answer. */
   'status-code': number;

@@ -14,6 +14,7 @@ export type Filled<Written, Optional extends keyof Written = never> = Required<O
 interface Schema {
   readonly title?: string;
   readonly description?: string;
+  /** A list of types reads as their names with commas between. */
   readonly type?: string;
   readonly default?: unknown;
   readonly enum?: readonly string[];
@@ -30,6 +31,9 @@ const TYPE_NAMES: Readonly<Record<string, string>> = {
   boolean: 'true or false',
   array: 'a list',
   object: 'an object',
+  'integer,string': 'a name or a whole number',
+  'integer,array': 'a list or a whole number',
+  'object,string': 'an object or a word',
 };
 
 /** Gives the config with defaults and stand-ins. `place` is that of the part of it at `base`, which the user wrote. */
@@ -43,7 +47,8 @@ export function checkSchema(config: unknown, base: Path, place: Place): unknown 
       .map((step) => (/^\d+$/.test(step) ? Number(step) : step));
     const here = place.at(...path.slice(base.length));
     let schema = error.parentSchema as Schema;
-    if (here.isStandIn) continue;
+    // An `if` only sums up the errors of its `then`.
+    if (here.isStandIn || error.keyword === 'if') continue;
     if (error.keyword === 'additionalProperties') {
       const key: string = error.params.additionalProperty;
       here.at(key).warn(unknownKey(key, schema), 'key');

@@ -9,7 +9,15 @@ import type { FloodGuard } from './receive/flood-guard.js';
 import type { Inflow } from './receive/inflow.js';
 import type { FrameWriter } from './send/frame-writer.js';
 import type { Sender } from './send/sender.js';
-import { checkEntry, type LocalSettings, type SettingEntry, type Settings, toEntries, UNLIMITED } from './settings.js';
+import {
+  checkEntry,
+  isEffective,
+  type LocalSettings,
+  type SettingEntry,
+  type Settings,
+  toEntries,
+  UNLIMITED,
+} from './settings.js';
 
 /** RFC 9113 §6.5.2 advises no less, so this many streams are safe to open before the peer has spoken. */
 const ASSUMED_CONCURRENCY = 100;
@@ -52,7 +60,12 @@ export class Negotiation {
   propose(settings: Partial<Settings>): void {
     const entries = toEntries(settings);
     if (this.#role === 'server' && settings.enablePush === 1) throw new UsageError('a server cannot enable push');
-    this.#local.sent(entries);
+    this.proposeAny(entries);
+  }
+
+  /** Sends every entry, and takes account of those that are known and in range. */
+  proposeAny(entries: readonly SettingEntry[]): void {
+    this.#local.sent(entries.filter(isEffective));
     this.#parts.writer.control({ type: 'SETTINGS', streamId: 0, entries });
     this.#enforceLocal();
   }

@@ -18,6 +18,8 @@ export interface SessionOptions {
   readonly autoPingAck?: boolean;
   /** False leaves it to the application to call `acknowledgeSettings`. */
   readonly autoSettingsAck?: boolean;
+  /** @internal False leaves the first SETTINGS, and the connection's window, to the application. */
+  readonly autoPreface?: boolean;
   /** The id of the first stream that we open, for testing what happens when ids run out. */
   readonly firstStreamId?: number;
 }

@@ -19,6 +19,7 @@ import {
   type Priority,
   type Role,
 } from './protocol.js';
+import { RuleBreaker } from './rule-breaker.js';
 import { checkErrorCode, checkFields, checkFraming, checkPriority, pingPayload } from './send/arguments.js';
 import type { Framing, HeadersFraming } from './send/outbound.js';
 import { type Settings, UNLIMITED } from './settings.js';
@@ -54,6 +55,7 @@ export class Session<Context = unknown> {
     this.role = role;
     this.#parts = new Assembly(role, handler as SessionHandler, options);
     if (role === 'client') this.#parts.writer.raw(CLIENT_PREFACE);
+    if (options.autoPreface === false) return;
     this.updateSettings(options.settings ?? {});
     const extraWindow = (options.connectionWindow ?? 0) - DEFAULT_WINDOW;
     if (extraWindow > 0) this.sendWindowUpdate(undefined, extraWindow);
@@ -163,16 +165,17 @@ export class Session<Context = unknown> {
   }
 
   /** Promises a response to the request in `fields`. If `stream` can no longer carry that, the result is closed. */
-  pushPromise(stream: Stream<Context>, fields: Fields): Stream<Context> {
+  pushPromise(stream: Stream<Context>, fields: Fields, framing?: Framing): Stream<Context> {
     const { streams, priorities, writer } = this.#parts;
     this.#checkOpening('server', 'a push promise', fields);
+    if (framing !== undefined) checkFraming(framing);
     if (streams.isLocal(stream.id)) throw new UsageError('a pushed stream cannot carry a promise');
     const possible = allows(stream.stateCode, SEND_END);
     const promised = streams.createLocal(possible ? RESERVED_LOCAL : IDLE);
     if (possible) {
       streams.highestLocalId = promised.id;
       priorities.placePush(promised.id, stream.id);
-      writer.pushPromise(stream.id, promised.id, fields);
+      writer.pushPromise(stream.id, promised.id, fields, framing);
     } else {
       this.#parts.sender.reset(promised, ErrorCode.Cancel, `stream ${stream.id} ended before the promise`);
     }
@@ -318,6 +321,11 @@ export class Session<Context = unknown> {
   encodeFields(fields: Fields): Buffer {
     checkFields(fields, Infinity);
     return this.#parts.encoder.encode(fields);
+  }
+
+  /** @internal */
+  ruleBreaker(): RuleBreaker {
+    return new RuleBreaker(this.#parts);
   }
 
   /** Sends GOAWAY. Streams up to its last id go on; the peer's later ones are dropped. */

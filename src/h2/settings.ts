@@ -74,11 +74,17 @@ export function checkEntry([id, value]: SettingEntry): keyof Settings | undefine
   const definition = SETTING_DEFINITIONS.get(id);
   if (definition === undefined) return undefined;
   // RFC 9113 §6.5.2
-  if (value < definition.least || value > definition.most) {
+  if (!isEffective([id, value])) {
     const code = definition.key === 'initialWindowSize' ? ErrorCode.FlowControl : ErrorCode.Protocol;
     throw new ConnectionError(code, `SETTINGS_${definition.name} cannot be ${value}`);
   }
   return definition.key;
+}
+
+/** Whether an entry is known, and in range. */
+export function isEffective([id, value]: SettingEntry): boolean {
+  const definition = SETTING_DEFINITIONS.get(id);
+  return definition !== undefined && value >= definition.least && value <= definition.most;
 }
 
 /** Our settings, which bind the peer only once it has acknowledged them. */

@@ -28,6 +28,10 @@ export class Shutdown {
     this.#streams = streams;
   }
 
+  get sentLastId(): number {
+    return this.#sentLastId;
+  }
+
   /** No stream is left, and no other can come. */
   get complete(): boolean {
     const lastWordSaid = this.#sentLastId <= this.#streams.highestRemoteId || this.#receivedLastId !== Infinity;

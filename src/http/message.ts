@@ -57,3 +57,7 @@ export function isConnectionSpecific(name: Octets): boolean {
     name === 'upgrade'
   );
 }
+
+export function sliceBody(body: Body, start: number, end: number): Body {
+  return typeof body === 'string' ? body.slice(start, end) : body.subarray(start, end);
+}

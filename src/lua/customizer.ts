@@ -95,6 +95,7 @@ class Customizer implements ResponseScript {
       status: draft.status,
       headers,
       payload,
+      trailers: draft.trailers,
     });
     job.start(this.#vm, this.#vm.globals.get(ENTRY), [LuaTable.fromFields(fields), body, headers, payload], budgetMs);
     job.watchClient();
@@ -107,6 +108,7 @@ interface Draft {
   readonly status: number;
   readonly headers: LuaTable;
   readonly payload: Octets;
+  readonly trailers: Fields | undefined;
 }
 
 class CustomizeJob extends RequestJob {
@@ -143,7 +145,7 @@ class CustomizeJob extends RequestJob {
     if (!(headers instanceof LuaTable)) throw wrongType('headers', 'table', headers);
     if (body === undefined) throw wrongType('payload', 'string', payload);
     if (trailers !== undefined && !(trailers instanceof LuaTable)) throw wrongType('trailers', 'table', trailers);
-    const trailerFields = trailers === undefined ? undefined : responseFields(trailers);
+    const trailerFields = trailers === undefined ? draft.trailers : responseFields(trailers);
     return scriptResponse(responseFields(headers), body, trailerFields, draft.status, this.answersHead);
   }
 }

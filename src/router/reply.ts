@@ -1,4 +1,4 @@
-import type { ReplyConfig } from '../config/config.js';
+import type { HeaderConfig, ReplyConfig } from '../config/config.js';
 import { httpDate } from '../http/date.js';
 import { cleanFieldValue } from '../http/field-syntax.js';
 import { fieldValue, type Request, type Response } from '../http/message.js';
@@ -28,6 +28,8 @@ export class Reply {
   /** Name, value, name, value. */
   readonly #fields: readonly Template[];
   readonly #body: Template | Buffer;
+  /** Like the fields. Undefined for none. */
+  readonly #trailers: readonly Template[] | undefined;
   /** The header values that vary. Undefined if more does, so that each response must be built afresh. */
   readonly #gaps: readonly Gap[] | undefined;
   readonly #payload: Payload;
@@ -38,17 +40,19 @@ export class Reply {
 
   constructor(config: ReplyConfig, index: number, context: RouterContext) {
     const body = new Template(config.body, context);
+    const trailers = fieldTemplates(config.trailers, context);
     this.name = config.name;
     this.index = index;
     this.config = config;
-    this.#fields = config.headers.flatMap(({ name, value }) =>
-      [name, value].map((part) => new Template(part, context)),
-    );
+    this.#fields = fieldTemplates(config.headers, context);
+    this.#trailers = trailers.length > 0 ? trailers : undefined;
     this.#body = body.constant === undefined ? body : Buffer.from(body.constant, 'latin1');
-    this.#gaps = body.constant === undefined ? undefined : findGaps(this.#fields);
+    this.#gaps = [body, ...trailers].some(({ constant }) => constant === undefined)
+      ? undefined
+      : findGaps(this.#fields);
     this.#payload = context.payload;
     this.#headLength = declaredLength(config);
-    this.readsBody = config.script !== undefined || body.readsBody || this.#fields.some((part) => part.readsBody);
+    this.readsBody = config.script !== undefined || [body, ...this.#fields, ...trailers].some((part) => part.readsBody);
   }
 
   /** Decides whether this pick goes unanswered. Ask before `render`. */
@@ -69,7 +73,12 @@ export class Reply {
   #fill(gaps: readonly Gap[], request: Request, random: Random): Response {
     const date = httpDate();
     if (this.#model === undefined || date !== this.#modelDate) {
-      this.#model = buildResponse(this.config.status, markGaps(this.#fields), this.#body as Buffer);
+      this.#model = buildResponse(
+        this.config.status,
+        markGaps(this.#fields),
+        this.#body as Buffer,
+        this.#trailers && markGaps(this.#trailers),
+      );
       this.#modelDate = date;
       if (gaps.length === 0) Object.freeze(this.#model.fields);
     }
@@ -86,13 +95,22 @@ export class Reply {
     for (let index = 0; index < templates.length; index++) fields[index] = templates[index].render(request, random);
     const body = this.#body instanceof Template ? this.#body.render(request, random) : this.#body;
     try {
-      return buildResponse(this.config.status, fields, body);
+      return buildResponse(
+        this.config.status,
+        fields,
+        body,
+        this.#trailers?.map((template) => template.render(request, random)),
+      );
     } catch (error) {
       // A header's name may come from the request.
       if (error instanceof UserError) return textResponse(500, error.message);
       throw error;
     }
   }
+}
+
+function fieldTemplates(fields: readonly HeaderConfig[], context: RouterContext): Template[] {
+  return fields.flatMap(({ name, value }) => [name, value].map((part) => new Template(part, context)));
 }
 
 /** Undefined if a name varies, or a value that does not go out as it is, such as that of `connection`. */

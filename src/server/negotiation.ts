@@ -3,8 +3,8 @@
 import { endGracefully } from '../transport/linger.js';
 import type { Connection } from './connection/connection.js';
 import type { Protocol } from './connection/protocol.js';
+import { startHttp2 } from './faults/misbehaving-protocol.js';
 import { Http1Protocol } from './http1/protocol.js';
-import { Http2Protocol } from './http2/protocol.js';
 import { isTls } from './tls.js';
 
 /** No HTTP/1.1 request begins so (RFC 9113 §3.4); the session checks the rest of the preface. */
@@ -14,7 +14,7 @@ const TLS_HANDSHAKE_RECORD = '\x16';
 export function startProtocol(connection: Connection): Protocol {
   const { socket, host } = connection;
   const agreed = isTls(socket) ? socket.alpnProtocol : host.config.cleartext;
-  if (agreed === 'h2' || agreed === 'h2c') return new Http2Protocol(connection);
+  if (agreed === 'h2' || agreed === 'h2c') return startHttp2(connection);
   return agreed === 'http/1.1' ? new Http1Protocol(connection) : new Undecided(connection, false);
 }
 
@@ -47,7 +47,7 @@ class Undecided implements Protocol {
     } else if (start !== PREFACE_START && PREFACE_START.startsWith(start)) {
       this.#earlier = Buffer.from(bytes);
     } else if (connection.socket.writable) {
-      connection.protocol = start === PREFACE_START ? new Http2Protocol(connection) : new Http1Protocol(connection);
+      connection.protocol = start === PREFACE_START ? startHttp2(connection) : new Http1Protocol(connection);
       if (this.#refused) connection.terminate('connections');
       else connection.protocol.receive(bytes);
       if (connection.host.draining) connection.protocol.drain();

@@ -4,12 +4,14 @@ import type { Exchange } from '../http/exchange.js';
 import type { Request, Response } from '../http/message.js';
 import { escapeOctets } from '../http/octets.js';
 import type { Random } from '../router/random.js';
+import type { Reply } from '../router/reply.js';
 import { Router } from '../router/router.js';
 import type { Service } from '../router/service.js';
 import { Allowance } from '../text/allowance.js';
 import { writeToStderr } from '../text/line-log.js';
 import type { Log } from '../text/log.js';
 import { type Counts, type ReplyCount, rowsFor } from './counts.js';
+import { type ConnectedExchange, FaultyService } from './faults/faulty-service.js';
 
 const NEAR_MISS_LINES_PER_SECOND = 5;
 const MAX_LOGGED_REQUEST_BYTES = 200;
@@ -21,7 +23,7 @@ export type Customizer = (exchange: Exchange, draft: Response) => void;
 export type ServiceHandler = (exchange: Exchange) => void;
 
 /** An exchange that may want to know how it was routed. */
-export interface RoutedExchange extends Exchange {
+export interface RoutedExchange extends ConnectedExchange {
   readonly observation?: { routed: boolean; service: string | undefined; reply: string | undefined };
 }
 
@@ -42,6 +44,8 @@ export class Site {
   readonly customizers: (Customizer | undefined)[];
   /** By reply index. */
   readonly #rows: readonly ReplyCount[];
+  /** By the index of a service's first reply, for the services that have a fault. */
+  readonly #faulty: (FaultyService | undefined)[];
   readonly #log: Log;
   readonly #nearMissLines = new Allowance(NEAR_MISS_LINES_PER_SECOND);
   readonly #handlers: ReadonlyMap<string, ServiceHandler>;
@@ -52,6 +56,11 @@ export class Site {
     this.counts = counts;
     this.#rows = rowsFor(config.services, counts.replies);
     this.customizers = this.#rows.map(() => undefined);
+    this.#faulty = this.#rows.map(() => undefined);
+    for (const service of this.router.services) {
+      if (service.replies.every((reply) => reply.config.faults === undefined)) continue;
+      this.#faulty[service.replies[0].index] = new FaultyService(service, random, counts);
+    }
     this.#log = log;
     this.random = random;
     this.#handlers = handlers;
@@ -65,6 +74,12 @@ export class Site {
 
   readsBody(candidate: Service | undefined): boolean {
     return candidate !== undefined && (candidate.readsBody || this.#handlerOf(candidate) !== undefined);
+  }
+
+  /** Takes a request whose body is still to come. If this says so, it is to be answered as it stands. */
+  answersEarly(exchange: RoutedExchange, candidate: Service | undefined): boolean {
+    const faulty = candidate && this.#faulty[candidate.replies[0].index];
+    return faulty !== undefined && this.#handlerOf(candidate as Service) === undefined && faulty.answersEarly(exchange);
   }
 
   /** Takes a complete request, and what `router.candidate` made of its headers. */
@@ -89,7 +104,16 @@ export class Site {
       handler(exchange);
       return;
     }
-    const reply = service.pick(this.random);
+    const faulty = this.#faulty[service.replies[0].index];
+    if (faulty === undefined) {
+      this.#reply(exchange, service.pick(this.random), observation);
+    } else {
+      const reply = faulty.pick(exchange);
+      this.#reply(faulty.recipient(exchange, reply), reply, observation);
+    }
+  }
+
+  #reply(exchange: Exchange, reply: Reply, observation: RoutedExchange['observation']): void {
     if (observation !== undefined) observation.reply = reply.name;
     if (reply.silent(this.random)) {
       this.#rows[reply.index].throttled++;
@@ -97,7 +121,7 @@ export class Site {
       return;
     }
     this.#rows[reply.index].answered++;
-    const response = reply.render(request, this.random);
+    const response = reply.render(exchange.request, this.random);
     const customize = this.customizers[reply.index];
     if (customize === undefined) exchange.respond(response);
     else customize(exchange, response);

@@ -15,6 +15,8 @@ export interface WireTap {
 
 /** For an owner that keeps track of what the socket holds, and reports its own faults. */
 export interface PumpSupervisor {
+  /** It has more to send, so the socket stays open though the session has finished. */
+  readonly busy: boolean;
   /** A write may have begun or ended. */
   settle(): void;
   /** Making output threw. Without a supervisor, that becomes the socket's error. */
@@ -119,7 +121,7 @@ export class SessionPump implements Flushable {
       this.#whenFlushed = undefined;
       for (const callback of callbacks) callback();
       this.wake();
-    } else if (this.#session.finished) {
+    } else if (this.#session.finished && !this.#supervisor?.busy) {
       endGracefully(this.#socket);
     }
   }

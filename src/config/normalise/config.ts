@@ -4,12 +4,13 @@ import type { Config, Limits } from '../config.js';
 import type { MockConfig, MockLimits } from '../mock-config.js';
 import type { Place } from '../place.js';
 import type { Filled } from '../schema-check.js';
+import { normaliseConnection } from './faults.js';
 import { normaliseServices } from './service.js';
 import { normaliseTls } from './tls.js';
 
 /** `json` is the same config before the schema filled in its defaults. */
 export function normaliseConfig(written: MockConfig, json: MockConfig, place: Place): Config {
-  const config = written as Filled<MockConfig, 'no-tls-proto' | 'admin-port'>;
+  const config = written as Filled<MockConfig, 'no-tls-proto' | 'admin-port' | 'connection'>;
   const services = normaliseServices(config.Service, json?.Service, place.at('Service'));
   return {
     folder: place.report.source.folder,
@@ -43,6 +44,7 @@ export function normaliseConfig(written: MockConfig, json: MockConfig, place: Pl
     journal: config.journal,
     store: normaliseStore(config.store, place.at('store')),
     limits: normaliseLimits(config.limits as Filled<MockLimits>),
+    connection: config.connection && normaliseConnection(config.connection, place.at('connection')),
     services,
   };
 }

@@ -1,11 +1,13 @@
 import { toOctets } from '../../http/octets.js';
 import { compareRules, compareServices } from '../best-fit.js';
-import type { ReplyConfig, RuleConfig, ServiceConfig } from '../config.js';
+import type { HeaderConfig, ReplyConfig, RuleConfig, ServiceConfig } from '../config.js';
 import type { MockHeaderRule, MockPayloadRule, MockRequest, MockResponse, MockService } from '../mock-config.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
 import type { Filled } from '../schema-check.js';
+import { generatedBody, normaliseReplyFaults, reconcileReplies } from './faults.js';
 import { normaliseScript } from './script.js';
+import { atMostOne } from './step-values.js';
 import { checkedPointer, checkedRegex, checkedRequestHeader } from './syntax.js';
 import { normaliseBody, normaliseHeader } from './template.js';
 
@@ -23,12 +25,9 @@ export function normaliseServices(
 
 /** `json` is the same service before the schema filled in its defaults. */
 export function normaliseService(service: MockService, json: MockService, place: Place): ServiceConfig {
-  return {
-    name: service.Request.name,
-    rules: normaliseRules(service.Request as Filled<MockRequest>, place.at('Request')),
-    replies: service.Responses.map((response, index) => normaliseReply(response, place.at('Responses', index))),
-    json,
-  };
+  const rules = normaliseRules(service.Request as Filled<MockRequest>, place.at('Request'));
+  const replies = service.Responses.map((response, index) => normaliseReply(response, place.at('Responses', index)));
+  return { name: service.Request.name, rules, replies: reconcileReplies(replies, rules, place.at('Responses')), json };
 }
 
 /** Warns of each service that an earlier one hides. */
@@ -66,7 +65,11 @@ function normaliseRule(on: RuleConfig['on'], rule: MockHeaderRule | MockPayloadR
 }
 
 function normaliseReply(written: MockResponse, place: Place): ReplyConfig {
-  const response = written as Filled<MockResponse, 'payload'>;
+  const response = written as Filled<MockResponse, 'payload' | 'generated-payload'>;
+  const generated = response['generated-payload'];
+  const fieldsAt = (key: 'additonalHeaders' | 'additionalHeaders' | 'trailers'): HeaderConfig[] =>
+    response[key].flatMap((header, index) => normaliseHeader(header, place.at(key, index)) ?? []);
+  atMostOne(response, ['payload', 'generated-payload'], place);
   const status = response['status-code'];
   if (status > 0 && status < 200) {
     place
@@ -78,10 +81,12 @@ function normaliseReply(written: MockResponse, place: Place): ReplyConfig {
     status,
     weight: response.weight,
     throttlePercent: response['throttle-ratio'],
-    headers: (['additonalHeaders', 'additionalHeaders'] as const).flatMap((key) =>
-      response[key].flatMap((header, index) => normaliseHeader(header, place.at(key, index)) ?? []),
-    ),
-    body: normaliseBody(response.payload, place.at('payload')),
+    headers: [...fieldsAt('additonalHeaders'), ...fieldsAt('additionalHeaders')],
+    body: generated
+      ? generatedBody(generated, place.at('generated-payload'))
+      : normaliseBody(response.payload, place.at('payload')),
+    trailers: fieldsAt('trailers'),
     script: normaliseScript(response.luaScript, response['lua-offload'], place.at('luaScript')),
+    faults: normaliseReplyFaults(response, place),
   };
 }

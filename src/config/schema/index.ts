@@ -1,11 +1,13 @@
 // The whole schema. A feature adds its keys here or in ./response, their type to ../mock-config and their meaning to
 // ../normalise.
 import { controlKeys } from './control.js';
+import { connectionKeys } from './faults.js';
 import { limitKeys } from './limits.js';
 import { object, type Schema, text } from './parts.js';
 import { request } from './request.js';
 import { response } from './response.js';
 import { http2Keys, listenerKeys, outputKeys, tlsKeys } from './server.js';
+import { stepDefinitions } from './steps.js';
 import { templateDefinitions } from './template.js';
 
 const service = object(
@@ -37,9 +39,10 @@ export const configSchema: Schema = {
       ...outputKeys,
       ...controlKeys,
       ...limitKeys,
+      ...connectionKeys,
       Service: { title: 'Services', description: 'The requests to answer, and how.', type: 'array', items: service },
     },
     ['Service'],
   ),
-  definitions: templateDefinitions,
+  definitions: { ...templateDefinitions, ...stepDefinitions },
 };

@@ -21,9 +21,13 @@ export function object(title: string, description: string, properties: Propertie
   };
 }
 
+export function list(title: string, description: string, items: Schema): Schema {
+  return { title, description, type: 'array', items };
+}
+
 /** Empty by default. */
 export function optionalList(title: string, description: string, items: Schema): Schema {
-  return { title, description, type: 'array', items, default: [] };
+  return { ...list(title, description, items), default: [] };
 }
 
 export function text(title: string, description: string, byDefault?: string): Schema {

@@ -1,3 +1,4 @@
+import { responseFaultKeys } from './faults.js';
 import { flag, integer, number, object, optionalList, type Schema, text } from './parts.js';
 import { templateKeys } from './template.js';
 
@@ -37,6 +38,7 @@ export const response: Schema = object(
     payload,
     additonalHeaders: optionalList("Headers (Maock's spelling)", 'The same as additionalHeaders.', header),
     additionalHeaders: optionalList('Headers', 'Headers to send.', header),
+    trailers: optionalList('Trailers', 'Fields to send after the body.', header),
     luaScript: text(
       'Lua script',
       'Lua source that defines customize_response, or the path of a file that holds it.',
@@ -46,6 +48,7 @@ export const response: Schema = object(
       'Offload the script',
       'Run it off the serving thread, so that blocking calls stall no other request.',
     ),
+    ...responseFaultKeys,
   },
   ['name', 'status-code'],
 );

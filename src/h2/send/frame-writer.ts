@@ -90,8 +90,8 @@ export class FrameWriter {
     }
   }
 
-  pushPromise(streamId: number, promisedId: number, fields: Fields): void {
-    this.#splitBlock({ type: 'PUSH_PROMISE', streamId, promisedId }, this.#encoder.encode(fields), undefined);
+  pushPromise(streamId: number, promisedId: number, fields: Fields, framing: Framing | undefined): void {
+    this.#splitBlock({ type: 'PUSH_PROMISE', streamId, promisedId }, this.#encoder.encode(fields), framing);
     this.unsentControlFrames++;
     this.announce();
   }

@@ -108,7 +108,7 @@ export class Sender {
     if (increment > MAX_WINDOW - this.connectionWindow) {
       throw new ConnectionError(ErrorCode.FlowControl, 'the connection window would exceed 2^31-1');
     }
-    const wasShut = this.connectionWindow === 0;
+    const wasShut = this.connectionWindow <= 0;
     this.connectionWindow += increment;
     if (wasShut && this.#priorities.next() !== undefined) this.#writer.announce();
   }
@@ -119,6 +119,14 @@ export class Sender {
       throw new StreamError(stream.id, ErrorCode.FlowControl, 'the window would exceed 2^31-1');
     }
     stream.sendWindow += increment;
+    if (stream.queue !== undefined) this.#place(stream);
+  }
+
+  /** Pays for DATA that went around the queue. The windows may become negative. */
+  overdraw(stream: Stream | undefined, bytes: number): void {
+    this.connectionWindow -= bytes;
+    if (stream === undefined) return;
+    stream.sendWindow -= bytes;
     if (stream.queue !== undefined) this.#place(stream);
   }
 

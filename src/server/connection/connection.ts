@@ -1,5 +1,7 @@
 // One client's socket, and the limits that are the same for both protocols.
 import type { Socket } from 'node:net';
+import type { ConnectionFaults } from '../../config/faults.js';
+import { takeTurn } from '../../faults/turns.js';
 import { escapeOctets } from '../../http/octets.js';
 import { writeToStderr } from '../../text/line-log.js';
 import { Tracer } from '../../trace/tracer.js';
@@ -19,6 +21,8 @@ export class Connection implements Account, PumpSupervisor {
   readonly host: Host;
   /** Present if the config is verbose. */
   readonly tracer: Tracer | undefined;
+  /** How it is to misbehave, if at all. */
+  readonly faults: ConnectionFaults | undefined;
   protocol: Protocol;
   heldBytes = 0;
   /** Requests that wait for us, not for the client. The connection is not idle while there are any. */
@@ -36,6 +40,8 @@ export class Connection implements Account, PumpSupervisor {
     this.socket = socket;
     this.host = host;
     this.tracer = host.config.verbose ? new Tracer(writeToStderr, this.peer) : undefined;
+    const { connection: faults } = host.config;
+    this.faults = faults && takeTurn(host.site.counts, faults, faults.times ?? Infinity) ? faults : undefined;
     host.budget.open(this);
     this.protocol = start(this);
     socket.on('data', (bytes: Buffer) => this.#receive(bytes));
@@ -44,6 +50,10 @@ export class Connection implements Account, PumpSupervisor {
       host.budget.close(this);
       this.guard(() => this.protocol.closed());
     });
+  }
+
+  get busy(): boolean {
+    return this.awaitedAnswers > 0 && !this.host.draining;
   }
 
   get peerAddress(): string {

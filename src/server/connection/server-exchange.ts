@@ -1,11 +1,15 @@
 // A request's life on the server, as far as it is the same for both protocols:
 //
 //   receiving ─▶ waiting ─▶ sending ─▶ done      (an early answer skips waiting; an abort skips to done)
+//                   ╰▶ stepping ─╯             (the answer is given a step at a time)
 //
 // A request that is answered at once is never charged to the memory budget.
+import { Run } from '../../faults/run.js';
+import type { Wire } from '../../faults/wire.js';
 import type { Request, Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
 import type { Service } from '../../router/service.js';
+import type { ServerWire, WiredExchange } from '../faults/server-wire.js';
 import type { ExchangeRecord, ProtocolName } from '../observer.js';
 import type { RoutedExchange, Site } from '../site.js';
 import { BodyBuffer } from './body-buffer.js';
@@ -20,16 +24,19 @@ const STRING_OVERHEAD_BYTES = 24;
 /** While a request is ignored no timeout applies, so only TCP's probes can tell that its client has vanished. */
 const KEEP_ALIVE_MS = 60_000;
 
-type Phase = 'receiving' | 'waiting' | 'sending' | 'done';
+type Phase = 'receiving' | 'waiting' | 'stepping' | 'sending' | 'done';
 
-export abstract class ServerExchange implements RoutedExchange {
+export abstract class ServerExchange implements RoutedExchange, WiredExchange {
   readonly request: Request;
   /** Present while the server's observer has yet to hear of this exchange. */
   observation: Observation | undefined;
   onAbort: (() => void) | undefined = undefined;
   /** It is left unanswered on purpose. */
   ignored = false;
-  protected readonly connection: Connection;
+  uploading = false;
+  /** Present while steps run. */
+  wire: ServerWire | undefined = undefined;
+  readonly connection: Connection;
   #phase: Phase = 'receiving';
   readonly #site: Site;
   readonly #candidate: Service | undefined;
@@ -52,8 +59,15 @@ export abstract class ServerExchange implements RoutedExchange {
   /** It will never be answered. */
   protected abstract abandon(): void;
 
+  protected abstract createWire(): ServerWire & Wire;
+
   get open(): boolean {
     return this.#phase === 'receiving' || this.#phase === 'waiting';
+  }
+
+  /** The client waits for us, for the answer or for more of it. */
+  get unfinished(): boolean {
+    return this.#phase !== 'sending' && this.#phase !== 'done';
   }
 
   /** The request is incomplete, and has no answer yet. */
@@ -63,7 +77,12 @@ export abstract class ServerExchange implements RoutedExchange {
 
   /** Called after the headers, if a body follows. */
   expectBody(declaredLength: number | undefined): void {
+    this.uploading = true;
     if (declaredLength !== undefined && this.#refusesBody(declaredLength)) return;
+    if (this.#site.answersEarly(this, this.#candidate)) {
+      this.#answer();
+      return;
+    }
     if (this.#site.readsBody(this.#candidate)) this.#body = new BodyBuffer();
     this.hold(0);
   }
@@ -84,7 +103,12 @@ export abstract class ServerExchange implements RoutedExchange {
 
   /** The request is complete: has it answered. */
   dispatch(): void {
-    if (this.#phase !== 'receiving') return;
+    this.uploading = false;
+    if (this.#phase === 'receiving') this.#answer();
+    else this.wire?.poll();
+  }
+
+  #answer(): void {
     this.completeRequest();
     this.#phase = 'waiting';
     this.connection.awaitedAnswers++;
@@ -95,7 +119,7 @@ export abstract class ServerExchange implements RoutedExchange {
       this.connection.reportFault(error as Error);
       this.respond(textResponse(500, 'internal error'));
     }
-    if (this.open) this.hold(0);
+    if (this.unfinished) this.hold(0);
   }
 
   respond(response: Response): void {
@@ -111,21 +135,47 @@ export abstract class ServerExchange implements RoutedExchange {
 
   ignore(): void {
     if (!this.open || this.ignored) return;
-    this.ignored = true;
-    this.connection.socket.setKeepAlive(true, KEEP_ALIVE_MS);
-    this.abandon();
+    this.#leaveHanging();
     this.#report('ignored');
+  }
+
+  openRun(response: Response, bytesPerSecond?: number): Run {
+    const wire = this.createWire();
+    this.wire = wire;
+    return new Run(wire, response, this.#site.random, bytesPerSecond);
+  }
+
+  weigh(response: Response): number {
+    return footprint(this.request) + this.request.body.length + ownBytes(response);
+  }
+
+  beginSteps(response: Response): void {
+    if (this.#phase !== 'waiting') return;
+    this.#phase = 'stepping';
+    this.#report('answered', response);
+  }
+
+  endSteps(answered: boolean): void {
+    this.wire = undefined;
+    if (this.#phase !== 'stepping') return;
+    if (!answered) {
+      this.#leaveHanging();
+      return;
+    }
+    this.connection.awaitedAnswers--;
+    this.#phase = 'sending';
   }
 
   /** The answer has gone, or never will. */
   close(): void {
-    const aborted = this.open;
+    const { unfinished, open } = this;
     this.#enter('done');
     if (this.#heldBytes > 0) this.connection.host.budget.release(this.connection, this.#heldBytes);
     this.#heldBytes = 0;
-    if (!aborted) return;
-    this.#report('aborted');
-    if (this.onAbort !== undefined) this.#shield(this.onAbort);
+    if (!unfinished) return;
+    if (open) this.#abort();
+    else this.connection.awaitedAnswers--;
+    this.wire?.closed();
   }
 
   /** Charges the budget for this exchange, the first time, and for `bytes` more. That may end the connection. */
@@ -134,6 +184,17 @@ export abstract class ServerExchange implements RoutedExchange {
     const charge = this.#heldBytes === 0 ? bytes + footprint(this.request) : bytes;
     this.#heldBytes += charge;
     this.connection.host.budget.charge(this.connection, charge);
+  }
+
+  #abort(): void {
+    this.#report('aborted');
+    if (this.onAbort !== undefined) this.#shield(this.onAbort);
+  }
+
+  #leaveHanging(): void {
+    this.ignored = true;
+    this.connection.socket.setKeepAlive(true, KEEP_ALIVE_MS);
+    this.abandon();
   }
 
   #report(outcome: ExchangeRecord['outcome'], response?: Response): void {

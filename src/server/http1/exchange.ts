@@ -3,9 +3,10 @@ import type { Response } from '../../http/message.js';
 import { type Flushable, flushSoon } from '../../transport/flush-queue.js';
 import type { Connection } from '../connection/connection.js';
 import { ServerExchange } from '../connection/server-exchange.js';
+import { type Http1Outlet, Http1Wire } from '../faults/http1-wire.js';
 
 /** What an exchange needs of its HTTP/1.1 connection. */
-export interface Http1Link extends Flushable {
+export interface Http1Link extends Flushable, Http1Outlet {
   send(exchange: Http1Exchange, response: Response): void;
 }
 
@@ -21,6 +22,10 @@ export class Http1Exchange extends ServerExchange {
     );
     this.head = head;
     this.#link = link;
+  }
+
+  protected createWire(): Http1Wire {
+    return new Http1Wire(this.connection, this, this.head, this.#link);
   }
 
   protected abandon(): void {

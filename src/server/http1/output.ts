@@ -1,7 +1,7 @@
 // Gathers what one read gives rise to into one write, and feeds large bodies to the socket in slices,
 // so that a slow reader's progress shows.
 import type { Socket } from 'node:net';
-import type { Body } from '../../http/message.js';
+import { type Body, sliceBody } from '../../http/message.js';
 import type { Octets } from '../../http/octets.js';
 import { writeAtOnce } from '../../transport/direct-io.js';
 
@@ -41,7 +41,7 @@ export class Http1Output {
     this.#bytesInFlight = piece.length;
     const written = writeAtOnce(this.#socket, piece);
     if (written === piece.length) this.#written();
-    else this.#socket.write(slice(piece, written, piece.length), 'latin1', this.#written);
+    else this.#socket.write(sliceBody(piece, written, piece.length), 'latin1', this.#written);
   }
 
   #takePiece(): Body {
@@ -52,8 +52,8 @@ export class Http1Output {
       return gathered;
     }
     if (piece.length <= SLICE_BYTES) return piece;
-    this.#pieces.unshift(slice(piece, SLICE_BYTES, piece.length));
-    return slice(piece, 0, SLICE_BYTES);
+    this.#pieces.unshift(sliceBody(piece, SLICE_BYTES, piece.length));
+    return sliceBody(piece, 0, SLICE_BYTES);
   }
 
   readonly #written = (error?: Error | null): void => {
@@ -63,8 +63,4 @@ export class Http1Output {
     this.#bytesInFlight = 0;
     this.#onWritten();
   };
-}
-
-function slice(body: Body, start: number, end: number): Body {
-  return typeof body === 'string' ? body.slice(start, end) : body.subarray(start, end);
 }

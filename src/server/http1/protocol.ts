@@ -2,6 +2,7 @@
 // if the client is slow, read. That keeps pipelined answers in order, and their memory bounded.
 
 import type { Limits } from '../../config/config.js';
+import { Timer } from '../../faults/timers.js';
 import {
   CONTINUE,
   encodeResponse,
@@ -12,7 +13,7 @@ import {
   RequestParser,
   withoutHopByHop,
 } from '../../h1/index.js';
-import type { Response } from '../../http/message.js';
+import type { Body, Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
 import { describeFields } from '../../trace/describe-frame.js';
 import { flushSoon } from '../../transport/flush-queue.js';
@@ -22,7 +23,7 @@ import { HeldInput } from '../connection/held-input.js';
 import type { Protocol } from '../connection/protocol.js';
 import { ownBytes } from '../connection/server-exchange.js';
 import { type Violation, violation } from '../connection/violation.js';
-import { Http2Protocol } from '../http2/protocol.js';
+import { startHttp2 } from '../faults/misbehaving-protocol.js';
 import { isTls } from '../tls.js';
 import { Http1Exchange, type Http1Link } from './exchange.js';
 import { Http1Output } from './output.js';
@@ -42,6 +43,9 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   #exchange: Http1Exchange | undefined;
   #requestComplete = false;
   #requests = 0;
+  /** From this request on, an answer closes the connection. */
+  #lastRequest: number;
+  #retirement: Timer | undefined;
   #inputEnded = false;
   /** No further request is read, and the socket closes when the output has gone. */
   #closing = false;
@@ -54,6 +58,21 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     this.#limits = connection.host.config.limits;
     this.#parser = new RequestParser(this, { scheme, maxHeadBytes: this.#limits.headerBytes });
     this.#output = new Http1Output(connection.socket, () => this.#written());
+    const { afterRequests = Infinity, afterMs } = connection.faults?.goAway ?? {};
+    this.#lastRequest = afterRequests;
+    if (afterMs === undefined) return;
+    this.#retirement = new Timer(() => {
+      this.#lastRequest = 0;
+    });
+    this.#retirement.start(performance.now() + afterMs);
+  }
+
+  get leaving(): boolean {
+    return this.#requests >= this.#lastRequest || (this.#connection.host.draining && this.#parser.unreadBytes === 0);
+  }
+
+  get pendingBytes(): number {
+    return this.#output.pendingBytes;
   }
 
   get established(): boolean {
@@ -96,6 +115,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
 
   closed(): void {
     this.#closing = true;
+    this.#retirement?.stop();
     this.#exchange?.close();
   }
 
@@ -104,14 +124,14 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   }
 
   finishDraining(): void {
-    if (this.#exchange === undefined ? this.#betweenRequests : this.#exchange.ignored) this.#close();
+    if (this.#exchange === undefined ? this.#betweenRequests : this.#exchange.ignored) this.hangUp();
   }
 
   terminate(broken: Violation): void {
     // An idle client expects nothing, and would take a response for the answer to its next request.
     const turnedAway = this.#requests === 0 && broken.status === 503;
     if (this.#exchange?.open || this.#parser.phase === 'head' || turnedAway) this.#fail(broken);
-    else this.#close();
+    else this.hangUp();
     destroySoon(this.#connection.socket);
   }
 
@@ -145,24 +165,35 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   onEnd(): void {
     const exchange = this.#exchange as Http1Exchange;
     this.#requestComplete = true;
-    if (this.#mayUpgrade(exchange.head)) this.#upgrade(exchange);
+    if (this.#mayUpgrade(exchange.head) && exchange.receiving) this.#upgrade(exchange);
     else exchange.dispatch();
     if (this.#exchange !== undefined) this.#parser.pause();
   }
 
   send(exchange: Http1Exchange, response: Response): void {
     // After an early answer the rest of the body is unwanted, and closing is the only way to stop it.
-    const lastOne = !this.#requestComplete || (this.#connection.host.draining && this.#parser.unreadBytes === 0);
+    const lastOne = !this.#requestComplete || this.leaving;
     this.#write(response, lastOne ? { ...exchange.head, keepAlive: false } : exchange.head);
     if (this.#output.pendingBytes > AHEAD_BYTES) exchange.hold(ownBytes(response));
     else this.#endExchange();
     if (!this.#parsing) flushSoon(this);
   }
 
+  write(piece: Body): void {
+    if (this.#output.pendingBytes === 0 && !this.#parsing) flushSoon(this);
+    this.#output.add(piece);
+  }
+
+  finishResponse(keepAlive: boolean): void {
+    this.#endExchange();
+    if (!keepAlive || this.leaving) this.hangUp();
+    else if (!this.#parsing) flushSoon(this);
+  }
+
   #driveSocket(): void {
     const { socket } = this.#connection;
     // A client that has closed has given up on an answer that is not ready.
-    if (this.#inputEnded && (this.#exchange === undefined || this.#exchange.open)) this.#close();
+    if (this.#inputEnded && (this.#exchange === undefined || this.#exchange.unfinished)) this.hangUp();
     if (this.#parser.unreadBytes > AHEAD_BYTES && !this.#closing && !this.#exchange?.ignored) socket.pause();
     else if (socket.isPaused()) socket.resume();
     this.#output.flush();
@@ -198,13 +229,13 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   #fail(broken: Violation): void {
     if (this.#exchange?.receiving) this.#exchange.refuse(broken);
     if (!this.#closing) this.#write(textResponse(broken.status, broken.reason), UNKNOWN_RECIPIENT);
-    this.#close();
+    this.hangUp();
   }
 
-  #close(): void {
+  hangUp(): void {
     this.#closing = true;
     this.#parser.pause();
-    if (this.#exchange?.open) this.#endExchange();
+    if (this.#exchange?.unfinished) this.#endExchange();
     if (this.#output.pendingBytes === 0) endGracefully(this.#connection.socket);
     else this.#output.flush();
   }
@@ -222,7 +253,8 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
       flushSoon(this);
       return;
     }
-    const blocked = this.#exchange?.open === false;
+    this.#exchange?.wire?.drained();
+    const blocked = this.#exchange?.unfinished === false;
     if (blocked) this.#endExchange();
     if (this.#closing) endGracefully(this.#connection.socket);
     else if (blocked) flushSoon(this);
@@ -241,9 +273,10 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     const { observation } = exchange;
     exchange.observation = undefined;
     this.#endExchange();
+    this.#retirement?.stop();
     this.#output.flush();
     connection.socket.write(SWITCHING_PROTOCOLS);
-    const http2 = new Http2Protocol(connection);
+    const http2 = startHttp2(connection);
     connection.protocol = http2;
     http2.adopt(
       { ...request, fields: withoutHopByHop(request.fields) },

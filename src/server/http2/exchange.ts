@@ -3,13 +3,14 @@ import type { Request, Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
 import type { Connection } from '../connection/connection.js';
 import { ownBytes, ServerExchange } from '../connection/server-exchange.js';
+import type { Http2Stage } from '../faults/http2-stage.js';
+import { Http2Wire } from '../faults/http2-wire.js';
 
 export class Http2Exchange extends ServerExchange {
   /** Part of its response waits for the client to read. */
   queued = false;
   readonly #link: Http2Link;
   readonly #stream: Stream<Http2Exchange>;
-  #uploading: boolean;
   #headersSent = false;
 
   constructor(
@@ -22,21 +23,29 @@ export class Http2Exchange extends ServerExchange {
     super(connection, request, 'HTTP/2');
     this.#link = link;
     this.#stream = stream;
-    this.#uploading = uploading;
+    this.uploading = uploading;
     stream.context = this;
   }
 
   override dispatch(): void {
-    this.#uploading = false;
     super.dispatch();
     // Giving up on a request that we keep waiting is no attack.
-    this.#stream.resetExpected = this.open;
+    this.#stream.resetExpected = this.unfinished;
+  }
+
+  override expectBody(declaredLength: number | undefined): void {
+    super.expectBody(declaredLength);
+    this.#stream.resetExpected = this.unfinished && !this.receiving;
   }
 
   override close(): void {
     if (this.ignored) this.#link.ignoredStreams--;
     if (this.queued) this.#link.queuedResponses--;
     super.close();
+  }
+
+  protected createWire(): Http2Wire {
+    return new Http2Wire(this.#link.stage, this, this.#stream);
   }
 
   protected abandon(): void {
@@ -54,7 +63,7 @@ export class Http2Exchange extends ServerExchange {
       else this.#submit(textResponse(500, error.message));
     }
     // RFC 9113 §8.1
-    if (this.#uploading) this.#link.session.reset(stream, ErrorCode.NoError);
+    if (this.uploading) this.#link.session.reset(stream, ErrorCode.NoError);
   }
 
   /** False if any of it had to be queued. */
@@ -79,6 +88,7 @@ export class Http2Exchange extends ServerExchange {
 /** What the exchanges of one HTTP/2 connection share. */
 export interface Http2Link {
   readonly session: Session<Http2Exchange>;
+  readonly stage: Http2Stage;
   ignoredStreams: number;
   queuedResponses: number;
 }

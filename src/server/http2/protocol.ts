@@ -7,10 +7,11 @@ import {
   type HeadersKind,
   Session,
   type SessionHandler,
+  type SessionOptions,
   type Stream,
 } from '../../h2/index.js';
 import { DEFAULT_FRAME_SIZE } from '../../h2/protocol.js';
-import { fieldValue, type Request } from '../../http/message.js';
+import { type Fields, fieldValue, type Request } from '../../http/message.js';
 import { endGracefully } from '../../transport/linger.js';
 import { SessionPump } from '../../transport/session-pump.js';
 import type { Connection } from '../connection/connection.js';
@@ -18,15 +19,15 @@ import { HeldInput } from '../connection/held-input.js';
 import type { Observation } from '../connection/observation.js';
 import type { Protocol } from '../connection/protocol.js';
 import { type Violation, violation } from '../connection/violation.js';
+import { Http2Stage, type StageOwner } from '../faults/http2-stage.js';
 import { Http2Exchange, type Http2Link } from './exchange.js';
 import { toRequest } from './request.js';
-import { sessionOptions } from './session-options.js';
 
 type ServerStream = Stream<Http2Exchange>;
 
 const CONTINUE = [':status', '100'];
 
-export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, Http2Link {
+export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, Http2Link, StageOwner {
   readonly session: Session<Http2Exchange>;
   ignoredStreams = 0;
   queuedResponses = 0;
@@ -41,11 +42,12 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
   #adopted: Http2Exchange | undefined;
   /** Complete requests whose answers are not made until there is room for them, oldest first. */
   #deferred: Set<Http2Exchange> | undefined;
+  #stage: Http2Stage | undefined;
 
-  constructor(connection: Connection) {
+  constructor(connection: Connection, options: SessionOptions) {
     this.#connection = connection;
     this.#limits = connection.host.config.limits;
-    this.session = new Session('server', this, sessionOptions(connection.host.config));
+    this.session = new Session('server', this, options);
     this.#pump = new SessionPump(connection.socket, this.session, connection.tracer?.tap('server'), connection);
   }
 
@@ -60,6 +62,20 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     if (stream.closure !== undefined) exchange.close();
     exchange.hold(request.body.length);
     this.#adopted = exchange;
+  }
+
+  get stage(): Http2Stage {
+    this.#stage ??= new Http2Stage(this.#connection, this, this.#pump);
+    return this.#stage;
+  }
+
+  answerPush(promised: Stream, fields: Fields): void {
+    new Http2Exchange(this.#connection, toRequest([...fields]), this, promised as ServerStream, false).dispatch();
+  }
+
+  countQueued(change: number): void {
+    this.queuedResponses += change;
+    if (change < 0 && this.#deferred !== undefined) this.#dispatchDeferredSoon();
   }
 
   get established(): boolean {
@@ -83,6 +99,7 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     if (!this.session.awaitingRest) this.#input.clear();
     if (!this.session.finished) this.#input.read(bytes.length);
     this.#pump.receive(bytes);
+    this.#stage?.pollWatchers();
   }
 
   receiveEnd(): void {
@@ -92,6 +109,7 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
   closed(): void {
     this.#deferred = undefined;
     this.session.close();
+    this.#stage?.close();
   }
 
   drain(): void {
@@ -157,6 +175,14 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     this.#deferred ??= new Set();
     this.#deferred.add(exchange);
     exchange.hold(0);
+  }
+
+  onDrain(stream: ServerStream): void {
+    stream.context?.wire?.drained();
+  }
+
+  onPingAck(): void {
+    if (this.#stage?.unansweredPings) this.#stage.unansweredPings--;
   }
 
   onStreamClose(stream: ServerStream): void {

@@ -1,0 +1,108 @@
+import { ErrorCode } from '../../h2/protocol.js';
+import { cleanFieldValue, isFieldName } from '../../http/field-syntax.js';
+import { isConnectionSpecific } from '../../http/message.js';
+import { toOctets } from '../../http/octets.js';
+import type { ReplyConfig, RuleConfig, TemplateConfig } from '../config.js';
+import type { ConnectionFaults, Lateness, ReplyFaults, Step } from '../faults.js';
+import type { MockResponse } from '../mock-config.js';
+import type { MockConnection, MockDuration, MockGeneratedPayload, MockInformational } from '../mock-faults.js';
+import type { Place } from '../place.js';
+import { quote } from '../problem.js';
+import { durationOf, fieldsOf, hexOf, pathOf, settingsOf } from './step-values.js';
+import { goAwayOf, normaliseSteps, normaliseWire } from './steps.js';
+
+/** What the normal way of sending comes to. The reset stops an upload that is still going on (RFC 9113 §8.1). */
+const NORMAL_WIRE: readonly Step[] = [
+  { do: 'respond' },
+  { do: 'rst-stream', code: ErrorCode.NoError, stream: 'this', optional: true },
+];
+
+/** Undefined for a response that is simply sent. */
+export function normaliseReplyFaults(response: MockResponse, place: Place): ReplyFaults | undefined {
+  const { wire, times, 'times-per': per, 'bytes-per-second': bytesPerSecond } = response;
+  const { gzip = false, 'grpc-prefix': grpcPrefix = false, 'answer-early': early = false } = response;
+  if (per !== undefined && times === undefined) place.at('times-per').error('there is nothing to count. Add "times".');
+  if (wire !== undefined && response['status-code'] === 0 && !place.at('status-code').isStandIn) {
+    place.at('wire').error('a "status-code" of 0 never answers, so these steps would not run. Give it a status.');
+  }
+  const prelude = preludeOf(response, place);
+  const paced = bytesPerSecond === undefined ? undefined : NORMAL_WIRE;
+  const steps = wire === undefined ? paced : normaliseWire(wire, place.at('wire'));
+  const turns = times === undefined ? undefined : { count: times, per: per ?? 'mock' };
+  if (!(prelude.length > 0 || steps || turns || gzip || grpcPrefix || early)) return undefined;
+  return { prelude, wire: steps, bytesPerSecond, gzip, grpcPrefix, early, turns };
+}
+
+function preludeOf({ informational = [], push = [], delay }: MockResponse, place: Place): Step[] {
+  const steps = informational.map((answer, index) => informationalOf(answer, place.at('informational', index)));
+  for (const [index, text] of push.entries()) {
+    const path = pathOf(text, place.at('push', index));
+    steps.push({ do: 'push-promise', stream: 'this', path, answer: true, optional: true });
+  }
+  if (delay !== undefined) steps.push({ do: 'sleep', duration: durationOf(delay, place.at('delay')) });
+  return steps;
+}
+
+function informationalOf({ 'status-code': status, fields = [] }: MockInformational, place: Place): Step {
+  const cure = 'Use a "headers" step to send it all the same.';
+  // RFC 9113 §8.6
+  if (status === 101) place.at('status-code').error(`101 would switch protocols. ${cure}`);
+  const add = fieldsOf(fields, place.at('fields')).map((item, at) => {
+    if (at % 2 === 1) return cleanFieldValue(item);
+    const name = item.toLowerCase();
+    if (!isFieldName(name) || isConnectionSpecific(name) || name === 'content-length') {
+      place.at('fields', at / 2).error(`a 1xx answer cannot have the header ${quote(item)}. ${cure}`);
+    }
+    return name;
+  });
+  return { do: 'headers', stream: 'this', status, add, end: false };
+}
+
+export function generatedBody(
+  { bytes, fill, 'prefix-hex': hex = '' }: MockGeneratedPayload,
+  place: Place,
+): TemplateConfig {
+  const prefix = hexOf(hex, place.at('prefix-hex'));
+  return { literals: [prefix + ''.padEnd(bytes, toOctets(fill || '\0'))], arguments: [] };
+}
+
+/** Checks what a service's responses ask of each other, and keeps those with `times` out of the draw by weight. */
+export function reconcileReplies(replies: ReplyConfig[], rules: readonly RuleConfig[], place: Place): ReplyConfig[] {
+  const early = replies.findIndex(({ faults }) => faults?.early);
+  if (early >= 0 && rules.some(({ on }) => on === 'payload')) {
+    place.at(early, 'answer-early').error("the service's payload rules need the whole body. Remove them, or this.");
+  }
+  const lasting = replies.filter(({ faults }) => faults?.turns === undefined);
+  if (lasting.length === replies.length) return replies;
+  if (lasting.length === 0)
+    place.error('every response has "times". Add one without it, for the requests that follow.');
+  const fallback = lasting.every(({ weight }) => weight === 0) ? lasting[0] : undefined;
+  return replies.map((reply) => {
+    if (reply === fallback) return { ...reply, weight: 1 };
+    return lasting.includes(reply) ? reply : { ...reply, weight: 0 };
+  });
+}
+
+export function normaliseConnection(connection: MockConnection, place: Place): ConnectionFaults {
+  const { settings = {}, goaway, wire = [{ do: 'preface' }], times } = connection;
+  const { 'after-requests': afterRequests, 'after-ms': afterMs } = goaway ?? {};
+  if (goaway !== undefined && (afterRequests ?? afterMs) === undefined) {
+    place.at('goaway').error('this does not say when. Add "after-requests" or "after-ms".');
+  }
+  return {
+    settings: settingsOf(settings, place.at('settings')),
+    settingsAck: latenessOf(connection['settings-ack'], place.at('settings-ack')),
+    pingAck: latenessOf(connection['ping-ack'], place.at('ping-ack')),
+    windowUpdate: latenessOf(connection['window-update'], place.at('window-update')),
+    goAway: goaway && { step: goAwayOf(goaway, place.at('goaway')), afterRequests, afterMs },
+    wire: normaliseSteps(wire, 'connection', place.at('wire')),
+    times,
+  };
+}
+
+function latenessOf(value: MockDuration | 'never' | undefined, place: Place): Lateness {
+  if (value === undefined || value === 'never') return value;
+  if (typeof value === 'object') return durationOf(value, place);
+  place.error(`${quote(value)} does not say how late. Use "never", or a duration such as { "ms": 500 }.`);
+  return undefined;
+}
