@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:http2';
+import { Server } from 'node:net';
 import { CLI, folderWith, service, spawnProgram, startCommand } from '../support/mock.js';
 
 const everything = service('all', { body: 'unhandled' });
@@ -87,7 +88,7 @@ export const h2Upstream = (t, handler) => listening(t, createServer(handler));
 
 /** An authority that refuses connections. */
 export async function closedAuthority() {
-  const server = createServer();
+  const server = new Server();
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const { port } = server.address();
   await once(server.close(), 'close');

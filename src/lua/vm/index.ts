@@ -11,7 +11,7 @@
 //       return WAIT;
 //     },
 //   });
-//   vm.start(vm.loadFile('main.lua'), [], { done(results, context) {}, failed(error, context) {} }, context);
+//   vm.start(vm.load(source, '@main.lua'), [], { done(results, context) {}, failed(error, context) {} }, context);
 import { openStandardLibrary } from '../stdlib/index.js';
 import { LuaVm } from './vm.js';
 

@@ -1,19 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { type Octets, toOctets } from '../../http/octets.js';
+import type { Octets } from '../../http/octets.js';
 import { beginBudget, endBudget } from './budget.js';
 import { compile, instantiate, type Prototype } from './compiler.js';
 import { LuaTable } from './table.js';
 import { Task, type TaskObserver } from './task.js';
 import { Thread } from './thread.js';
-import {
-  type Closure,
-  LuaError,
-  type LuaFunction,
-  LuaUserdata,
-  type LuaValue,
-  type TypeName,
-  typeName,
-} from './values.js';
+import { type Closure, LuaError, LuaUserdata, type LuaValue, type TypeName, typeName } from './values.js';
 
 const MAX_IDLE_THREADS = 32;
 const MAX_IDLE_SLOTS = 1024;
@@ -79,11 +70,6 @@ export class LuaVm {
   /** Compiles a chunk, or throws a LuaError. Name it as Lua does: `@file` or `=label`. */
   load(source: Octets, chunkName: Octets): Closure {
     return instantiate(compileOnce(source, chunkName), this.globals);
-  }
-
-  /** Throws Node's error if the file cannot be read, and a LuaError if it is malformed. */
-  loadFile(path: string): LuaFunction {
-    return this.load(readFileSync(path, 'latin1'), `@${toOctets(path)}`);
   }
 
   /** Calls a function that cannot wait, within the budget. Returns its results or throws a LuaError. */
