@@ -15,7 +15,9 @@ export interface ReplyFaults {
   readonly gzip: boolean;
   readonly grpcPrefix: boolean;
   readonly early: boolean;
-  readonly turns: { readonly count: number; readonly per: 'mock' | 'connection' } | undefined;
+  readonly turns:
+    | { readonly count: number; readonly per: 'mock' | 'connection'; readonly resetMs?: number }
+    | undefined;
 }
 
 export interface ConnectionFaults {

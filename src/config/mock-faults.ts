@@ -20,6 +20,8 @@ export interface MockResponseFaults {
   /** Take the first so many requests of the service, and then no more. */
   times?: number;
   'times-per'?: 'mock' | 'connection';
+  /** Count `times` afresh after this long without a request. */
+  'times-reset-ms'?: number;
   /** Answer when the request's headers arrive. */
   'answer-early'?: boolean;
   /** Replaces the normal way of sending the response. */

@@ -19,16 +19,18 @@ const NORMAL_WIRE: readonly Step[] = [
 
 /** Undefined for a response that is simply sent. */
 export function normaliseReplyFaults(response: MockResponse, place: Place): ReplyFaults | undefined {
-  const { wire, times, 'times-per': per, 'bytes-per-second': bytesPerSecond } = response;
+  const { wire, times, 'times-per': per, 'times-reset-ms': resetMs, 'bytes-per-second': bytesPerSecond } = response;
   const { gzip = false, 'grpc-prefix': grpcPrefix = false, 'answer-early': early = false } = response;
-  if (per !== undefined && times === undefined) place.at('times-per').error('there is nothing to count. Add "times".');
+  for (const key of ['times-per', 'times-reset-ms'] as const) {
+    if (key in response && times === undefined) place.at(key).error('there is nothing to count. Add "times".');
+  }
   if (wire !== undefined && response['status-code'] === 0 && !place.at('status-code').isStandIn) {
     place.at('wire').error('a "status-code" of 0 never answers, so these steps would not run. Give it a status.');
   }
   const prelude = preludeOf(response, place);
   const paced = bytesPerSecond === undefined ? undefined : NORMAL_WIRE;
   const steps = wire === undefined ? paced : normaliseWire(wire, place.at('wire'));
-  const turns = times === undefined ? undefined : { count: times, per: per ?? 'mock' };
+  const turns = times === undefined ? undefined : { count: times, per: per ?? 'mock', resetMs };
   if (!(prelude.length > 0 || steps || turns || gzip || grpcPrefix || early)) return undefined;
   return { prelude, wire: steps, bytesPerSecond, gzip, grpcPrefix, early, turns };
 }

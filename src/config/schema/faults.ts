@@ -32,6 +32,7 @@ export const responseFaultKeys: Properties = {
   'grpc-prefix': flag('gRPC prefix', 'Make the body one gRPC message.'),
   times: count('Times', 'Take the first so many requests of the service, whatever the weights, and then no more.'),
   'times-per': choice('Scope', 'What times is counted for. The whole mock by default.', ['mock', 'connection']),
+  'times-reset-ms': count('Reset', 'Count times afresh after this long without a request.'),
   'answer-early': flag('Answer early', "Answer when the request's headers arrive."),
   wire: stepList('Wire', 'Steps that replace the normal way of sending the response.'),
 };

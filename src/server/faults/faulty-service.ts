@@ -51,7 +51,8 @@ export class FaultyService {
   #replyInTurn({ connection }: ConnectedExchange): Reply | undefined {
     for (const reply of this.#faulty.keys()) {
       const turns = reply.config.faults?.turns;
-      if (turns && takeTurn(turns.per === 'mock' ? this.#mock : connection, turns, turns.count)) return reply;
+      const scope = turns?.per === 'mock' ? this.#mock : connection;
+      if (turns && takeTurn(scope, turns, turns.count, turns.resetMs)) return reply;
     }
     return undefined;
   }
