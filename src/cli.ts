@@ -12,6 +12,8 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['get', () => import('./cli/get.js')],
   ['init', () => import('./cli/init.js')],
   ['load', () => import('./cli/load.js')],
+  ['scenario', () => import('./cli/scenario.js')],
+  ['test-client', () => import('./cli/test-client.js')],
 ]);
 
 async function main(args: string[]): Promise<number> {

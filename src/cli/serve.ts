@@ -18,6 +18,8 @@ const USAGE = `Usage: h2mock CONFIG [flags]     Serve a mock
        h2mock check CONFIG...    Report what is wrong with a config
        h2mock get URL...         Fetch URLs, and show their frames
        h2mock load URI...        Benchmark a server
+       h2mock scenario NAME      Serve a named misbehaviour; --list shows them
+       h2mock test-client -- CMD Judge an HTTP/2 client against those scenarios
        h2mock cert [FOLDER]      Make certificates for local TLS and mTLS
 
 Each command has its own --help.

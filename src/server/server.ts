@@ -25,6 +25,7 @@ export class Server implements Host {
   site: Site;
   /** May be set or cleared at any time. */
   observer: Observer | undefined = undefined;
+  tap: Host['tap'] = undefined;
   draining = false;
   /** As accepted: those that are still shaking hands have no connection yet. */
   readonly #sockets = new Set<Socket>();

@@ -1,5 +1,6 @@
 import type { Config } from '../../config/config.js';
 import type { Log } from '../../text/log.js';
+import type { WireTap } from '../../transport/session-pump.js';
 import type { Observer } from '../observer.js';
 import type { Site } from '../site.js';
 import type { MemoryBudget } from './memory-budget.js';
@@ -10,6 +11,8 @@ export interface Host {
   readonly config: Config;
   readonly site: Site;
   readonly observer: Observer | undefined;
+  /** Sees each HTTP/2 connection's bytes, in place of the verbose trace. */
+  readonly tap: (() => WireTap) | undefined;
   readonly budget: MemoryBudget;
   readonly log: Log;
   readonly draining: boolean;

@@ -48,7 +48,8 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     this.#connection = connection;
     this.#limits = connection.host.config.limits;
     this.session = new Session('server', this, options);
-    this.#pump = new SessionPump(connection.socket, this.session, connection.tracer?.tap('server'), connection);
+    const tap = connection.host.tap?.() ?? connection.tracer?.tap('server');
+    this.#pump = new SessionPump(connection.socket, this.session, tap, connection);
   }
 
   /**

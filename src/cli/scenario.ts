@@ -1,0 +1,89 @@
+// `h2mock scenario`: lists, prints and serves the servers that misbehave by name.
+import { loadConfig } from '../config/load.js';
+import { objectSource } from '../config/source.js';
+import { runMock } from '../mock/mock.js';
+import { annotatedConfig, describeDuty, findScenario, matchScenarios } from '../scenarios/catalogue.js';
+import type { Scenario } from '../scenarios/scenario.js';
+import { throwawayTls } from '../scenarios/throwaway-tls.js';
+import { lineLog, writeToStderr } from '../text/line-log.js';
+import { announce } from './announce.js';
+import { type Arguments, integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
+import { curlLine } from './curl-line.js';
+import { closeOnSignal } from './signals.js';
+
+const COMMAND = 'h2mock scenario';
+
+const USAGE = `Usage: h2mock scenario NAME [flags]       Serve a scenario, on any path and method
+       h2mock scenario NAME --print       Print its config, to copy and change
+       h2mock scenario --list [PATTERN]   Say what each does, and what a correct client does
+
+      --port N              Listen on this port; 0 picks a free one. The default is 8081
+      --address ADDRESS     Listen on this address, not 127.0.0.1; * is all of them
+      --tls                 Serve TLS with a new certificate, and print the path of its authority's
+      --cert FILE           Serve TLS with this certificate (PEM)
+      --key FILE            Its private key, unless that is in the same file
+  -v, --verbose             Print every frame
+  -h, --help                Show this help
+`;
+
+const OPTIONS = {
+  list: { type: 'boolean' },
+  print: { type: 'boolean' },
+  port: { type: 'string' },
+  address: { type: 'string' },
+  tls: { type: 'boolean' },
+  cert: { type: 'string' },
+  key: { type: 'string' },
+  verbose: { type: 'boolean', short: 'v' },
+  help: { type: 'boolean', short: 'h' },
+} as const;
+
+type Flags = Arguments<typeof OPTIONS>['values'];
+
+export async function run(args: string[]): Promise<number> {
+  const { values: flags, positionals } = parseArguments(COMMAND, args, OPTIONS);
+  if (flags.help) return printHelp(USAGE);
+  if (flags.list) return printHelp(list(matchScenarios(positionals.length === 0 ? ['*'] : positionals)));
+  if (positionals.length !== 1) throw usageError(COMMAND, 'Name one scenario, or give --list.');
+  if (flags.key !== undefined && flags.cert === undefined) throw usageError(COMMAND, '--key needs --cert.');
+  const scenario = findScenario(positionals[0]);
+  const written = { ...flagKeys(flags), ...annotatedConfig(scenario) };
+  const generatesCertificate = flags.tls === true && flags.cert === undefined;
+  if (flags.print) {
+    if (generatesCertificate) throw usageError(COMMAND, 'A printed config needs --cert and --key for TLS.');
+    return printHelp(`${JSON.stringify(written, undefined, 2)}\n`);
+  }
+
+  const loaded = loadConfig(objectSource(written)).config;
+  const generated = generatesCertificate ? throwawayTls() : undefined;
+  const config = { ...loaded, tls: generated?.tls ?? loaded.tls };
+  const mock = await runMock(config, { log: lineLog(writeToStderr), printStatistics: false });
+  const closed = closeOnSignal(mock);
+  if (generated !== undefined) process.stdout.write(`cacert: ${generated.caPath}\n`);
+  announce(config, mock);
+  writeToStderr(`${scenario.server}.\n${describeDuty(scenario)}.\n`);
+  writeToStderr(`Try: ${curlLine({ ...config, services: [] }, mock.url)}\n`);
+  await closed;
+  return 0;
+}
+
+/** The config keys that the flags stand for. */
+function flagKeys({ port, address, cert, key = cert, verbose }: Flags): object {
+  return {
+    address,
+    port: port === undefined ? undefined : integerFlag('--port', port, 0, 65_535),
+    'cert-file': cert,
+    'private-key-file': key,
+    verbose,
+  };
+}
+
+function list(scenarios: readonly Scenario[]): string {
+  const width = Math.max(...scenarios.map(({ name }) => name.length)) + 2;
+  const entries = scenarios.map((scenario) => {
+    const { name, server, origin } = scenario;
+    const lines = [server, describeDuty(scenario), ...(origin === undefined ? [] : [`From ${origin}`])];
+    return `${name.padEnd(width)}${lines.join(`\n${' '.repeat(width)}`)}\n`;
+  });
+  return entries.join('');
+}

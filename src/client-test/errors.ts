@@ -1,0 +1,37 @@
+// Whether a client raised the error that a fault calls for (RFC 9113 §5.4).
+import { ErrorCode, errorCodeName } from '../h2/index.js';
+import { PROBE } from '../scenarios/parts.js';
+import type { ExpectedError } from '../scenarios/scenario.js';
+import { type Complaint, connectionErrors, describeComplaint, type Evidence, type Finding } from './finding.js';
+import { framesFrom } from './recording.js';
+import type { Run } from './run.js';
+
+/** RFC 9113 §5.4: these can always stand in for a more specific code. */
+const GENERIC_CODES: readonly number[] = [ErrorCode.Protocol, ErrorCode.Internal];
+
+export function checkError({ scope, code }: ExpectedError, { run }: Evidence): Finding | undefined {
+  // RFC 9113 §5.4.1: any stream error may be treated as a connection error.
+  const complaints = [...connectionErrors(run), ...resets(scope, run)];
+  if (complaints.some((each) => each.code === code || GENERIC_CODES.includes(each.code))) return undefined;
+  if (complaints.length > 0) {
+    // Any "applicable" code is allowed, and that is a matter of opinion.
+    return { reason: `it sent ${describeComplaint(complaints[0])}, not ${errorCodeName(code)}`, level: 'SHOULD' };
+  }
+  if (wentOn(scope, run)) return { reason: `it went on with the connection, and raised no ${scope} error` };
+  // RFC 9113 §5.4.1: closing is a connection error too. Only the GOAWAY is missing.
+  return { reason: `it closed the connection without GOAWAY(${errorCodeName(code)})`, level: 'SHOULD' };
+}
+
+function resets(scope: ExpectedError['scope'], { connections }: Run): Complaint[] {
+  if (scope === 'connection') return [];
+  const parity = scope === 'stream' ? 1 : 0;
+  return framesFrom('client', 'RST_STREAM', connections.flat()).filter(({ streamId }) => streamId % 2 === parity);
+}
+
+/** It answered a PING that came after the fault. */
+function wentOn(scope: ExpectedError['scope'], { connections }: Run): boolean {
+  // A stream's fault may be found by a higher layer, after the PING has been answered, and end in a close.
+  if (scope === 'stream') return false;
+  const pings = framesFrom('client', 'PING', connections.flat());
+  return pings.some(({ ack, data }) => ack && data.toString('latin1').startsWith(PROBE));
+}

@@ -1,0 +1,32 @@
+import { ErrorCode, errorCodeName } from '../h2/index.js';
+import type { Level } from '../scenarios/scenario.js';
+import type { Baseline } from './baseline.js';
+import { type FrameOf, framesFrom } from './recording.js';
+import type { Run } from './run.js';
+
+export interface Evidence {
+  readonly run: Run;
+  readonly baseline: Baseline;
+  /** What the client told its user. */
+  readonly succeeded: boolean;
+}
+
+/** Something that a client did wrong. */
+export interface Finding {
+  readonly reason: string;
+  /** The scenario's, unless given. */
+  readonly level?: Level;
+}
+
+export type Check = (evidence: Evidence) => Finding | undefined;
+
+export type Complaint = FrameOf<'GOAWAY' | 'RST_STREAM'>;
+
+/** The client's GOAWAY frames that name an error. */
+export function connectionErrors({ connections }: Run): Complaint[] {
+  return framesFrom('client', 'GOAWAY', connections.flat()).filter(({ code }) => code !== ErrorCode.NoError);
+}
+
+export function describeComplaint({ type, code }: Complaint): string {
+  return `${type}(${errorCodeName(code)})`;
+}
