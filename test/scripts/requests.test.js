@@ -3,6 +3,8 @@ import { createServer as createHttp1Server } from 'node:http';
 import { createSecureServer } from 'node:http2';
 import { describe, test } from 'node:test';
 import { ca, client, server } from '../support/certificates.js';
+import { folderWith, spawnProgram } from '../support/mock.js';
+import { needs } from '../support/programs.js';
 import { closedAuthority, h2Upstream, linesOf, listening } from './harness.js';
 
 function describeRequest(request, response) {
@@ -98,6 +100,18 @@ describe('a request from a script', { concurrency: 4 }, () => {
     for (const trust of [['--cacert', ca.certFile], ['--insecure']]) {
       assert.deepEqual(await linesOf(source, { args: [...identity, ...trust] }), ['200\t2.0 GET / -\tnil\tnil']);
     }
+  });
+
+  test("queues at nghttpd's stream limit", needs('nghttpd'), async (t) => {
+    const [address, port] = (await closedAuthority()).split(':');
+    const flags = ['--no-tls', '-a', address, '-m', '2', '-d', folderWith({ page: 'text' }), port];
+    const { child } = spawnProgram('nghttpd', flags);
+    t.after(() => child.kill());
+    const lines = await linesOf(`local url, sent = "http://${address}:${port}/page", {}
+      while make_connection(url) == -1 do sleep_for_ms(20) end
+      for i = 1, 50 do sent[i] = { send_http_request(parse_uri(url), "", 60000) } end
+      for i = 1, 50 do print((select(2, await_response(unpack(sent[i]))))) end`);
+    assert.deepEqual(lines, Array(50).fill('text'));
   });
 
   test('shares as many connections as the script asks for', async (t) => {
