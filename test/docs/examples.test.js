@@ -111,7 +111,8 @@ test('the program forwards', async (t) => {
 });
 
 test('the module examples print what their comments show', async () => {
-  const proto = 'syntax = "proto3"; package shop; enum Size { SMALL = 0; LARGE = 1; } message Item { string name = 1; Size size = 2; }';
+  const proto =
+    'syntax = "proto3"; package shop; enum Size { SMALL = 0; LARGE = 1; } message Item { string name = 1; Size size = 2; }';
   for (const source of codeBlocks('docs/lua-modules.md', 'lua')) {
     const cwd = folderWith({ 'main.lua': source, 'shop.proto': proto });
     const { stdout } = await runCommand(['--script=main.lua'], { cwd });
@@ -126,7 +127,11 @@ test('the store’s example runs', async () => {
 });
 
 test('every link between pages leads to a file, and to a heading in it', () => {
-  const anchorOf = (heading) => heading.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-');
+  const anchorOf = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-');
   for (const page of PAGES) {
     const from = new URL(page, ROOT);
     for (const [, link] of readFileSync(from, 'utf8').matchAll(/\]\((?!https?:)([^)\s]+)\)/g)) {
