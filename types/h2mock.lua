@@ -15,6 +15,42 @@
 ---The type of the global `customize_response`, which a response's script defines.
 ---@alias h2mock.Customizer fun(request_headers: h2mock.Headers, request_payload: string, headers: h2mock.OutgoingHeaders, payload: string): h2mock.OutgoingHeaders?, string?, h2mock.OutgoingHeaders?
 
+---A step of docs/faults.md, with its action first and `_` for `-` in its keys: `{ "data", frame_bytes = 5 }`.
+---@alias h2mock.Step table
+
+---An answer that is sent a piece at a time. Each method waits while the client is slow to read, and gives false if
+---the client has left or the response was over already.
+---@class h2mock.Stream
+local Stream = {}
+
+---Sends body bytes, after the headers if they have not gone. An empty string sends only those.
+---@param bytes string
+---@return boolean sent
+function Stream:write(bytes) end
+
+---As `write`, with gRPC's 5-byte prefix in front.
+---@param message string
+---@return boolean sent
+function Stream:write_message(message) end
+
+---Runs steps. None of them ends the stream, unless it is `respond` or says `end_stream = true`.
+---@param steps h2mock.Step[]
+---@return boolean sent
+function Stream:run(steps) end
+
+---Sends what is left of the response, and ends it.
+---@param trailers? h2mock.OutgoingHeaders
+---@return boolean sent
+function Stream:finish(trailers) end
+
+---Begins a streamed answer, and sends nothing yet. Without an address, it is for the request that is being handled.
+---@param address h2mock.Address
+---@param headers h2mock.OutgoingHeaders
+---@param payload? string The body that `data` steps and `finish` draw on.
+---@return h2mock.Stream
+---@overload fun(headers: h2mock.OutgoingHeaders, payload?: string): h2mock.Stream
+function open_response(address, headers, payload) end
+
 ---Sets a key in the map that all scripts and workers share.
 ---@param key string
 ---@param value string|number

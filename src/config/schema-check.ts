@@ -103,6 +103,7 @@ function describe(value: unknown): string {
 function typeCure(value: unknown, schema: Schema): string {
   const { type } = schema;
   if (type === 'array' && value !== null && typeof value === 'object') return 'Put it in [ ].';
+  if (type === 'object' && typeof value === 'number' && schema.properties?.ms) return `Write { "ms": ${value} }.`;
   if (type === 'string' && value !== null && schema.enum === undefined) {
     return typeof value === 'object'
       ? 'Put it in double quotes, and write those inside it as \\".'

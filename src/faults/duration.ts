@@ -1,9 +1,7 @@
 import type { Duration } from '../config/faults.js';
 import type { Random } from '../router/random.js';
 
-/** A fixed duration takes nothing from the random sequence. */
 export function drawMs({ minMs, maxMs, logNormal }: Duration, random: Random): number {
-  if (minMs === maxMs) return minMs;
   if (logNormal === undefined) return minMs + random.fraction() * (maxMs - minMs);
   const ms = logNormal.medianMs * Math.exp(logNormal.sigma * standardNormal(random));
   return Math.min(Math.max(ms, minMs), maxMs);

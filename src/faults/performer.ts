@@ -2,9 +2,9 @@
 //
 // The work is written as generators. One yields when it has to wait, with the time at which to look again if there is
 // one. It may be resumed early, so every wait is a loop around its condition.
-import type { Step } from '../config/faults.js';
+import type { Duration, Step } from '../config/faults.js';
 import { type Body, type Response, sliceBody } from '../http/message.js';
-import type { Random } from '../router/random.js';
+import { Random } from '../router/random.js';
 import { drawMs } from './duration.js';
 import { isInterim, promisedFields, Remainder } from './remainder.js';
 import type { Wire } from './wire.js';
@@ -24,7 +24,9 @@ const REST = { stream: 'this', end: 'if-complete' } as const;
 export class Performer {
   readonly remainder: Remainder;
   readonly #wire: Wire;
-  readonly #random: Random;
+  /** Drawn at once, so that the mock's own sequence does not depend on when a step comes to wait. */
+  readonly #seed: number;
+  #random: Random | undefined;
   readonly #bytesPerMs: number;
   /** When the bytes that have been paced so far were due. */
   #pacedUntilMs = 0;
@@ -35,7 +37,7 @@ export class Performer {
   constructor(wire: Wire, response: Response, random: Random, bytesPerSecond = Infinity) {
     this.remainder = new Remainder(response, wire.request.method === 'HEAD');
     this.#wire = wire;
-    this.#random = random;
+    this.#seed = random.below(2 ** 32);
     this.#bytesPerMs = bytesPerSecond / 1000;
   }
 
@@ -43,7 +45,7 @@ export class Performer {
   *perform(steps: readonly Step[]): Work {
     for (const step of steps) {
       if (step.do === 'sleep') {
-        const untilMs = performance.now() + drawMs(step.duration, this.#random);
+        const untilMs = performance.now() + this.#draw(step.duration);
         while (performance.now() < untilMs) yield untilMs;
       } else {
         while (this.#wire.congested) yield;
@@ -61,10 +63,12 @@ export class Performer {
       case 'respond':
         return yield* this.#respond();
       case 'headers': {
+        if (step.optional && (remainder.headSent || wire.answered)) return;
         const fields = remainder.takeHeaders(step);
         return wire.headers(fields, step, (step.end === true || !isInterim(fields)) && remainder.ends(step));
       }
       case 'data':
+        if (step.optional && wire.answered) return;
         return yield* this.#data(remainder.takeData(step), step, remainder.ends(step));
       case 'trailers':
         // RFC 9113 §8.1: trailers end the stream, even if the body fell short.
@@ -80,6 +84,12 @@ export class Performer {
         if (step.do === 'rst-stream' && step.stream === 'this') remainder.ended = true;
         return wire.signal(step);
     }
+  }
+
+  #draw(duration: Duration): number {
+    if (duration.minMs === duration.maxMs) return duration.minMs;
+    this.#random ??= new Random(this.#seed);
+    return drawMs(duration, this.#random);
   }
 
   *#respond(): Work {

@@ -39,11 +39,7 @@ export class Run implements WireListener, Flushable {
 
   /** The response has been ended or reset, or the client has left. */
   get ended(): boolean {
-    return this.#over || this.#performer.remainder.ended;
-  }
-
-  get headSent(): boolean {
-    return this.#performer.remainder.headSent;
+    return this.#over || this.#wire.answered;
   }
 
   set trailers(fields: Fields | undefined) {

@@ -25,6 +25,8 @@ export interface Wire {
   readonly request: Request;
   /** What was sent waits for the client, and nothing more should be until the listener is woken. */
   readonly congested: boolean;
+  /** Our side of the message has been ended, in whatever way. */
+  readonly answered: boolean;
   /** The event of the last `expect` has yet to happen. */
   readonly expecting: boolean;
 
@@ -54,4 +56,8 @@ export interface Wire {
 export interface SteppedExchange extends Exchange {
   /** Only while it is open, and only once. */
   openRun(response: Response, bytesPerSecond?: number): Run;
+}
+
+export function isStepped(exchange: Exchange): exchange is SteppedExchange {
+  return 'openRun' in exchange;
 }

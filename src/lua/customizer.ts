@@ -119,6 +119,10 @@ class CustomizeJob extends RequestJob {
     this.#draft = draft;
   }
 
+  override get defaultStatus(): number {
+    return this.#draft.status;
+  }
+
   protected done(results: LuaValue[]): void {
     let response: Response;
     try {

@@ -42,6 +42,17 @@ async function grpcJsServer(t) {
 }
 
 describe('the example', { concurrency: 3 }, () => {
+  test('of streams serves grpc-js and server-sent events', async (t) => {
+    const { authority } = await attach(t, start('streams.lua'));
+    const client = new Greeter(authority, grpc.credentials.createInsecure(), { 'grpc.enable_http_proxy': 0 });
+    t.after(() => client.close());
+    const greetings = await client.Welcome({ name: 'Ada' }).toArray();
+    assert.deepEqual(greetings, [{ text: 'Hello, Ada' }, { text: 'Bonjour, Ada' }, { text: 'Hola, Ada' }]);
+    const events = (await fetch(`http://${authority}/events`, { headers: { 'last-event-id': '41' } })).body.getReader();
+    assert.match(Buffer.from((await events.read()).value).toString(), /^id: 42\ndata: tick\n\n/);
+    await events.cancel();
+  });
+
   test('UDM asks the UDR, and bears the load script', async (t) => {
     const udr = await attach(t, start('udr.json'));
     const udm = await attach(t, start('udm.lua', { UDR: udr.authority }));

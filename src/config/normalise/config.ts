@@ -4,7 +4,7 @@ import type { Config, Limits } from '../config.js';
 import type { MockConfig, MockLimits } from '../mock-config.js';
 import type { Place } from '../place.js';
 import type { Filled } from '../schema-check.js';
-import { normaliseConnection } from './faults.js';
+import { normaliseConnection, warnOfSplitCounts } from './faults.js';
 import { normaliseServices } from './service.js';
 import { normaliseTls } from './tls.js';
 
@@ -12,6 +12,7 @@ import { normaliseTls } from './tls.js';
 export function normaliseConfig(written: MockConfig, json: MockConfig, place: Place): Config {
   const config = written as Filled<MockConfig, 'no-tls-proto' | 'admin-port' | 'connection'>;
   const services = normaliseServices(config.Service, json?.Service, place.at('Service'));
+  if (config.threads !== 1) warnOfSplitCounts(config, place);
   return {
     folder: place.report.source.folder,
     address: normaliseAddress(config.address, place.at('address')),

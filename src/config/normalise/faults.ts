@@ -4,7 +4,7 @@ import { isConnectionSpecific } from '../../http/message.js';
 import { toOctets } from '../../http/octets.js';
 import type { ReplyConfig, RuleConfig, TemplateConfig } from '../config.js';
 import type { ConnectionFaults, Lateness, ReplyFaults, Step } from '../faults.js';
-import type { MockResponse } from '../mock-config.js';
+import type { MockConfig, MockResponse } from '../mock-config.js';
 import type { MockConnection, MockDuration, MockGeneratedPayload, MockInformational } from '../mock-faults.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
@@ -100,6 +100,18 @@ export function normaliseConnection(connection: MockConnection, place: Place): C
     wire: normaliseSteps(wire, 'connection', place.at('wire')),
     times,
   };
+}
+
+/** For a config with several workers. */
+export function warnOfSplitCounts({ connection, Service }: MockConfig, place: Place): void {
+  const message = 'each worker counts for itself. Set "threads" to 1 for an exact number.';
+  if (connection?.times !== undefined) place.at('connection', 'times').warn(message);
+  for (const [service, { Responses }] of Service.entries()) {
+    for (const [response, { times, 'times-per': per }] of Responses.entries()) {
+      if (times !== undefined && per !== 'connection')
+        place.at('Service', service, 'Responses', response, 'times').warn(message);
+    }
+  }
 }
 
 function latenessOf(value: MockDuration | 'never' | undefined, place: Place): Lateness {

@@ -186,6 +186,9 @@ function waitOf(step: MockStep<'wait'>, place: Place): Step {
   const { for: event, count, 'timeout-ms': timeoutMs = WAIT_TIMEOUT_MS } = step;
   const timed = DURATION_KEYS.find((key) => step[key] !== undefined);
   if (event === undefined) {
+    for (const key of ['count', 'timeout-ms'] as const) {
+      if (step[key] !== undefined) place.at(key).error('this needs "for". Add that, or remove this.');
+    }
     if (timed === undefined) place.error('this waits for nothing. Add "ms", or name an event with "for".');
     return { do: 'sleep', duration: durationOf(timed === undefined ? { ms: 0 } : step, place) };
   }

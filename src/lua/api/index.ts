@@ -5,6 +5,7 @@ import type { Runtime } from '../runtime/runtime.js';
 import { createVm, type LuaVm, type VmOptions } from '../vm/index.js';
 import { requestFunctions } from './requests.js';
 import { storeFunctions } from './store.js';
+import { streamFunctions } from './streams.js';
 import { timeFunctions } from './time.js';
 import { utilityFunctions } from './utilities.js';
 
@@ -14,6 +15,7 @@ export function createScriptVm(runtime: Runtime, options: VmOptions): LuaVm {
     ...utilityFunctions(options.seed),
     ...timeFunctions,
     ...requestFunctions,
+    ...streamFunctions(),
     ...storeFunctions(runtime.store),
   });
   installRapidjson(vm);

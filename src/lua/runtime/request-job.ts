@@ -1,3 +1,7 @@
+import type { Step } from '../../config/faults.js';
+import type { Run } from '../../faults/run.js';
+import { isStepped, type SteppedExchange } from '../../faults/wire.js';
+import { ErrorCode } from '../../h2/protocol.js';
 import type { Exchange } from '../../http/exchange.js';
 import type { Request, Response } from '../../http/message.js';
 import { escapeOctets } from '../../http/octets.js';
@@ -11,11 +15,14 @@ import type { Spot } from './shelf.js';
 /** Roughly what a waiting coroutine costs. */
 const JOB_BYTES = 4096;
 const MAX_LOGGED_PATH_BYTES = 200;
+const BREAK_OFF: readonly Step[] = [{ do: 'rst-stream', code: ErrorCode.Internal, stream: 'this', optional: true }];
 
 /** A job that a request began. */
 export abstract class RequestJob extends Job {
   /** Let go once it is answered or abandoned, since a script may keep its address for any time. */
   #exchange: Exchange | undefined;
+  /** Present while the answer is being streamed. */
+  #run: Run | undefined = undefined;
   readonly #log: Log;
   readonly #method: string;
   readonly #path: string;
@@ -33,7 +40,31 @@ export abstract class RequestJob extends Job {
     return this.#method === 'HEAD';
   }
 
+  /** For headers that name no status. */
+  get defaultStatus(): number {
+    return 200;
+  }
+
+  get canStream(): boolean {
+    return this.#exchange === undefined || isStepped(this.#exchange);
+  }
+
+  /** Undefined if there has been an answer, or the client has left. */
+  openRun(response: Response): Run | undefined {
+    if (!this.#exchange?.open || this.#run !== undefined) return undefined;
+    this.#run = (this.#exchange as SteppedExchange).openRun(response);
+    this.#run.onCancel = this.#clientLeft.bind(this);
+    return this.#run;
+  }
+
+  closeRun(): void {
+    this.#run?.close();
+    this.#run = undefined;
+    this.#exchange = undefined;
+  }
+
   respond(response: Response): void {
+    if (this.#run !== undefined) return;
     const exchange = this.#exchange;
     this.#exchange = undefined;
     exchange?.respond(response);
@@ -44,9 +75,16 @@ export abstract class RequestJob extends Job {
     if (this.#exchange !== undefined) this.#exchange.onAbort = this.#clientLeft.bind(this);
   }
 
-  /** Logs a failure, and answers 500 unless there has been an answer. */
+  /** Logs a failure, and answers 500 unless there has been an answer. One that is under way is broken off. */
   fail(problem: string): void {
     this.#log.error(`${this.#title}: ${problem}`);
+    if (this.#run?.begun) {
+      this.#run.perform(BREAK_OFF);
+      this.closeRun();
+      return;
+    }
+    this.#run?.stop();
+    this.#run = undefined;
     this.respond(scriptFailure());
   }
 
@@ -60,7 +98,7 @@ export abstract class RequestJob extends Job {
   }
 
   protected leaveUnanswered(): void {
-    this.#exchange?.ignore();
+    if (this.#run === undefined) this.#exchange?.ignore();
   }
 
   protected override released(): void {

@@ -53,7 +53,7 @@ export class Http1Wire extends ServerWire implements Wire {
     return this.#resetting || this.#outlet.pendingBytes > CONGESTED_BYTES;
   }
 
-  protected get answered(): boolean {
+  get answered(): boolean {
     return this.#ended;
   }
 

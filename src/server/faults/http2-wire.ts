@@ -31,7 +31,7 @@ export class Http2Wire extends ServerWire implements Wire {
     return this.#awaited !== undefined || this.#stage.congested;
   }
 
-  protected get answered(): boolean {
+  get answered(): boolean {
     return this.#stream === undefined || !this.#stage.breaker.isWritable(this.#stream);
   }
 

@@ -7,6 +7,7 @@ import type { HeadersKind, SessionOptions, Stream } from '../../h2/index.js';
 import { DEFAULT_WINDOW } from '../../h2/protocol.js';
 import { toEntries } from '../../h2/settings.js';
 import type { Response } from '../../http/message.js';
+import { Random } from '../../router/random.js';
 import type { Connection } from '../connection/connection.js';
 import type { Http2Exchange } from '../http2/exchange.js';
 import { Http2Protocol } from '../http2/protocol.js';
@@ -36,6 +37,8 @@ class MisbehavingProtocol extends Http2Protocol {
   readonly #connection: Connection;
   readonly #options: SessionOptions;
   readonly #faults: ConnectionFaults;
+  /** Its own, so that the mock's sequence does not depend on when frames arrive. */
+  readonly #random: Random;
   readonly #timers = new Set<Timer>();
   /** Until the preface has gone, the client's frames are not read: answers to them would come before it. */
   #holdingInput = true;
@@ -53,6 +56,7 @@ class MisbehavingProtocol extends Http2Protocol {
     this.#connection = connection;
     this.#options = options;
     this.#faults = faults;
+    this.#random = new Random(connection.host.site.random.below(2 ** 32));
     this.session.pause();
     // Not before the connection knows its protocol.
     queueMicrotask(() => connection.guard(() => this.#open()));
@@ -110,7 +114,7 @@ class MisbehavingProtocol extends Http2Protocol {
   #open(): void {
     if (this.#connection.socket.destroyed) return;
     const { wire, goAway } = this.#faults;
-    const run = new Run(new Http2Wire(this.stage), BLANK_RESPONSE, this.#connection.host.site.random);
+    const run = new Run(new Http2Wire(this.stage), BLANK_RESPONSE, this.#random);
     run.perform(wire, () => this.#readInput());
     run.close();
     const afterMs = goAway?.afterMs;
@@ -140,14 +144,14 @@ class MisbehavingProtocol extends Http2Protocol {
   #late(lateness: Lateness, action: () => void): void {
     if (lateness === undefined || lateness === 'never') return;
     const connection = this.#connection;
-    const { budget, site } = connection.host;
+    const { budget } = connection.host;
     const timer = new Timer(() => {
       this.#timers.delete(timer);
       budget.release(connection, TIMER_BYTES);
       connection.guard(action);
     });
     this.#timers.add(timer);
-    timer.start(performance.now() + drawMs(lateness, site.random));
+    timer.start(performance.now() + drawMs(lateness, this.#random));
     budget.charge(connection, TIMER_BYTES);
   }
 }

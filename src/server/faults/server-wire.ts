@@ -46,8 +46,7 @@ export abstract class ServerWire {
 
   protected abstract hasHappened(step: Step<'expect'>): boolean;
 
-  /** Our side of the message has been ended, in whatever way. */
-  protected abstract get answered(): boolean;
+  abstract get answered(): boolean;
 
   get expecting(): boolean {
     return this.expected !== undefined;
