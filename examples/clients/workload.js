@@ -19,7 +19,8 @@ export async function runWorkload(send) {
       fail(error);
     }
   };
-  await Promise.all(['/1', '/2', '/3'].map((path) => request('POST', path, UPLOAD)));
+  // undici lets only idempotent requests join others.
+  await Promise.all([request('POST', '/1', UPLOAD), request('PUT', '/2', UPLOAD), request('PUT', '/3', UPLOAD)]);
   await request('GET', '/4');
 }
 

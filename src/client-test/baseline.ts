@@ -61,6 +61,9 @@ function findProblem(run: Run, secure: boolean): string | undefined {
     const cure = secure ? 'Have it trust the authority in {cacert}' : 'If it needs TLS, add --tls';
     return `it connected, but made no HTTP/2 request. ${cure}`;
   }
+  if (run.attempts.some(({ method }) => method === 'HEAD')) {
+    return 'it sends HEAD, whose response has no body to spoil. Have it use another method';
+  }
   if (run.stopped !== undefined) return `${run.stopped}. Have it exit when it is done, or raise --timeout`;
   return run.status === 0 ? undefined : `it ended with ${run.status}. Have it exit with 0 when its requests succeed`;
 }
@@ -74,7 +77,7 @@ function beganAsHttp1(entries: readonly Entry[]): boolean {
 
 function explain(problem: string, { stderr, serverLog }: Run): string {
   return [
-    `The command does not work even with a server that behaves: ${problem}.`,
+    `The command cannot be tested. With a server that behaves, ${problem}.`,
     ...firstLines(stderr).map((line) => `  client: ${line}`),
     ...serverLog.map((line) => `  server: ${line}`),
   ].join('\n');

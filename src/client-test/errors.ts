@@ -8,11 +8,14 @@ import type { Run } from './run.js';
 
 /** RFC 9113 §5.4: these can always stand in for a more specific code. */
 const GENERIC_CODES: readonly number[] = [ErrorCode.Protocol, ErrorCode.Internal];
+/** RFC 9113 §8.4.2: a client may decline a push without looking at it. */
+const DECLINING_CODES: readonly number[] = [ErrorCode.Cancel, ErrorCode.RefusedStream];
 
 export function checkError({ scope, code }: ExpectedError, { run }: Evidence): Finding | undefined {
   // RFC 9113 §5.4.1: any stream error may be treated as a connection error.
   const complaints = [...connectionErrors(run), ...resets(scope, run)];
-  if (complaints.some((each) => each.code === code || GENERIC_CODES.includes(each.code))) return undefined;
+  const allowed = [code, ...GENERIC_CODES, ...(scope === 'promised stream' ? DECLINING_CODES : [])];
+  if (complaints.some((complaint) => allowed.includes(complaint.code))) return undefined;
   if (complaints.length > 0) {
     // Any "applicable" code is allowed, and that is a matter of opinion.
     return { reason: `it sent ${describeComplaint(complaints[0])}, not ${errorCodeName(code)}`, level: 'SHOULD' };

@@ -25,6 +25,11 @@ function checkFailure(evidence: Evidence): Finding | undefined {
   const toldToLeave = framesFrom('server', 'GOAWAY', run.connections.flat()).length > 0;
   const heldBack = toldToLeave && run.attempts.length < baseline.requests.length;
   if (heldBack && run.attempts.every(({ answered }) => answered)) return checkOutput(evidence);
+  // Words on standard error may be about a push that it declined, as nghttp's are.
+  const declined = framesFrom('client', 'RST_STREAM', run.connections.flat()).some(
+    ({ streamId }) => streamId % 2 === 0,
+  );
+  if (declined && run.status === 0) return checkSuccess(evidence);
   const [complaint] = connectionErrors(run);
   const how = complaint === undefined ? '' : `, and sent ${describeComplaint(complaint)}`;
   return { reason: `it failed a request that the server did nothing to fail${how}` };

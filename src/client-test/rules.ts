@@ -1,5 +1,5 @@
 // What particular scenarios ask of a client's frames.
-import { ErrorCode } from '../h2/index.js';
+import { ErrorCode, type Role } from '../h2/index.js';
 import { escapeOctets } from '../http/octets.js';
 import type { RuleName } from '../scenarios/scenario.js';
 import { type Attempt, attemptsOn } from './attempts.js';
@@ -20,6 +20,7 @@ export const RULES: Readonly<Record<RuleName, Check>> = {
   'keeps-connection': keepsConnection,
   'no-replay': noReplay,
   'no-stream-after-goaway': onEachConnection(noStreamAfterGoAway),
+  'no-unasked-ping-ack': onEachConnection(noUnaskedPingAck),
   reconnects,
   'resends-whole-body': resendsWholeBody,
   'respects-stream-limit': onEachConnection(respectsStreamLimit),
@@ -34,16 +35,23 @@ function onEachConnection(findFault: (entries: readonly Entry[]) => string | und
   };
 }
 
+function pingData(sender: Role, isAck: boolean, entries: readonly Entry[]): string[] {
+  const pings = framesFrom(sender, 'PING', entries).filter(({ ack = false }) => ack === isAck);
+  return pings.map(({ data }) => data.toString('hex'));
+}
+
 // RFC 9113 §6.7
 function acknowledgesPings(entries: readonly Entry[]): string | undefined {
-  const owed = framesFrom('server', 'PING', entries).filter(({ ack }) => !ack);
-  const total = owed.length;
-  for (const { data } of framesFrom('client', 'PING', entries).filter(({ ack }) => ack)) {
-    const index = owed.findIndex((ping) => ping.data.equals(data));
-    if (index < 0) return `it acknowledged a PING that it was not sent (${data.toString('hex')})`;
-    owed.splice(index, 1);
-  }
-  return owed.length === 0 ? undefined : `it left ${owed.length} of ${total} PINGs unanswered`;
+  const sent = pingData('server', false, entries).length;
+  const unanswered = sent - pingData('client', true, entries).length;
+  return unanswered > 0 ? `it left ${unanswered} of ${sent} PINGs unanswered` : undefined;
+}
+
+// RFC 9113 §6.7
+function noUnaskedPingAck(entries: readonly Entry[]): string | undefined {
+  const sent = new Set(pingData('server', false, entries));
+  const unasked = pingData('client', true, entries).find((data) => !sent.has(data));
+  return unasked && `it acknowledged a PING that it was not sent (${unasked})`;
 }
 
 // RFC 9113 §6.5.3

@@ -70,7 +70,7 @@ const CASES: readonly Scenario[] = [
       { do: 'wait', for: 'ping-ack', 'timeout-ms': 2000 },
       TRAILERS,
     ),
-    expectation: { outcome: 'delivers', rules: ['acknowledges-pings'] },
+    expectation: { outcome: 'delivers', rules: ['no-unasked-ping-ack', 'acknowledges-pings'] },
   },
   {
     name: 'max_streams',

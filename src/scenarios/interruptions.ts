@@ -156,7 +156,10 @@ export const INTERRUPTIONS: readonly Scenario[] = [
     client: 'send the request again over HTTP/1.1, or fail it',
     level: 'SHOULD',
     section: rfc9113('7'),
-    config: wired({ do: 'goaway', code: 'HTTP_1_1_REQUIRED', 'last-stream': 0 }, RESPOND),
+    config: {
+      connection: { goaway: { 'after-requests': 1, code: 'HTTP_1_1_REQUIRED', 'last-stream': 0 } },
+      ...serving(text()),
+    },
     expectation: { outcome: 'delivers' },
   },
 ];

@@ -53,13 +53,16 @@ export const LEGAL: readonly Scenario[] = [
     "Sets the reserved bit of a WINDOW_UPDATE's stream id, and of its increment",
     wired({ do: 'raw', hex: '000004 08 00 80000000 80000001' }, RESPOND),
   ),
-  tolerated(
-    'unasked-ping-ack',
-    '6.7',
-    'Acknowledges a PING that was never sent, which must get no answer',
-    wired({ do: 'ping', text: 'unasked', ack: true }, ...ROUND_TRIP, RESPOND),
-    'acknowledges-pings',
-  ),
+  {
+    name: 'unasked-ping-ack',
+    server: 'Acknowledges a PING that was never sent',
+    client: 'leave the acknowledgement unanswered',
+    level: 'MUST',
+    section: rfc9113('6.7'),
+    config: wired({ do: 'ping', text: 'unasked', ack: true }, ...ROUND_TRIP, RESPOND),
+    // The RFC does not say whether this is an error, and Node takes it for one.
+    expectation: { outcome: 'finishes', rules: ['no-unasked-ping-ack'] },
+  },
   tolerated(
     'priority-on-idle-stream',
     '6.3',

@@ -8,11 +8,11 @@ import {
   ONCE_PER_CONNECTION,
   PING_PROBE,
   RESPOND,
+  type ResponseKeys,
   ROUND_TRIP,
   rfc9113,
   serving,
   text,
-  wired,
 } from './parts.js';
 import type { Scenario } from './scenario.js';
 
@@ -20,6 +20,11 @@ const PATH = '/h2mock-pushed';
 const PROMISE = { do: 'push-promise', path: PATH, answer: false } as const;
 /** So that a client that took the promise does not wait for ever. Two round trips before it, a reset has arrived. */
 const WITHDRAW: MockStep = { do: 'rst-stream', stream: 'promised' };
+const FLOOD: MockStep = { do: 'repeat', times: 500, steps: [{ do: 'push-promise', path: PATH }] };
+
+function firstOnConnection(keys: ResponseKeys): MockConfig {
+  return serving(text({ ...ONCE_PER_CONNECTION, ...keys }), text());
+}
 
 function pushing(config: MockConfig): MockConfig {
   return alsoServing(config, ':path', PATH, { name: 'pushed', 'status-code': 204 });
@@ -30,10 +35,12 @@ function badPromise(name: string, section: string, server: string, field: string
   return {
     name,
     server,
-    client: 'reset the promised stream with PROTOCOL_ERROR',
+    client: 'reset the promised stream with PROTOCOL_ERROR, unless it declines the push anyway',
     level: 'MUST',
     section: rfc9113(section),
-    config: wired(promise, PING_PROBE, { do: 'wait', for: 'ping-ack' }, ...ROUND_TRIP, WITHDRAW, RESPOND),
+    config: firstOnConnection({
+      wire: [promise, PING_PROBE, { do: 'wait', for: 'ping-ack' }, ...ROUND_TRIP, WITHDRAW, RESPOND],
+    }),
     expectation: { outcome: 'finishes', error: { scope: 'promised stream', code: ErrorCode.Protocol }, needs: 'push' },
   };
 }
@@ -45,7 +52,7 @@ export const PUSH: readonly Scenario[] = [
     client: 'take or refuse the push, and deliver its own response',
     level: 'MUST',
     section: rfc9113('8.4'),
-    config: pushing(serving(text({ push: [PATH] }))),
+    config: pushing(firstOnConnection({ push: [PATH] })),
     expectation: { outcome: 'delivers', needs: 'push' },
   },
   {
@@ -54,15 +61,7 @@ export const PUSH: readonly Scenario[] = [
     client: 'deliver the response, or leave with ENHANCE_YOUR_CALM',
     level: 'SHOULD',
     section: rfc9113('10.5'),
-    config: pushing(
-      serving(
-        text({
-          ...ONCE_PER_CONNECTION,
-          wire: [{ do: 'repeat', times: 500, steps: [{ do: 'push-promise', path: PATH }] }, RESPOND],
-        }),
-        text(),
-      ),
-    ),
+    config: pushing(firstOnConnection({ wire: [FLOOD, RESPOND] })),
     expectation: { outcome: 'finishes', rules: ['gives-up-calmly'], needs: 'push' },
   },
   badPromise('push-unsafe-method', '8.4.1', 'Promises a POST', ':method: POST'),

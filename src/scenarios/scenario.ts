@@ -46,6 +46,7 @@ export type RuleName =
   | 'keeps-connection'
   | 'no-replay'
   | 'no-stream-after-goaway'
+  | 'no-unasked-ping-ack'
   | 'reconnects'
   | 'resends-whole-body'
   | 'respects-stream-limit'
