@@ -18,19 +18,18 @@ async function emitSchema() {
   const { Ajv } = await import('ajv');
   const { default: standaloneCode } = await import('ajv/dist/standalone/index.js');
   const json = JSON.stringify(configSchema, null, 2);
-  const options = {
-    allErrors: true,
-    verbose: true,
-    useDefaults: true,
-    allowUnionTypes: true,
-    inlineRefs: false,
-    code: { source: true, esm: true },
+  const options = { allErrors: true, verbose: true, useDefaults: true, allowUnionTypes: true, inlineRefs: false };
+  const compile = (schema, esm) => {
+    const ajv = new Ajv({ ...options, code: { source: true, esm } });
+    return standaloneCode(ajv, ajv.compile(schema));
   };
-  const ajv = new Ajv(options);
+  const withoutSteps = JSON.parse(json);
+  withoutSteps.definitions.step = {};
   // The code for some keywords calls `require`, even in a module.
   const preamble = "import { createRequire } from 'node:module';\nconst require = createRequire(import.meta.url);\n";
   writeFileSync('dist/config.schema.json', `${json}\n`);
-  writeFileSync('dist/config/validator.js', preamble + standaloneCode(ajv, ajv.compile(JSON.parse(json))));
+  writeFileSync('dist/config/validator.js', preamble + compile(withoutSteps, true));
+  writeFileSync('dist/config/validator-with-steps.cjs', compile(JSON.parse(json), false));
 }
 
 // The flags undo what an enclosing `npm install -g` or `npm pack --dry-run` passes down through the environment.

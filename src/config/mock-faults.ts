@@ -1,7 +1,8 @@
 // Delays, faults and steps as users write them. docs/faults.md is their manual.
+import type { TYPE_CODES } from '../h2/frames/serialize.js';
 import type { ERROR_CODE_NAMES } from '../h2/protocol.js';
 import type { Annotated, MockHeader } from './mock-config.js';
-import type { FLAG_NAMES, FRAME_TYPE_NAMES, SETTING_NAMES, STREAM_NAMES, WAIT_EVENTS } from './step-names.js';
+import type { FLAG_NAMES, SETTING_NAMES, STREAM_NAMES, WAIT_EVENTS } from './step-names.js';
 
 /** The keys of a response that change how or when it is sent. */
 export interface MockResponseFaults {
@@ -107,7 +108,7 @@ interface StepKeys {
   'window-update': { increment: number; stream?: MockStream };
   'table-size': { bytes: number };
   frame: MockBytes & {
-    type: number | keyof typeof FRAME_TYPE_NAMES;
+    type: number | keyof typeof TYPE_CODES;
     flags?: number | readonly (keyof typeof FLAG_NAMES)[];
     stream?: MockStream;
     bytes?: number;

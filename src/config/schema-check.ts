@@ -1,10 +1,11 @@
 // Checks a value against the schema, in words for people. Each wrong value is then replaced by a stand-in of the right
 // shape, so that the checks of meaning can still run on the rest, and one report holds everything.
+import { createRequire } from 'node:module';
 import type { ErrorObject } from 'ajv';
 import { nearestWord } from '../text/nearest.js';
 import type { Place } from './place.js';
 import { type Path, quote } from './problem.js';
-import { validate } from './validator.js';
+import { validate as validateWithoutSteps } from './validator.js';
 
 /** A config type once the schema has given it its defaults. `Optional` names the keys that have none. */
 export type Filled<Written, Optional extends keyof Written = never> = Required<Omit<Written, Optional>> &
@@ -39,6 +40,7 @@ const TYPE_NAMES: Readonly<Record<string, string>> = {
 /** Gives the config with defaults and stand-ins. `place` is that of the part of it at `base`, which the user wrote. */
 export function checkSchema(config: unknown, base: Path, place: Place): unknown {
   const holder = { config };
+  const validate = validatorFor(config);
   validate(config);
   for (const error of validate.errors ?? []) {
     const path = error.instancePath
@@ -67,6 +69,12 @@ export function checkSchema(config: unknown, base: Path, place: Place): unknown 
   }
   validate.errors = null;
   return holder.config;
+}
+
+/** Steps are most of the schema, and a config without any starts sooner for not loading their checks. */
+function validatorFor(config: unknown): typeof validateWithoutSteps {
+  const mayHaveSteps = JSON.stringify(config)?.includes('"wire":');
+  return mayHaveSteps ? createRequire(import.meta.url)('./validator-with-steps.cjs') : validateWithoutSteps;
 }
 
 function unknownKey(key: string, { properties = {} }: Schema): string {

@@ -1,24 +1,9 @@
 // The words of the step language, for its types, its schema and its checks.
-import { Flag, FrameType } from '../h2/protocol.js';
+import { Flag } from '../h2/protocol.js';
 
 export const STREAM_NAMES = ['this', 'highest', 'below-this', 'below-highest', 'idle', 'promised', 'max'] as const;
 
 export const WAIT_EVENTS = ['ping-ack', 'settings-ack', 'request-end', 'reset', 'streams'] as const;
-
-export const FRAME_TYPE_NAMES = {
-  DATA: FrameType.Data,
-  HEADERS: FrameType.Headers,
-  PRIORITY: FrameType.Priority,
-  RST_STREAM: FrameType.RstStream,
-  SETTINGS: FrameType.Settings,
-  PUSH_PROMISE: FrameType.PushPromise,
-  PING: FrameType.Ping,
-  GOAWAY: FrameType.GoAway,
-  WINDOW_UPDATE: FrameType.WindowUpdate,
-  CONTINUATION: FrameType.Continuation,
-  ALTSVC: FrameType.AltSvc,
-  PRIORITY_UPDATE: FrameType.PriorityUpdate,
-} as const;
 
 export const FLAG_NAMES = {
   END_STREAM: Flag.EndStream,

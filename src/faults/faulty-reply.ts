@@ -1,9 +1,14 @@
 // Stands between a reply and its exchange, so that what templates and scripts make is sent as the config asks.
-import type { ReplyFaults } from '../config/faults.js';
+import type { Duration, ReplyFaults } from '../config/faults.js';
 import type { Request, Response } from '../http/message.js';
 import { BodyEncoder } from './encoding.js';
 import type { Run } from './run.js';
 import type { SteppedExchange } from './wire.js';
+
+export interface TimedExchange extends SteppedExchange {
+  /** Does what a run that only waits would, at a fraction of the cost. */
+  respondAfter(response: Response, delay: Duration): void;
+}
 
 export class FaultyReply {
   readonly faults: ReplyFaults;
@@ -14,16 +19,16 @@ export class FaultyReply {
     this.encoder = faults.gzip || faults.grpcPrefix ? new BodyEncoder(faults) : undefined;
   }
 
-  wrap(exchange: SteppedExchange): SteppedExchange {
+  wrap(exchange: TimedExchange): SteppedExchange {
     return new FaultyExchange(exchange, this);
   }
 }
 
 class FaultyExchange implements SteppedExchange {
-  readonly #exchange: SteppedExchange;
+  readonly #exchange: TimedExchange;
   readonly #reply: FaultyReply;
 
-  constructor(exchange: SteppedExchange, reply: FaultyReply) {
+  constructor(exchange: TimedExchange, reply: FaultyReply) {
     this.#exchange = exchange;
     this.#reply = reply;
   }
@@ -56,10 +61,13 @@ class FaultyExchange implements SteppedExchange {
       const run = this.openRun(response);
       run.perform(faults.wire);
       run.close();
-    } else if (faults.prelude.length > 0) {
-      this.openRun(response).deliver();
-    } else {
+    } else if (faults.prelude.length === 0) {
       this.#exchange.respond(response);
+    } else if (faults.prelude[0].do === 'sleep') {
+      // The delay comes last, so there is nothing else.
+      this.#exchange.respondAfter(response, faults.prelude[0].duration);
+    } else {
+      this.openRun(response).deliver();
     }
   }
 

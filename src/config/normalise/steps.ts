@@ -1,8 +1,9 @@
+import { TYPE_CODES } from '../../h2/frames/serialize.js';
 import { toOctets } from '../../http/octets.js';
 import type { BlockStep, Framed, Step } from '../faults.js';
 import type { MockBlock, MockFraming, MockGoAway, MockStep } from '../mock-faults.js';
 import type { Place } from '../place.js';
-import { FLAG_NAMES, FRAME_TYPE_NAMES } from '../step-names.js';
+import { FLAG_NAMES } from '../step-names.js';
 import {
   atMostOne,
   bytesOf,
@@ -163,11 +164,11 @@ function pingOf(step: MockStep<'ping'>, place: Place): Step {
 function frameOf(step: MockStep<'frame'>, place: Place): Step {
   const { type, flags = 0 } = step;
   atMostOne(step, ['text', 'hex', 'bytes'], place);
-  if (typeof type === 'string') checkName(type, Object.keys(FRAME_TYPE_NAMES), 'a frame type', place.at('type'));
+  if (typeof type === 'string') checkName(type, Object.keys(TYPE_CODES), 'a frame type', place.at('type'));
   const payload = bytesOf(step, place) ?? '\0'.repeat(step.bytes ?? 0);
   return {
     do: 'frame',
-    type: typeof type === 'string' ? FRAME_TYPE_NAMES[type] : type,
+    type: typeof type === 'string' ? TYPE_CODES[type] : type,
     flags: typeof flags === 'number' ? flags : flags.reduce((bits, name) => bits | FLAG_NAMES[name], 0),
     ...targetOf(step, place),
     payload,

@@ -1,7 +1,8 @@
 // The steps of a `wire`. No key has a default here, since what leaving it out means depends on the other steps.
+import { TYPE_CODES } from '../../h2/frames/serialize.js';
 import { ERROR_CODE_NAMES, MAX_FRAME_SIZE, MAX_STREAM_ID } from '../../h2/protocol.js';
 import type { MockStep } from '../mock-faults.js';
-import { FLAG_NAMES, FRAME_TYPE_NAMES, SETTING_NAMES, STREAM_NAMES, WAIT_EVENTS } from '../step-names.js';
+import { FLAG_NAMES, SETTING_NAMES, STREAM_NAMES, WAIT_EVENTS } from '../step-names.js';
 import {
   choice,
   integer,
@@ -149,7 +150,7 @@ const ACTIONS: Readonly<Record<MockStep['do'], Action>> = {
   frame: [
     'Sends any frame, of which the server takes no account.',
     {
-      type: numberOrName('Frame type', 'A number or a name.', 0xff, Object.keys(FRAME_TYPE_NAMES)),
+      type: numberOrName('Frame type', 'A number or a name.', 0xff, Object.keys(TYPE_CODES)),
       flags: {
         ...list('Flags', 'A number, or a list of names.', choice('Flag', 'A flag.', Object.keys(FLAG_NAMES))),
         type: ['integer', 'array'],

@@ -4,7 +4,7 @@ import { Flag, FRAME_HEADER_SIZE, FrameType, type Priority } from '../protocol.j
 import { type SettingEntry, type Settings, toEntries } from '../settings.js';
 import type { Frame } from './frame.js';
 
-const TYPE_CODES: Readonly<Record<Exclude<Frame['type'], 'RAW'>, number>> = {
+export const TYPE_CODES: Readonly<Record<Exclude<Frame['type'], 'RAW'>, number>> = {
   DATA: FrameType.Data,
   HEADERS: FrameType.Headers,
   PRIORITY: FrameType.Priority,

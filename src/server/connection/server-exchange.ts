@@ -4,7 +4,10 @@
 //                   ╰▶ stepping ─╯             (the answer is given a step at a time)
 //
 // A request that is answered at once is never charged to the memory budget.
+import type { Duration } from '../../config/faults.js';
+import { drawMs } from '../../faults/duration.js';
 import { Run } from '../../faults/run.js';
+import { Timer } from '../../faults/timers.js';
 import type { Wire } from '../../faults/wire.js';
 import type { Request, Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
@@ -137,6 +140,13 @@ export abstract class ServerExchange implements RoutedExchange, WiredExchange {
     if (!this.open || this.ignored) return;
     this.#leaveHanging();
     this.#report('ignored');
+  }
+
+  respondAfter(response: Response, delay: Duration): void {
+    const timer = new Timer(() => this.connection.guard(() => this.respond(response)));
+    timer.start(performance.now() + drawMs(delay, this.#site.random));
+    this.onAbort = () => timer.stop();
+    this.hold(ownBytes(response));
   }
 
   openRun(response: Response, bytesPerSecond?: number): Run {

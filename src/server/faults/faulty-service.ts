@@ -1,12 +1,12 @@
 // The choice of a reply, for a service whose responses have faults.
-import { FaultyReply } from '../../faults/faulty-reply.js';
+import { FaultyReply, type TimedExchange } from '../../faults/faulty-reply.js';
 import { takeTurn } from '../../faults/turns.js';
 import type { SteppedExchange } from '../../faults/wire.js';
 import type { Random } from '../../router/random.js';
 import type { Reply } from '../../router/reply.js';
 import type { Service } from '../../router/service.js';
 
-export interface ConnectedExchange extends SteppedExchange {
+export interface ConnectedExchange extends TimedExchange {
   /** The same object for all the requests of one connection. */
   readonly connection: object;
 }

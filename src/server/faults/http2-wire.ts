@@ -3,11 +3,11 @@ import type { BlockStep, Framed, Step } from '../../config/faults.js';
 import type { MockStream } from '../../config/mock-faults.js';
 import type { SignalStep, Wire, WireListener } from '../../faults/wire.js';
 import { encodeFrame, type Framing, type Stream, UsageError } from '../../h2/index.js';
-import { MAX_STREAM_ID } from '../../h2/protocol.js';
 import type { Body, Fields, Response } from '../../http/message.js';
 import type { Octets } from '../../http/octets.js';
 import type { Http2Stage } from './http2-stage.js';
 import { ServerWire, type WiredExchange } from './server-wire.js';
+import { streamIdOf } from './stream-ids.js';
 
 export class Http2Wire extends ServerWire implements Wire {
   readonly #stage: Http2Stage;
@@ -170,7 +170,7 @@ export class Http2Wire extends ServerWire implements Wire {
         breaker.setTableSize(step.bytes);
         break;
       case 'frame':
-        session.sendRaw(frameBytes(step, this.#id(step.stream)));
+        session.sendRaw(rawFrame(step, this.#id(step.stream)));
         break;
       case 'raw':
         session.sendRaw(step.bytes);
@@ -245,26 +245,7 @@ export class Http2Wire extends ServerWire implements Wire {
   }
 
   #id(stream: MockStream): number {
-    const own = this.#stream?.id ?? 0;
-    const highest = this.#stage.breaker.highestPeerId;
-    switch (stream) {
-      case 'this':
-        return own;
-      case 'highest':
-        return highest;
-      case 'below-this':
-        return Math.max(0, own - 2);
-      case 'below-highest':
-        return Math.max(0, highest - 2);
-      case 'idle':
-        return Math.min(highest === 0 ? 1 : highest + 2, MAX_STREAM_ID);
-      case 'promised':
-        return this.#promisedId;
-      case 'max':
-        return MAX_STREAM_ID;
-      default:
-        return stream;
-    }
+    return streamIdOf(stream, this.#stream?.id ?? 0, this.#stage.breaker.highestPeerId, this.#promisedId);
   }
 }
 
@@ -272,7 +253,7 @@ function framingOf({ frameBytes, paddingBytes }: Framed): Framing | undefined {
   return (frameBytes ?? paddingBytes) === undefined ? undefined : { frameSize: frameBytes, padLength: paddingBytes };
 }
 
-function frameBytes({ type, flags, payload, length }: Step<'frame'>, streamId: number): Buffer {
+function rawFrame({ type, flags, payload, length }: Step<'frame'>, streamId: number): Buffer {
   const bytes = encodeFrame({ type: 'RAW', typeCode: type, flags, streamId, payload: toBuffer(payload) });
   bytes.writeUIntBE(length % 2 ** 24, 0, 3);
   return bytes;
