@@ -1,6 +1,6 @@
 // RFC 9112 §5: field lines, from text that a LineReader has already cleared of control characters.
 import { isFieldName, trimBlanks } from '../http/field-syntax.js';
-import type { Octets } from '../http/octets.js';
+import { interned, type Octets } from '../http/octets.js';
 import { Http1Error } from './error.js';
 import { quote } from './syntax.js';
 
@@ -41,11 +41,6 @@ function nameAt(section: Octets, start: number, end: number): Octets {
   const name = spelling.toLowerCase();
   if (name.length <= MAX_KNOWN_NAME_BYTES) knownNames[slot] = { spelling: interned(spelling), name: interned(name) };
   return name;
-}
-
-/** A property key is a string of its own, which keeps no head alive and is compared with literals by address. */
-function interned(text: Octets): Octets {
-  return Object.keys({ [text]: true })[0];
 }
 
 function lineError(line: Octets, fault: string): Http1Error {

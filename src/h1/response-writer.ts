@@ -1,6 +1,6 @@
 // Turns a valid Response into HTTP/1.1, choosing a framing that the client can read.
 import type { Body, Fields, Http1Extras, Response } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import { flatCopy, type Octets } from '../http/octets.js';
 import { chunkedEnvelope } from './chunked.js';
 import { fieldLine } from './field-lines.js';
 import { ControlFields, type Framing } from './framing.js';
@@ -57,7 +57,7 @@ export function encodeResponse(response: Response, recipient: Recipient): Encode
   }
   const encoded = encodeAfresh(response, recipient);
   // A string that was built by joining is walked piece by piece on every write, until something flattens it.
-  const flat = { ...encoded, head: Buffer.from(encoded.head, 'latin1').toString('latin1') };
+  const flat = { ...encoded, head: flatCopy(encoded.head) };
   cache.set(fields, { body, trailers, http1, method, version, keepAlive, encoded: flat });
   return flat;
 }

@@ -14,7 +14,16 @@ export function isFieldName(name: Octets): boolean {
 
 /** Makes any bytes a legal value (RFC 9110 §5.5): control characters but tab become spaces, and the ends are trimmed. */
 export function cleanFieldValue(value: Octets): Octets {
-  return trimBlanks(CONTROL.test(value) ? value.replace(EVERY_CONTROL, ' ') : value);
+  return trimBlanks(hasControls(value) ? value.replace(EVERY_CONTROL, ' ') : value);
+}
+
+export function hasControls(value: Octets): boolean {
+  return CONTROL.test(value);
+}
+
+/** Whether it starts and ends with something other than a blank. */
+export function isTrimmed(value: Octets): boolean {
+  return value.length > 0 && !isBlank(value.charCodeAt(0)) && !isBlank(value.charCodeAt(value.length - 1));
 }
 
 /** Unlike `String.trim`, leaves the byte 0xa0 alone, which ends many UTF-8 sequences. */

@@ -25,3 +25,13 @@ export function escapeOctets(octets: Octets): string {
 export function escapeControls(text: string): string {
   return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, (char) => escapeOctets(toOctets(char)));
 }
+
+/** From 13 characters on, V8 makes a slice a view that keeps the whole string alive, and a join a tree of its parts. */
+export function flatCopy(octets: Octets): Octets {
+  return octets.length < 13 ? octets : Buffer.from(octets, 'latin1').toString('latin1');
+}
+
+/** V8 keeps one copy of each property key, and compares those by address. */
+export function interned(octets: Octets): Octets {
+  return Object.keys({ [octets]: true })[0];
+}

@@ -3,7 +3,7 @@ import { UserError } from '../text/user-error.js';
 import { httpDate } from './date.js';
 import { cleanFieldValue, isFieldName, trimBlanks } from './field-syntax.js';
 import { type Body, type Fields, isConnectionSpecific, type Response } from './message.js';
-import { escapeOctets, type Octets } from './octets.js';
+import { escapeOctets, flatCopy, interned, type Octets } from './octets.js';
 
 /** What is known about a name, worked out once for each spelling. */
 interface Name {
@@ -91,9 +91,9 @@ function nameOf(raw: Octets): Name {
 
 function learnName(raw: Octets): Name {
   // A copy, since a name cut from a request would keep all of that request alive in the cache.
-  const own = Buffer.from(raw, 'latin1').toString('latin1');
+  const own = flatCopy(raw);
   const typed = trimBlanks(own);
-  const lower = typed.toLowerCase();
+  const lower = interned(typed.toLowerCase());
   const role = roleOf(lower);
   if (role !== 'pseudo' && !isFieldName(typed)) {
     throw new UserError(`"${escapeOctets(raw.slice(0, 80))}" is not a header name. Use letters, digits and "-".`);

@@ -1,6 +1,5 @@
 import type { HeaderConfig, ReplyConfig } from '../config/config.js';
 import { httpDate } from '../http/date.js';
-import { cleanFieldValue } from '../http/field-syntax.js';
 import { fieldValue, type Request, type Response } from '../http/message.js';
 import type { Octets } from '../http/octets.js';
 import { buildResponse, textResponse } from '../http/response.js';
@@ -85,7 +84,7 @@ export class Reply {
     if (gaps.length === 0) return this.#model;
     const { status, body, trailers, http1 } = this.#model;
     const fields = this.#model.fields.slice();
-    for (const { index, template } of gaps) fields[index] = cleanFieldValue(template.render(request, random));
+    for (const { index, template } of gaps) fields[index] = template.renderFieldValue(request, random);
     return { status, fields, body, trailers, http1 };
   }
 

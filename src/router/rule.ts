@@ -1,7 +1,7 @@
 import type { RuleConfig } from '../config/config.js';
 import type { MatchType } from '../config/mock-config.js';
 import type { Request } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import { interned, type Octets } from '../http/octets.js';
 import type { Query } from '../json/reader.js';
 import { Pattern } from '../regex/pattern.js';
 import type { RouterContext } from './context.js';
@@ -22,8 +22,8 @@ export class Rule {
     this.config = config;
     if (config.on === 'header') this.#subject = config.subject === ':path' ? 'path' : 'header';
     else this.#subject = config.subject === '' ? 'body' : 'json';
-    this.#name = config.subject;
-    this.#matchType = config.matchType;
+    this.#name = interned(config.subject);
+    this.#matchType = interned(config.matchType) as MatchType;
     this.#input = config.input;
     this.#pattern = config.matchType === 'RegexMatch' ? new Pattern(config.input, 'whole', log) : undefined;
     this.#payload = payload;

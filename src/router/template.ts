@@ -1,7 +1,8 @@
 import type { ArgumentConfig, TemplateConfig } from '../config/config.js';
 import { httpDate } from '../http/date.js';
+import { cleanFieldValue, hasControls, isTrimmed } from '../http/field-syntax.js';
 import { fieldValue, type Request } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import { interned, type Octets } from '../http/octets.js';
 import type { Query } from '../json/reader.js';
 import { Pattern } from '../regex/pattern.js';
 import type { RouterContext } from './context.js';
@@ -15,12 +16,16 @@ export class Template {
   readonly readsBody: boolean;
   readonly #literals: readonly Octets[];
   readonly #arguments: readonly Argument[];
+  /** Whether its own text is fit for a header value as it stands. */
+  readonly #tidy: boolean;
 
   constructor(config: TemplateConfig, context: RouterContext) {
     this.constant = config.arguments.length === 0 ? config.literals[0] : undefined;
-    this.readsBody = config.arguments.some(({ source }) => source === 'JsonPointer' || source === 'RawPayload');
     this.#literals = config.literals;
     this.#arguments = config.arguments.map((argument) => new Argument(argument, context));
+    this.readsBody = this.#arguments.some(({ readsBody }) => readsBody);
+    const outline = config.literals.join('x');
+    this.#tidy = isTrimmed(outline) && !hasControls(outline);
   }
 
   render(request: Request, random: Random): Octets {
@@ -30,9 +35,24 @@ export class Template {
     }
     return text;
   }
+
+  /** Renders a legal header value. It looks at the pieces, since looking at their join would copy it. */
+  renderFieldValue(request: Request, random: Random): Octets {
+    let text = this.#literals[0];
+    let tidy = this.#tidy;
+    for (let index = 0; index < this.#arguments.length; index++) {
+      const argument = this.#arguments[index];
+      const value = argument.value(request, random);
+      // Only the body can bring control characters: both protocols refuse them in headers.
+      tidy &&= isTrimmed(value) && !(argument.readsBody && hasControls(value));
+      text += value + this.#literals[index + 1];
+    }
+    return tidy ? text : cleanFieldValue(text);
+  }
 }
 
 class Argument {
+  readonly readsBody: boolean;
   readonly #config: ArgumentConfig;
   readonly #payload: Payload;
   readonly #query: Query | undefined;
@@ -40,7 +60,8 @@ class Argument {
 
   constructor(config: ArgumentConfig, { payload, log }: RouterContext) {
     const { source, identifier, regex } = config;
-    this.#config = config;
+    this.readsBody = source === 'JsonPointer' || source === 'RawPayload';
+    this.#config = { ...config, source: interned(source) as typeof source, identifier: interned(identifier) };
     this.#payload = payload;
     this.#query = source === 'JsonPointer' && identifier !== '' ? payload.query(identifier) : undefined;
     this.#pattern = regex === '' ? undefined : new Pattern(regex, 'search', log);

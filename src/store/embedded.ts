@@ -1,6 +1,6 @@
 // The store as a map in this thread. An entry is in the expiry queue exactly when it has an expiry.
 // A write that does not fit changes nothing, and nothing is ever evicted to make room for it.
-import type { Octets } from '../http/octets.js';
+import { flatCopy, type Octets } from '../http/octets.js';
 import { UserError } from '../text/user-error.js';
 import { type Expiring, ExpiryQueue } from './expiry-queue.js';
 import { checkAmount, checkedExpiry, counterOverflow, notACounter, storeClosed } from './rules.js';
@@ -95,7 +95,7 @@ export class EmbeddedStore implements OpenStore {
       old = this.#entries.get(key);
     }
     if (old !== undefined) this.#release(old);
-    const entry = { key: old?.key ?? ownCopy(key), value: ownCopy(value), expiresAt, slot: 0 };
+    const entry = { key: old?.key ?? flatCopy(key), value: flatCopy(value), expiresAt, slot: 0 };
     this.#entries.set(entry.key, entry);
     this.#usedBytes += sizeOf(key, value);
     if (expiresAt === NEVER) return;
@@ -148,9 +148,4 @@ export class EmbeddedStore implements OpenStore {
 
 function sizeOf(key: Octets, value: Octets): number {
   return key.length + value.length + ENTRY_OVERHEAD_BYTES;
-}
-
-/** From 13 characters on, V8 makes a slice a view, which would keep a whole request body alive uncounted. */
-function ownCopy(text: Octets): Octets {
-  return text.length < 13 ? text : Buffer.from(text, 'latin1').toString('latin1');
 }

@@ -1,7 +1,7 @@
 // A call whose response is handed over whole. All but the response is reported from the flush queue, so that a
 // listener never runs from within a call of its own making.
 import type { Body, Fields } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import { flatCopy, type Octets } from '../http/octets.js';
 import { type Flushable, flushSoon } from '../transport/flush-queue.js';
 import type { UpstreamCall, UpstreamListener } from './api.js';
 import { Call } from './call.js';
@@ -49,7 +49,7 @@ export class GatheredCall extends Call implements UpstreamCall, Flushable {
     }
     this.#received += input.toString('latin1', start, end);
     if (++this.#pieces > Math.max(MAX_PIECES, this.#received.length / 64)) {
-      this.#received = Buffer.from(this.#received, 'latin1').toString('latin1');
+      this.#received = flatCopy(this.#received);
       this.#pieces = 0;
     }
   }

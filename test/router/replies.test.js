@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
+import fc from 'fast-check';
 import { fieldValue } from '../../dist/http/message.js';
 import { Random } from '../../dist/router/random.js';
 import { argument, service } from '../support/mock-config.js';
@@ -156,4 +157,14 @@ test("the manual's config and pointers give what it says", () => {
   for (const [, pointer, text] of rows) {
     assert.equal(bodyText(answer(filled('$V', argument('JsonPointer', pointer)), request('/', { body }))), text);
   }
+});
+
+test('a templated value is cleaned as if it had been joined first', () => {
+  const text = fc.stringOf(fc.constantFrom('a', ' ', '\t', '\r', '\0', '\x7f'), { maxLength: 3 });
+  const property = fc.property(text, text, text, (before, body, after) => {
+    const header = { header: `x:${before}%${after}`, placeholder: '%', arguments: [argument('RawPayload')] };
+    const { fields } = answer(answering({ additionalHeaders: [header] }), request('/', { body }));
+    assert.equal(fieldValue(fields, 'x'), (before + body + after).replace(/[\r\0\x7f]/g, ' ').trim());
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
 });

@@ -55,7 +55,10 @@ function splitAtColon({ literals, arguments: values }: TemplateConfig): HeaderCo
   const colon = literals[part].indexOf(':');
   return {
     name: { literals: [...literals.slice(0, part), literals[part].slice(0, colon)], arguments: values.slice(0, part) },
-    value: { literals: [literals[part].slice(colon + 1), ...literals.slice(part + 1)], arguments: values.slice(part) },
+    value: {
+      literals: [literals[part].slice(colon + 1).replace(/^[ \t]+/, ''), ...literals.slice(part + 1)],
+      arguments: values.slice(part),
+    },
   };
 }
 

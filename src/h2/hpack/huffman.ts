@@ -56,7 +56,10 @@ export function decodeHuffman(source: Buffer, start: number, end: number): strin
   let bits = 0;
   let held = 0;
   for (;;) {
-    if (held < 8 && at < end) {
+    if (held < 8 && at + 1 < end) {
+      bits = ((bits & 0xff) << 16) | (source[at++] << 8) | source[at++];
+      held += 16;
+    } else if (held < 8 && at < end) {
       bits = ((bits & 0xff) << 8) | source[at++];
       held += 8;
     }

@@ -1,5 +1,5 @@
 // Compiles Lua 5.1 with fengari's 5.3 compiler, into prototypes that belong to no VM in particular.
-import type { Octets } from '../../http/octets.js';
+import { interned, type Octets } from '../../http/octets.js';
 import { fengariLoader } from './fengari.js';
 import { parseNumber } from './numbers.js';
 import { Slot } from './slot.js';
@@ -178,8 +178,7 @@ export class Prototype {
 function constantValue(value: FengariString | number | boolean | null): LuaValue {
   if (value === null) return undefined;
   if (typeof value !== 'object') return value;
-  // Having been a property name makes V8 intern the string, and interned strings are compared by address.
-  return Object.keys({ [octetsOf(value.getstr())]: true })[0];
+  return interned(octetsOf(value.getstr()));
 }
 
 /**
