@@ -16,10 +16,10 @@ function send(method, path, body) {
     });
     stream.on('data', (chunk) => chunks.push(chunk));
     stream.on('error', reject);
-    stream.on('close', () => {
+    stream.on('end', () => {
       if (status < 400 && stream.rstCode === constants.NGHTTP2_NO_ERROR) resolve(Buffer.concat(chunks));
-      else reject(new Error(`${path}: closed with status ${status} and error code ${stream.rstCode}`));
     });
+    stream.on('close', () => reject(new Error(`${path}: closed with status ${status} and code ${stream.rstCode}`)));
     if (body !== undefined) stream.end(body);
   });
 }

@@ -20,6 +20,7 @@ export function checkError({ scope, code }: ExpectedError, { run }: Evidence): F
     // Any "applicable" code is allowed, and that is a matter of opinion.
     return { reason: `it sent ${describeComplaint(complaints[0])}, not ${errorCodeName(code)}`, level: 'SHOULD' };
   }
+  if (run.lostInput) return undefined;
   if (wentOn(scope, run)) return { reason: `it went on with the connection, and raised no ${scope} error` };
   // RFC 9113 §5.4.1: closing is a connection error too. Only the GOAWAY is missing.
   return { reason: `it closed the connection without GOAWAY(${errorCodeName(code)})`, level: 'SHOULD' };

@@ -27,6 +27,10 @@ export function connectionErrors({ connections }: Run): Complaint[] {
   return framesFrom('client', 'GOAWAY', connections.flat()).filter(({ code }) => code !== ErrorCode.NoError);
 }
 
+export function declinedPush({ connections }: Run): boolean {
+  return framesFrom('client', 'RST_STREAM', connections.flat()).some(({ streamId }) => streamId % 2 === 0);
+}
+
 export function describeComplaint({ type, code }: Complaint): string {
   return `${type}(${errorCodeName(code)})`;
 }

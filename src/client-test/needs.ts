@@ -1,7 +1,9 @@
 // Whether a client could exercise a scenario. Each test gives the reason why not.
-import { DEFAULT_FRAME_SIZE } from '../h2/protocol.js';
+import { ErrorCode } from '../h2/index.js';
+import { DEFAULT_FRAME_SIZE, DEFAULT_WINDOW } from '../h2/protocol.js';
 import type { Expectation, Need } from '../scenarios/scenario.js';
 import type { Baseline } from './baseline.js';
+import { declinedPush } from './finding.js';
 import { type Entry, framesFrom } from './recording.js';
 import type { Run } from './run.js';
 import { blocksAfterEmptyTable, clientSettings, followWindows } from './settings.js';
@@ -13,7 +15,11 @@ interface Test {
   readonly otherwise: string;
 }
 
-const uploads = ({ requests }: Baseline): boolean => requests.some(({ uploadBytes }) => uploadBytes > 0);
+function uploadsOver(bytes: number): Test['could'] {
+  return ({ requests }) => requests.some(({ uploadBytes }) => uploadBytes > bytes);
+}
+
+const allowsPush = ({ entries }: Baseline): boolean => clientSettings(entries).enablePush !== 0;
 
 const TESTS: Readonly<Record<Need, Test>> = {
   cancellation: {
@@ -33,24 +39,28 @@ const TESTS: Readonly<Record<Need, Test>> = {
     otherwise: 'the command makes no later request on the connection',
   },
   'negative-window': {
-    could: uploads,
+    could: uploadsOver(DEFAULT_WINDOW),
     did: ({ connections }) => connections.map(followWindows).some((use) => use.wentNegative || use.overrun),
-    otherwise: 'the command uploads no body of more than 64 KiB',
+    otherwise: 'the command uploads no body of 64 KiB or more',
   },
   push: {
-    could: ({ entries }) => clientSettings(entries).enablePush === 1,
+    could: allowsPush,
     otherwise: 'the client disables push',
   },
   'push-disabled': {
-    could: ({ entries }) => clientSettings(entries).enablePush === 0,
+    could: (baseline) => !allowsPush(baseline),
     otherwise: 'the client allows push',
   },
-  'unfinished-upload': {
-    could: uploads,
-    did: ({ attempts }) => attempts.some(({ answered, uploaded }) => answered && !uploaded),
-    otherwise: 'the command uploads no body of more than 64 KiB',
+  'push-taken': {
+    could: allowsPush,
+    did: (run) => !declinedPush(run),
+    otherwise: 'the client disables or declines push',
   },
-  upload: { could: uploads, otherwise: 'the command uploads no body' },
+  'unfinished-upload': {
+    could: uploadsOver(DEFAULT_WINDOW),
+    otherwise: 'the command uploads no body of 64 KiB or more',
+  },
+  upload: { could: uploadsOver(0), otherwise: 'the command uploads no body' },
 };
 
 export function whyNotRun({ needs, grpc }: Expectation, baseline: Baseline): string | undefined {
@@ -62,13 +72,11 @@ export function whyNotJudged({ needs }: Expectation, run: Run): string | undefin
   return needs !== undefined && TESTS[needs].did?.(run) === false ? TESTS[needs].otherwise : undefined;
 }
 
-/** It reset a stream, and still had something to say after the DATA that followed. */
+/** It reset a stream, and then objected to the DATA, or answered the PING behind it. */
 function staysAfterCancelling(entries: readonly Entry[]): boolean {
   const resetAt = entries.findIndex(({ sender, frame }) => sender === 'client' && frame.type === 'RST_STREAM');
   if (resetAt < 0) return false;
-  const { streamId } = entries[resetAt].frame;
   const later = entries.slice(resetAt);
-  const gotData = framesFrom('server', 'DATA', later).some((frame) => frame.streamId === streamId);
-  const objected = framesFrom('client', 'GOAWAY', later).some(({ code }) => code !== 0);
-  return gotData && (objected || framesFrom('client', 'PING', later).length > 0);
+  const objected = framesFrom('client', 'GOAWAY', later).some(({ code }) => code !== ErrorCode.NoError);
+  return objected || framesFrom('client', 'PING', later).length > 0;
 }

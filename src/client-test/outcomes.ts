@@ -1,6 +1,13 @@
 // Whether what a client told its user agrees with what the server sent.
 import type { Expectation } from '../scenarios/scenario.js';
-import { type Check, connectionErrors, describeComplaint, type Evidence, type Finding } from './finding.js';
+import {
+  type Check,
+  connectionErrors,
+  declinedPush,
+  describeComplaint,
+  type Evidence,
+  type Finding,
+} from './finding.js';
 import { framesFrom } from './recording.js';
 
 export const OUTCOMES: Readonly<Record<Expectation['outcome'], Check>> = {
@@ -26,10 +33,7 @@ function checkFailure(evidence: Evidence): Finding | undefined {
   const heldBack = toldToLeave && run.attempts.length < baseline.requests.length;
   if (heldBack && run.attempts.every(({ answered }) => answered)) return checkOutput(evidence);
   // Words on standard error may be about a push that it declined, as nghttp's are.
-  const declined = framesFrom('client', 'RST_STREAM', run.connections.flat()).some(
-    ({ streamId }) => streamId % 2 === 0,
-  );
-  if (declined && run.status === 0) return checkSuccess(evidence);
+  if (declinedPush(run) && run.status === 0) return checkSuccess(evidence);
   const [complaint] = connectionErrors(run);
   const how = complaint === undefined ? '' : `, and sent ${describeComplaint(complaint)}`;
   return { reason: `it failed a request that the server did nothing to fail${how}` };

@@ -51,6 +51,8 @@ export interface Run extends Exit {
   readonly connections: readonly (readonly Entry[])[];
   readonly attempts: readonly Attempt[];
   readonly http1Answers: number;
+  /** A write met a closed connection. Node then reads no more, so the client's last frames may be missing. */
+  readonly lostInput: boolean;
   readonly serverLog: readonly string[];
 }
 
@@ -92,13 +94,19 @@ class Stage {
   readonly #serverLog: string[] = [];
   #acceptedConnections = 0;
   #http1Answers = 0;
+  #lostInput = false;
 
   constructor(config: Config, onFull: () => void) {
     const { log } = this;
     const counts = { replies: [], unmatched: 0 };
     this.#recording = new Recording(onFull);
     this.server = new Server(config, new Site(config, { log, random: new Random(), counts, handlers: new Map() }), log);
-    this.server.tap = () => this.#recording.tap();
+    this.server.tap = (socket) => {
+      socket.on('error', ({ syscall }: NodeJS.ErrnoException) => {
+        this.#lostInput ||= syscall === 'write';
+      });
+      return this.#recording.tap();
+    };
     this.server.observer = {
       keepBodyBytes: 0,
       observe: ({ protocol, outcome }) => {
@@ -123,6 +131,7 @@ class Stage {
       connections,
       attempts: connections.flatMap(attemptsOn),
       http1Answers: this.#http1Answers,
+      lostInput: this.#lostInput,
       serverLog: this.#serverLog,
     };
   }

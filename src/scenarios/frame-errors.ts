@@ -1,8 +1,19 @@
 // Frames that a client must treat as errors. A sound response follows each, which a lax client will deliver.
+import type { MockConfig } from '../config/mock-config.js';
 import type { MockStep } from '../config/mock-faults.js';
 import { ErrorCode, errorCodeName } from '../h2/index.js';
 import { DEFAULT_FRAME_SIZE, MAX_FRAME_SIZE, MAX_WINDOW } from '../h2/protocol.js';
-import { HEADERS, PING_PROBE, RESPOND, rfc9113, serving, text, wired } from './parts.js';
+import {
+  AWAIT_OBJECTION,
+  HEADERS,
+  PING_PROBE,
+  RESPOND,
+  rfc9113,
+  serving,
+  stallingUploads,
+  text,
+  wired,
+} from './parts.js';
 import type { ExpectedError, Need, Scenario } from './scenario.js';
 
 interface Particulars {
@@ -13,6 +24,12 @@ interface Particulars {
 
 type Maker = (name: string, section: string, server: string, fault: MockStep[], particulars?: Particulars) => Scenario;
 
+/** RFC 9113 §5.1: once its request has ended, a client may ignore what is done to the stream's window. */
+function duringUpload(fault: MockStep[]): MockConfig {
+  const stopUpload: MockStep = { do: 'rst-stream', code: 'NO_ERROR' };
+  return stallingUploads({ wire: [...fault, ...AWAIT_OBJECTION, RESPOND, stopUpload] });
+}
+
 function errorMaker(scope: ExpectedError['scope']): Maker {
   return (name, section, server, fault, { code = ErrorCode.Protocol, needs } = {}) => ({
     name,
@@ -20,7 +37,7 @@ function errorMaker(scope: ExpectedError['scope']): Maker {
     client: `fail the request, with a ${scope} error of type ${errorCodeName(code)}`,
     level: 'MUST',
     section: rfc9113(section),
-    config: wired(...fault, PING_PROBE, RESPOND),
+    config: needs === 'unfinished-upload' ? duringUpload(fault) : wired(...fault, PING_PROBE, RESPOND),
     expectation: { outcome: 'fails', error: { scope, code }, needs },
   });
 }
@@ -31,10 +48,12 @@ export const streamError = errorMaker('stream');
 const FRAME_SIZE = { code: ErrorCode.FrameSize };
 const FLOW_CONTROL = { code: ErrorCode.FlowControl };
 const TOO_LARGE = { code: ErrorCode.FrameSize, needs: 'default-frame-size' } as const;
+const UPLOAD_OVERFLOW = { code: ErrorCode.FlowControl, needs: 'unfinished-upload' } as const;
 /** Far above any id that a client under test will reach. */
 const IDLE = 1_000_001;
 /** HPACK for `:status: 200`. */
 const STATUS_200 = '88';
+const MUCH_CREDIT: MockStep = { do: 'window-update', increment: 2 ** 30 };
 const UNFINISHED_HEADERS: MockStep = { do: 'headers', 'end-headers': false };
 
 function frame(type: MockStep<'frame'>['type'], keys: Omit<MockStep<'frame'>, 'do' | 'type'> = {}): MockStep {
@@ -61,6 +80,10 @@ const WRONG_STREAM = [
   ]),
   connectionError('rst-on-stream-0', '6.4', 'Sends RST_STREAM on stream 0', [
     frame('RST_STREAM', { stream: 0, hex: '00000008' }),
+  ]),
+  connectionError('continuation-on-stream-0', '6.10', 'Sends CONTINUATION on stream 0', [
+    UNFINISHED_HEADERS,
+    frame('CONTINUATION', { stream: 0, flags: ['END_HEADERS'] }),
   ]),
   connectionError('settings-on-stream', '6.5', "Sends SETTINGS on the request's stream", [frame('SETTINGS')]),
   connectionError('ping-on-stream', '6.7', "Sends PING on the request's stream", [frame('PING', { bytes: 8 })]),
@@ -135,9 +158,6 @@ const WRONG_VALUE = [
   connectionError('window-update-0', '6.9', "Adds 0 to the connection's window", [
     frame('WINDOW_UPDATE', { stream: 0, bytes: 4 }),
   ]),
-  streamError('window-update-0-on-stream', '6.9', "Adds 0 to the stream's window", [
-    frame('WINDOW_UPDATE', { bytes: 4 }),
-  ]),
   connectionError(
     'window-overflow',
     '6.9.1',
@@ -146,11 +166,25 @@ const WRONG_VALUE = [
     FLOW_CONTROL,
   ),
   streamError(
+    'window-update-0-on-stream',
+    '6.9',
+    "Adds 0 to an upload's window",
+    [frame('WINDOW_UPDATE', { bytes: 4 })],
+    { needs: 'unfinished-upload' },
+  ),
+  streamError(
     'window-overflow-on-stream',
     '6.9.1',
-    "Takes the stream's window past 2^31-1",
-    [frame('WINDOW_UPDATE', { hex: '7fffffff' })],
-    FLOW_CONTROL,
+    "Takes an upload's window past 2^31-1",
+    [MUCH_CREDIT, frame('WINDOW_UPDATE', { hex: '7fffffff' })],
+    UPLOAD_OVERFLOW,
+  ),
+  connectionError(
+    'window-overflow-by-settings',
+    '6.9.2',
+    "Takes an upload's window past 2^31-1 by raising INITIAL_WINDOW_SIZE",
+    [MUCH_CREDIT, { do: 'settings', values: { INITIAL_WINDOW_SIZE: MAX_WINDOW } }],
+    UPLOAD_OVERFLOW,
   ),
 ];
 

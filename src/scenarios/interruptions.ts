@@ -9,6 +9,7 @@ import {
   ROUND_TRIP,
   rfc9113,
   serving,
+  stallingUploads,
   text,
   wired,
 } from './parts.js';
@@ -54,10 +55,7 @@ export const INTERRUPTIONS: readonly Scenario[] = [
     level: 'MUST',
     section: rfc9113('8.1'),
     origin: 'envoyproxy/envoy#44749',
-    config: {
-      connection: { settings: { INITIAL_WINDOW_SIZE: 1024 }, 'window-update': 'never' },
-      ...serving(text({ 'answer-early': true })),
-    },
+    config: stallingUploads(),
     expectation: { outcome: 'delivers', needs: 'unfinished-upload' },
   },
   {

@@ -1,6 +1,17 @@
 // What a server is allowed to do, though few do it.
 import type { MockConfig } from '../config/mock-config.js';
-import { HEADERS, ONCE, ONCE_PER_CONNECTION, RESPOND, ROUND_TRIP, rfc9113, serving, text, wired } from './parts.js';
+import {
+  HEADERS,
+  ONCE,
+  ONCE_PER_CONNECTION,
+  RESPOND,
+  ROUND_TRIP,
+  rfc9113,
+  serving,
+  stallingUploads,
+  text,
+  wired,
+} from './parts.js';
 import type { RuleName, Scenario } from './scenario.js';
 
 function tolerated(name: string, section: string, server: string, config: MockConfig, ...rules: RuleName[]): Scenario {
@@ -125,24 +136,18 @@ export const LEGAL: readonly Scenario[] = [
     client: 'send no DATA until the window is positive',
     level: 'MUST',
     section: rfc9113('6.9.2'),
-    config: {
-      connection: { settings: { INITIAL_WINDOW_SIZE: 16_384 }, 'window-update': 'never' },
-      ...serving(
-        text({
-          'answer-early': true,
-          wire: [
-            { do: 'wait', ms: 50 },
-            { do: 'settings', values: { INITIAL_WINDOW_SIZE: 0 } },
-            { do: 'window-update', increment: 1000 },
-            ...ROUND_TRIP,
-            { do: 'wait', ms: 50 },
-            { do: 'window-update', increment: 2 ** 30 },
-            { do: 'wait', for: 'request-end' },
-            RESPOND,
-          ],
-        }),
-      ),
-    },
+    config: stallingUploads({
+      wire: [
+        { do: 'wait', ms: 50 },
+        { do: 'settings', values: { INITIAL_WINDOW_SIZE: 0 } },
+        { do: 'window-update', increment: 1000 },
+        ...ROUND_TRIP,
+        { do: 'wait', ms: 50 },
+        { do: 'window-update', increment: 2 ** 30 },
+        { do: 'wait', for: 'request-end' },
+        RESPOND,
+      ],
+    }),
     expectation: { outcome: 'delivers', rules: ['respects-windows'], needs: 'negative-window' },
   },
   {

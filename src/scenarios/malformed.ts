@@ -40,6 +40,10 @@ export const MALFORMED: readonly Scenario[] = [
   withFields('late-pseudo-header', '8.3', ':status after a regular field', 'x-early: yes', ':status: 200'),
   withField('upper-case-name', '8.2.1', 'upper case in a field name', 'X-Loud: yes'),
   withField('space-in-name', '8.2.1', 'a space in a field name', 'x spaced: yes'),
+  // `:status: 200`, and `x:y` with the value `z`, which "name: value" cannot express.
+  streamError('malformed-colon-in-name', '8.2.1', 'Answers with a colon in a field name', [
+    { do: 'headers', hex: '88 00 03 783a79 01 7a' },
+  ]),
   withField('newline-in-value', '8.2.1', 'CR LF in a field value', 'x-split: a\r\nx-smuggled: b'),
   withField('nul-in-value', '8.2.1', 'NUL in a field value', 'x-nul: a\0b'),
   withField('space-after-value', '8.2.1', 'a field value that ends in a space', 'x-padded: yes '),

@@ -13,6 +13,8 @@ export const RESPOND: MockStep = { do: 'respond' };
 export const HALF_THE_BODY: MockStep = { do: 'data', percent: 50 };
 /** Goes on once the client has read all that was sent. */
 export const ROUND_TRIP: readonly MockStep[] = [{ do: 'ping' }, { do: 'wait', for: 'ping-ack' }];
+/** A client's RST_STREAM may queue behind its answer to one PING, but not to the next. */
+export const AWAIT_OBJECTION: readonly MockStep[] = [PING_PROBE, { do: 'wait', for: 'ping-ack' }, ...ROUND_TRIP];
 
 /** For the first request only. A pause arms it again, so that one server can be tried many times. */
 export const ONCE = { name: 'first', times: 1, 'times-reset-ms': 2000 } as const;
@@ -33,6 +35,12 @@ export function serving(...responses: MockResponse[]): MockConfig {
 
 export function wired(...wire: MockStep[]): MockConfig {
   return serving(text({ wire }));
+}
+
+/** Answers at the request's headers, while a large upload is held up by its window. */
+export function stallingUploads(keys: ResponseKeys = {}): MockConfig {
+  const connection = { settings: { INITIAL_WINDOW_SIZE: 16_384 }, 'window-update': 'never' } as const;
+  return { connection, ...serving(text({ 'answer-early': true, ...keys })) };
 }
 
 /** Adds a service for the requests whose header starts so. */

@@ -4,12 +4,11 @@ import type { MockStep } from '../config/mock-faults.js';
 import { ErrorCode } from '../h2/index.js';
 import { connectionError } from './frame-errors.js';
 import {
+  AWAIT_OBJECTION,
   alsoServing,
   ONCE_PER_CONNECTION,
-  PING_PROBE,
   RESPOND,
   type ResponseKeys,
-  ROUND_TRIP,
   rfc9113,
   serving,
   text,
@@ -18,7 +17,7 @@ import type { Scenario } from './scenario.js';
 
 const PATH = '/h2mock-pushed';
 const PROMISE = { do: 'push-promise', path: PATH, answer: false } as const;
-/** So that a client that took the promise does not wait for ever. Two round trips before it, a reset has arrived. */
+/** So that a client that took the promise does not wait for ever. */
 const WITHDRAW: MockStep = { do: 'rst-stream', stream: 'promised' };
 const FLOOD: MockStep = { do: 'repeat', times: 500, steps: [{ do: 'push-promise', path: PATH }] };
 
@@ -39,7 +38,7 @@ function badPromise(name: string, section: string, server: string, field: string
     level: 'MUST',
     section: rfc9113(section),
     config: firstOnConnection({
-      wire: [promise, PING_PROBE, { do: 'wait', for: 'ping-ack' }, ...ROUND_TRIP, WITHDRAW, RESPOND],
+      wire: [promise, ...AWAIT_OBJECTION, WITHDRAW, RESPOND],
     }),
     expectation: { outcome: 'finishes', error: { scope: 'promised stream', code: ErrorCode.Protocol }, needs: 'push' },
   };
@@ -72,5 +71,16 @@ export const PUSH: readonly Scenario[] = [
   connectionError('push-odd-stream', '6.6', 'Promises an odd stream id', [
     { ...PROMISE, 'promised-stream': 1_000_001 },
   ]),
+  connectionError('push-same-stream-twice', '6.6', 'Promises one stream id twice', [
+    PROMISE,
+    { ...PROMISE, 'promised-stream': 'promised' },
+  ]),
+  connectionError(
+    'push-data-before-headers',
+    '5.1',
+    'Sends DATA on a stream that is only promised',
+    [PROMISE, { do: 'frame', type: 'DATA', stream: 'promised', text: 'x' }],
+    { needs: 'push-taken' },
+  ),
   connectionError('push-on-stream-0', '6.6', 'Sends PUSH_PROMISE on stream 0', [{ ...PROMISE, stream: 0 }]),
 ];

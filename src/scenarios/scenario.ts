@@ -61,5 +61,6 @@ export type Need =
   | 'negative-window'
   | 'push'
   | 'push-disabled'
+  | 'push-taken'
   | 'unfinished-upload'
   | 'upload';

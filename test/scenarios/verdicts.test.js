@@ -27,11 +27,11 @@ const retrying =
   };
 /** Reacts only to the frame that is the scenario's fault. */
 const atFault = (action) => (frame, wire) =>
-  frame.length === 4 && frame.increment === 0 && (action(frame, wire) ?? true);
+  (frame.increment === 0 || frame.fields?.includes('X-Loud')) && (action(frame, wire) ?? true);
 const resetting = (code) =>
   atFault(({ streamId }, wire) => {
-    wire.send({ type: 'RST_STREAM', streamId: streamId || 1, code });
-    wire.settle(streamId || 1, 'reset');
+    wire.send({ type: 'RST_STREAM', streamId, code });
+    wire.settle(streamId, 'reset');
   });
 const failingAtEnd = (frame, wire) => {
   wire.sawFault ||= frame.increment === 0;
@@ -39,14 +39,17 @@ const failingAtEnd = (frame, wire) => {
 };
 const leavingAt = (type, code) => on(type, (_, wire) => wire.leave(code));
 const unendedUpload = (wire) => wire.request({ method: 'POST', bytes: 16_384, ends: false });
-/** Ends an upload at the first sign of credit or of a wait, whatever its window. */
+/** Uploads the rest at once if the server sets no small window, and else at the first credit, however little. */
 function hastyUploader() {
   const finish = (wire) => wire.send({ type: 'DATA', streamId: 1, data: Buffer.alloc(500), endStream: true });
   return {
     work: unendedUpload,
     react(frame, wire) {
-      const limited = frame.type === 'SETTINGS' && frame.entries.some(([id, value]) => id === 4 && value <= 16_384);
-      if (frame.type === 'SETTINGS' && !frame.ack && !limited) finish(wire);
+      wire.limited ||= frame.entries?.some(([id, value]) => id === 4 && value === 16_384);
+      if (frame.type === 'SETTINGS' && !frame.ack && !wire.limited) {
+        for (let count = 0; count < 3; count++) wire.send({ type: 'DATA', streamId: 1, data: Buffer.alloc(16_384) });
+        finish(wire);
+      }
       if (frame.type === 'WINDOW_UPDATE' && frame.increment === 1000) finish(wire);
       return false;
     },
@@ -152,8 +155,7 @@ const CASES = [
     {
       work: unendedUpload,
       react(frame, wire) {
-        wire.limited ||= frame.entries?.some(([id, value]) => id === 4 && value === 1024);
-        return wire.limited ? frame.endStream : hastyUploader().react(frame, wire);
+        return hastyUploader().react(frame, wire) || (wire.limited && frame.endStream);
       },
     },
     'MUST',
@@ -196,10 +198,19 @@ const CASES = [
   ],
   ['window-update-0', 'just hangs up', { react: atFault((_, wire) => wire.leave()) }, 'SHOULD', /without GOAWAY/],
   ['window-update-0', 'fails the request, and goes on', { react: failingAtEnd }, 'MUST', /went on with the connection/],
-  ['window-update-0-on-stream', 'resets the stream', { react: resetting(ErrorCode.Protocol) }, 'pass'],
-  ['window-update-0-on-stream', 'escalates', { react: atFault((_, wire) => wire.leave(ErrorCode.Protocol)) }, 'pass'],
-  ['window-update-0-on-stream', 'cancels', { react: resetting(ErrorCode.Cancel) }, 'SHOULD', /RST_STREAM\(CANCEL\)/],
+  ['malformed-upper-case-name', 'resets the stream', { react: resetting(ErrorCode.Protocol) }, 'pass'],
+  ['malformed-upper-case-name', 'escalates', { react: atFault((_, wire) => wire.leave(ErrorCode.Protocol)) }, 'pass'],
+  ['malformed-upper-case-name', 'cancels', { react: resetting(ErrorCode.Cancel) }, 'SHOULD', /RST_STREAM\(CANCEL\)/],
 
+  ...['window-update-0-on-stream', 'window-overflow-on-stream', 'window-overflow-by-settings'].map((name) => [
+    name,
+    'checks no window',
+    hastyUploader(),
+    'MUST',
+    /reported success/,
+  ]),
+
+  ['window-update-0-on-stream', 'has ended its request', {}, 'not-applicable', /64 KiB/],
   ['max_streams', 'makes one request', {}, 'not-applicable', /no concurrent/],
   ['goaway-after-request-body', 'sends no body', {}, 'not-applicable', /uploads no body/],
   ['negative-window', 'sends a small body', { work: (wire) => wire.request(POST) }, 'not-applicable', /64 KiB/],
@@ -246,6 +257,15 @@ describe('verdicts', { concurrency: true }, () => {
       level: 'MUST',
       reason: 'it died of SIGSEGV',
     });
+  });
+
+  test('a GOAWAY that the server may have failed to read is not held against the client', async () => {
+    const scenario = findScenario('window-update-0');
+    const client = sloppyClient({ react: atFault((_, wire) => wire.leave()) });
+    const baseline = await takeBaseline(client, scenario.name, OPTIONS);
+    const run = await runClient(client, scenario.name, scenario.config, OPTIONS);
+    const verdicts = [false, true].map((lostInput) => judge(scenario, { ...run, lostInput }, baseline).verdict);
+    assert.deepEqual(verdicts, ['fail', 'pass']);
   });
 
   test('a client that takes any ending for success fails every other scenario that calls for a failure', async () => {

@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import type { Config } from '../../config/config.js';
 import type { Log } from '../../text/log.js';
 import type { WireTap } from '../../transport/session-pump.js';
@@ -12,7 +13,7 @@ export interface Host {
   readonly site: Site;
   readonly observer: Observer | undefined;
   /** Sees each HTTP/2 connection's bytes, in place of the verbose trace. */
-  readonly tap: (() => WireTap) | undefined;
+  readonly tap: ((socket: Socket) => WireTap) | undefined;
   readonly budget: MemoryBudget;
   readonly log: Log;
   readonly draining: boolean;

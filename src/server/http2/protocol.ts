@@ -48,7 +48,7 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     this.#connection = connection;
     this.#limits = connection.host.config.limits;
     this.session = new Session('server', this, options);
-    const tap = connection.host.tap?.() ?? connection.tracer?.tap('server');
+    const tap = connection.host.tap?.(connection.socket) ?? connection.tracer?.tap('server');
     this.#pump = new SessionPump(connection.socket, this.session, tap, connection);
   }
 
