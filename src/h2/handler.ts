@@ -24,6 +24,8 @@ export interface SessionHandler<Context = unknown> {
   onOversizedRequest?(stream: Stream<Context>): void;
   onPushPromise?(stream: Stream<Context>, promised: Stream<Context>, fields: string[]): void;
   onData?(stream: Stream<Context>, chunk: Buffer): void;
+  /** @internal As `onData`, for a handler that can do without the cost of a view. */
+  onDataRange?(stream: Stream<Context>, bytes: Buffer, start: number, end: number): void;
   /** The peer's message is complete. */
   onEnd?(stream: Stream<Context>): void;
   /** Everything that was queued on a stream that is still open has been written. */

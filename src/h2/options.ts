@@ -38,7 +38,8 @@ export interface SessionConfig {
 function withDefaults(limits: Partial<Limits> | undefined): Limits {
   if (limits === undefined) return DEFAULT_LIMITS;
   const given = Object.entries(limits).filter(([, value]) => value !== undefined);
-  return { ...DEFAULT_LIMITS, ...Object.fromEntries(given) };
+  // Not a spread, whose shape V8 changes after a few runs.
+  return Object.assign({}, DEFAULT_LIMITS, Object.fromEntries(given));
 }
 
 export function configure(role: Role, options: SessionOptions): SessionConfig {

@@ -94,7 +94,8 @@ export class LocalSettings {
   #inFlight: Readonly<Settings>[] = [];
 
   sent(entries: readonly SettingEntry[]): void {
-    const next = { ...this.latest };
+    // Not a spread: V8 gives those a different shape once they have run a few times, which undoes compiled code.
+    const next = Object.assign(initialSettings(), this.latest);
     for (const entry of entries) next[checkEntry(entry) as keyof Settings] = entry[1];
     this.latest = next;
     this.#inFlight.push(next);

@@ -144,8 +144,8 @@ export class H2Connection implements Connection, SessionHandler<Call> {
     }
   }
 
-  onData({ context: call }: Stream<Call>, chunk: Buffer): void {
-    call?.onBody(chunk, 0, chunk.length);
+  onDataRange({ context: call }: Stream<Call>, bytes: Buffer, start: number, end: number): void {
+    call?.onBody(bytes, start, end);
   }
 
   onEnd(stream: Stream<Call>): void {

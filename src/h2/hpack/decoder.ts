@@ -3,6 +3,7 @@ import { ConnectionError } from '../errors.js';
 import { DEFAULT_LIMITS } from '../limits.js';
 import { DEFAULT_TABLE_SIZE, ErrorCode } from '../protocol.js';
 import { decodeHuffman } from './huffman.js';
+import { latin1At } from './latin1.js';
 import { DynamicTable, FIRST_DYNAMIC_INDEX, Field, STATIC_TABLE } from './table.js';
 
 const EMPTY = Buffer.alloc(0);
@@ -154,9 +155,7 @@ export class HpackDecoder {
     const start = this.#at;
     if (length === INCOMPLETE || start + length > this.#end) return undefined;
     this.#at += length;
-    const text = huffman
-      ? decodeHuffman(this.#bytes, start, this.#at)
-      : this.#bytes.toString('latin1', start, this.#at);
+    const text = huffman ? decodeHuffman(this.#bytes, start, this.#at) : latin1At(this.#bytes, start, this.#at);
     this.#checkLength(text.length);
     return text;
   }

@@ -1,6 +1,7 @@
 // The Huffman code of RFC 7541 Appendix B. It is canonical, so the code lengths define it.
 import { ConnectionError } from '../errors.js';
 import { ErrorCode } from '../protocol.js';
+import { latin1At } from './latin1.js';
 
 // biome-ignore format: sixteen symbols to a line
 const CODE_LENGTHS = Uint8Array.of(
@@ -75,7 +76,7 @@ export function decodeHuffman(source: Buffer, start: number, end: number): strin
     if (held < 8) {
       // RFC 7541 §5.2
       if (next !== 0xff) throw invalid('has invalid padding');
-      return target.toString('latin1', 0, count);
+      return latin1At(target, 0, count);
     }
     // Long codes are rare, and go bit by bit.
     let code = next;

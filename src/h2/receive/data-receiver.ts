@@ -57,7 +57,10 @@ export class DataReceiver {
     this.#inflow.consumeConnection(consumed);
     if (fault !== undefined) throw fault;
     if (!endStream) this.#inflow.consumeStream(stream, consumed);
-    if (size > 0 && !stream.discarding) this.#handler.onData?.(stream, rest(view));
+    if (size > 0 && !stream.discarding) {
+      this.#handler.onData?.(stream, rest(view));
+      this.#handler.onDataRange?.(stream, view.bytes, view.start, view.end);
+    }
     return endStream ? stream : undefined;
   }
 

@@ -100,10 +100,9 @@ class MisbehavingProtocol extends Http2Protocol {
     this.#late(this.#faults.pingAck, () => this.session.acknowledgePing(copy));
   }
 
-  override onData(stream: Stream<Http2Exchange>, chunk: Buffer): void {
-    const { length } = chunk;
-    this.#late(this.#faults.windowUpdate, () => this.session.consume(stream, length));
-    super.onData(stream, chunk);
+  override onDataRange(stream: Stream<Http2Exchange>, bytes: Buffer, start: number, end: number): void {
+    this.#late(this.#faults.windowUpdate, () => this.session.consume(stream, end - start));
+    super.onDataRange(stream, bytes, start, end);
   }
 
   override onHeaders(stream: Stream<Http2Exchange>, fields: string[], kind: HeadersKind, endStream: boolean): void {

@@ -8,6 +8,18 @@ import { writeAtOnce } from '../../transport/direct-io.js';
 const GATHER_BYTES = 16 * 1024;
 const SLICE_BYTES = 256 * 1024;
 
+/** A small buffer is nearly always a constant body, which comes again and again. */
+const texts = new WeakMap<Buffer, Octets>();
+
+function textOf(body: Buffer): Octets {
+  let text = texts.get(body);
+  if (text === undefined) {
+    text = body.toString('latin1');
+    texts.set(body, text);
+  }
+  return text;
+}
+
 export class Http1Output {
   /** Added, and not yet with the kernel. */
   pendingBytes = 0;
@@ -27,7 +39,7 @@ export class Http1Output {
   add(piece: Body): void {
     this.pendingBytes += piece.length;
     if (piece.length <= GATHER_BYTES) {
-      this.#gathered += typeof piece === 'string' ? piece : piece.toString('latin1');
+      this.#gathered += typeof piece === 'string' ? piece : textOf(piece);
       return;
     }
     if (this.#gathered !== '') this.#pieces.push(this.#gathered);

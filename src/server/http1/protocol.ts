@@ -102,8 +102,12 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     this.#input.read(bytes.length);
     this.#parser.pause();
     this.#parser.push(bytes);
-    this.flush();
+    this.#parse();
     this.#parser.retain(bytes);
+    // A read holds just one request, so the answers of a turn are written together: the kernel's work for each would
+    // otherwise push ours out of the processor's caches. Input that piles up cannot wait to be stopped.
+    if (this.#parser.unreadBytes === 0) flushSoon(this);
+    else this.flush();
   }
 
   receiveEnd(): void {
@@ -138,7 +142,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   /** Parses what may be parsed by now, and writes what has been answered. */
   flush(): void {
     try {
-      if (!this.#closing && (this.#exchange === undefined || !this.#requestComplete)) this.#parse();
+      this.#parse();
       if (this.#connection.protocol === this) this.#driveSocket();
     } catch (error) {
       this.#connection.fail(error as Error);
@@ -201,6 +205,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   }
 
   #parse(): void {
+    if (this.#closing || (this.#exchange !== undefined && this.#requestComplete)) return;
     this.#parsing = true;
     try {
       this.#parser.resume();

@@ -161,10 +161,10 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     exchange.refuse(violation('headerBytes', this.#limits));
   }
 
-  onData(stream: ServerStream, chunk: Buffer): void {
+  onDataRange(stream: ServerStream, bytes: Buffer, start: number, end: number): void {
     this.#progress++;
-    this.#input.handedOn(chunk.length);
-    stream.context?.receiveBody(chunk, 0, chunk.length);
+    this.#input.handedOn(end - start);
+    stream.context?.receiveBody(bytes, start, end);
   }
 
   onEnd(stream: ServerStream): void {
