@@ -1,10 +1,12 @@
 // Builds dist/, first installing the dependencies if this is a fresh clone.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
+const COMMAND = 'dist/cli.js';
 const COMPILER = 'node_modules/typescript/bin/tsc';
 
 function run(command, args, options) {
@@ -32,6 +34,24 @@ async function emitSchema() {
   writeFileSync('dist/config/validator-with-steps.cjs', compile(JSON.parse(json), false));
 }
 
+/**
+ * Node takes longer to load the command's modules one by one than to start, so the command gets a joined copy of them.
+ * The library, and the entry points of workers and threads, stay as they were compiled.
+ */
+async function bundleCommand() {
+  const { rollup } = await import('rollup');
+  const keepModuleUrls = {
+    resolveImportMeta(_, { chunkId, moduleId }) {
+      const path = relative(dirname(join('dist', chunkId)), moduleId).replaceAll(sep, '/');
+      return `new URL('${path}', import.meta.url).href`;
+    },
+  };
+  const external = (id) => !id.startsWith('.') && !isAbsolute(id) && id !== COMMAND;
+  const bundle = await rollup({ input: COMMAND, external, plugins: [keepModuleUrls] });
+  await bundle.write({ dir: 'dist', chunkFileNames: 'bundled/[hash].js', minifyInternalExports: false });
+  chmodSync(COMMAND, 0o755);
+}
+
 // The flags undo what an enclosing `npm install -g` or `npm pack --dry-run` passes down through the environment.
 const INSTALL = 'npm ci --ignore-scripts --include=dev --global=false --dry-run=false --no-audit --no-fund';
 if (!existsSync(COMPILER)) run(INSTALL, [], { shell: true, stdio: ['ignore', 2, 2] });
@@ -39,4 +59,4 @@ if (!existsSync(COMPILER)) run(INSTALL, [], { shell: true, stdio: ['ignore', 2, 
 rmSync('dist', { recursive: true, force: true });
 run(process.execPath, [COMPILER]);
 await emitSchema();
-if (existsSync('dist/cli.js')) chmodSync('dist/cli.js', 0o755);
+await bundleCommand();

@@ -85,15 +85,21 @@ for (const threads of [1, 2]) {
 }
 
 test('a plain start loads none of the parts that it does not use', async (t) => {
-  const hooks = `export function load(url, context, next) { writeSync(2, url + '\\n'); return next(url, context); }
-    import { writeSync } from 'node:fs';`;
+  // The command is bundled, so its parts are told by their classes.
+  const hooks = `import { writeSync } from 'node:fs';
+    export async function load(url, context, next) {
+      const loaded = await next(url, context);
+      writeSync(2, [url, ...(String(loaded.source).match(/^class \\w+/gm) ?? []), ''].join('\\n'));
+      return loaded;
+    }`;
   const preload = "import { register } from 'node:module'; register('./hooks.mjs', import.meta.url);";
   const options = { files: { 'hooks.mjs': hooks, 'preload.mjs': preload }, nodeArgs: ['--import=./preload.mjs'] };
   const mock = await startCommand({ Service: [service('/')] }, options);
   t.after(() => mock.stop());
-  await mock.printed('stderr', /shard\/shard\.js[\s\S]*^Try: /m);
+  await mock.printed('stderr', /^Try: /m);
+  assert.match(mock.output.stderr, /^class Shard$/m);
   assert.doesNotMatch(
     mock.output.stderr,
-    /^node:(tls|http|crypto|worker_threads)$|dist\/(admin|lua)\/|pool\.js|journal\.js/m,
+    /^node:(tls|http|crypto|worker_threads)$|^class (LuaTable|Pool|Journal|Refusal)$/m,
   );
 });
