@@ -33,11 +33,8 @@ export class HpackEncoder {
   #lastFields: Fields | undefined;
   #lastBlock: Buffer | undefined;
 
-  constructor({
-    tableSize = DEFAULT_TABLE_SIZE,
-    isSensitive = isCredential,
-    compressVolatile = true,
-  }: HpackEncoderOptions = {}) {
+  constructor(options: HpackEncoderOptions = {}) {
+    const { tableSize = DEFAULT_TABLE_SIZE, isSensitive = isCredential, compressVolatile = true } = options;
     this.#isSensitive = isSensitive;
     this.#compressVolatile = compressVolatile;
     this.#wantedTableSize = tableSize;
