@@ -52,6 +52,13 @@ async function bundleCommand() {
   chmodSync(COMMAND, 0o755);
 }
 
+// npm builds a git dependency in a temporary clone. Under -g it then links to that clone, and deletes it.
+const { _PACOTE_NO_PREPARE_: gitUrl, npm_config_global: isGlobal, npm_config_install_links: copies } = process.env;
+if (gitUrl && isGlobal === 'true' && copies !== 'true') {
+  console.error('npm cannot install this globally from git without --install-links. Add that flag, and run it again.');
+  process.exit(1);
+}
+
 // The flags undo what an enclosing `npm install -g` or `npm pack --dry-run` passes down through the environment.
 const INSTALL = 'npm ci --ignore-scripts --include=dev --global=false --dry-run=false --no-audit --no-fund';
 if (!existsSync(COMPILER)) run(INSTALL, [], { shell: true, stdio: ['ignore', 2, 2] });
