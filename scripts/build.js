@@ -52,10 +52,9 @@ async function bundleCommand() {
   chmodSync(COMMAND, 0o755);
 }
 
-// npm builds a git dependency in a temporary clone. Under -g it then links to that clone, and deletes it.
-const { _PACOTE_NO_PREPARE_: gitUrl, npm_config_global: isGlobal, npm_config_install_links: copies } = process.env;
-if (gitUrl && isGlobal === 'true' && copies !== 'true') {
-  console.error('npm cannot install this globally from git without --install-links. Add that flag, and run it again.');
+// npm builds a git dependency in a temporary clone. Under -g it installs that clone over the real target, and deletes it.
+if (process.env._PACOTE_NO_PREPARE_ && process.env.npm_config_global === 'true') {
+  console.error('npm cannot build from git under -g. Run "npm pack git+URL", and "npm install -g" the file it makes.');
   process.exit(1);
 }
 
