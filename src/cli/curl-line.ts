@@ -11,8 +11,12 @@ export function curlLine({ tls, cleartext, services }: Config, url: string): str
   for (const { subject, input } of example?.rules ?? []) {
     if (subject === ':path') path = toText(input);
     else if (subject !== ':method') words.push('-H', `${subject}: ${toText(input)}`);
+    else if (input === 'HEAD') words.push('--head');
     else if (input !== 'GET') words.push('-X', input);
   }
+  // Left to itself, curl expands brackets and resolves dot segments.
+  if (/[[\]{}]/.test(path)) words.push('--globoff');
+  if (path.includes('/.')) words.push('--path-as-is');
   return [...words, url + path].map(shellWord).join(' ');
 }
 
@@ -20,7 +24,7 @@ export function curlLine({ tls, cleartext, services }: Config, url: string): str
 function isEasyToMatch({ rules }: ServiceConfig): boolean {
   return rules.every(({ on, subject, matchType, input }) => {
     if (on !== 'header' || matchType === 'RegexMatch' || !/^[ -~]+$/.test(input)) return false;
-    return subject === ':path' ? input.startsWith('/') : subject === ':method' || !subject.startsWith(':');
+    return subject === ':path' ? /^\/[^ #]*$/.test(input) : subject === ':method' || !subject.startsWith(':');
   });
 }
 

@@ -58,17 +58,24 @@ test('a port in use is named with its flag, and the workers are ended', async (t
   }
 });
 
-test('the curl line that it prints gets an answer', needs('curl', 'sh'), async (t) => {
-  const rules = [
-    path('EqualsTo', '/a?b&c'),
-    header(':method', 'EqualsTo', 'PUT'),
-    header('x-a', 'Contains', "it's $x"),
-  ];
-  const mock = await startCommand({ Service: [ruled('odd', rules, [{ payload: { 'msg-payload': 'matched' } }])] });
-  t.after(() => mock.stop());
-  const [, line] = await mock.printed('stderr', /^Try: (.*)\n/m);
-  assert.match(execSync(line, { encoding: 'utf8', stdio: 'pipe' }), /^HTTP\/2 200[\s\S]*matched$/);
-});
+for (const [name, rules, ending] of [
+  [
+    'shell syntax',
+    [path('EqualsTo', '/a?b&c'), header(':method', 'EqualsTo', 'PUT'), header('x-a', 'Contains', "it's $x")],
+    /matched$/,
+  ],
+  ["curl's own syntax", [path('EqualsTo', '/a/../{id}?ids[]=1')], /matched$/],
+  ['HEAD', [header(':method', 'EqualsTo', 'HEAD')], /content-length: 7/],
+]) {
+  test(`the curl line that it prints gets an answer, for rules with ${name}`, needs('curl', 'sh'), async (t) => {
+    const mock = await startCommand({ Service: [ruled('odd', rules, [{ payload: { 'msg-payload': 'matched' } }])] });
+    t.after(() => mock.stop());
+    const [, line] = await mock.printed('stderr', /^Try: (.*)\n/m);
+    const answer = execSync(line, { encoding: 'utf8', stdio: 'pipe' });
+    assert.match(answer, /^HTTP\/2 200/);
+    assert.match(answer, ending);
+  });
+}
 
 for (const threads of [1, 2]) {
   test(`one signal drains ${threads} worker(s), which /health tells of, and another ends them`, posix, async (t) => {

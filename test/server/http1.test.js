@@ -136,3 +136,18 @@ test('nothing but settings comes with the 101, since curl has room for little', 
   );
   await client.greet().frame('DATA', 1);
 });
+
+test('an upgrade that waited behind a large answer, with reading stopped, goes on to read', async () => {
+  const client = new UpgradingClient(mock);
+  const body = 'u'.repeat(100_000);
+  client.write(head('GET /large') + post(body, ...UPGRADE));
+  await client.until(() => client.switched);
+  client.greet().send(client.request(3, '/hello'));
+  assert.deepEqual(await client.response(3), HELLO);
+});
+
+test('an upgrade that waited behind a large answer still hears of the half-close that came meanwhile', async () => {
+  const client = new UpgradingClient(mock);
+  client.socket.end(head('GET /large') + head('GET /hello', ...UPGRADE));
+  assert.deepEqual(statuses(await client.closed()), [200, 101]);
+});

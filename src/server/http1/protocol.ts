@@ -281,6 +281,8 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     this.#retirement?.stop();
     this.#output.flush();
     connection.socket.write(SWITCHING_PROTOCOLS);
+    // While the request waited its turn, reading may have been stopped, or have come to the client's FIN.
+    connection.socket.resume();
     const http2 = startHttp2(connection);
     connection.protocol = http2;
     http2.adopt(
@@ -289,5 +291,6 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
       observation,
     );
     http2.receive(this.#parser.detach());
+    if (this.#inputEnded) http2.receiveEnd();
   }
 }
