@@ -18,7 +18,7 @@ const REQUEST_TIMEOUT_MS = 30_000;
 const CONTROL_STATUSES = { missing: 404, conflict: 409, closed: 503 };
 const COMMON_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
 
-export interface AdminServer {
+interface AdminServer {
   readonly url: string;
   close(): Promise<void>;
 }

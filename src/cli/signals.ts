@@ -2,7 +2,7 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 /** npm passes on a Ctrl-C that the terminal has sent us already. That is one request, not two. */
 const ECHO_MS = 250;
 
-export interface Stoppable {
+interface Stoppable {
   close(): Promise<void>;
   destroy(): void;
 }

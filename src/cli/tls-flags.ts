@@ -18,7 +18,7 @@ export const TLS_HELP = `      --cacert FILE         Trust the authorities in th
       --key FILE            Its private key, unless that is in the same file
   -k, --insecure            Accept any server certificate`;
 
-export interface TlsFlags {
+interface TlsFlags {
   readonly cacert?: string;
   readonly cert?: string;
   readonly key?: string;

@@ -36,7 +36,7 @@ export interface TlsConfig {
   readonly clientCa: string | undefined;
 }
 
-export interface Http2Config {
+interface Http2Config {
   readonly maxConcurrentStreams: number;
   readonly headerTableSize: number;
   readonly encoderHeaderTableSize: number;

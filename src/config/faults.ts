@@ -42,7 +42,7 @@ export interface Duration {
   readonly logNormal?: { readonly medianMs: number; readonly sigma: number };
 }
 
-export type WaitEvent = (typeof WAIT_EVENTS)[number];
+type WaitEvent = (typeof WAIT_EVENTS)[number];
 
 /** Whether a step carries END_STREAM. `if-complete` is so when nothing of the response is left after it. */
 export type Ending = boolean | 'if-complete';

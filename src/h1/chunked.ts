@@ -1,10 +1,10 @@
 // RFC 9112 §7.1: the lines of the chunked coding, read and written.
 import type { Fields } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import { type Octets, quote } from '../http/octets.js';
 import { Http1Error } from './error.js';
 import { fieldLine, parseFieldLines } from './field-lines.js';
 import type { TextPart } from './line-reader.js';
-import { CRLF, quote } from './syntax.js';
+import { CRLF } from './syntax.js';
 
 const MAX_CHUNK_LINE_BYTES = 4096;
 const WORD = String.raw`[^ \t\r;="]+`;

@@ -1,8 +1,7 @@
 // RFC 9112 §5: field lines, from text that a LineReader has already cleared of control characters.
 import { isFieldName, trimBlanks } from '../http/field-syntax.js';
-import { interned, type Octets } from '../http/octets.js';
+import { interned, type Octets, quote } from '../http/octets.js';
 import { Http1Error } from './error.js';
-import { quote } from './syntax.js';
 
 const SPACE = 0x20;
 const MAX_KNOWN_NAME_BYTES = 64;

@@ -1,8 +1,8 @@
 // What the fields of a received head say about its body and its connection (RFC 9112 §6 and §9.3).
 import type { Fields } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import { type Octets, quote } from '../http/octets.js';
 import { Http1Error } from './error.js';
-import { listMembers, quote, type Version } from './syntax.js';
+import { listMembers, type Version } from './syntax.js';
 
 /** How a body ends: there is none, after a declared length, with a last chunk, or when the connection closes. */
 export type Framing = 'none' | 'length' | 'chunked' | 'close';

@@ -1,9 +1,8 @@
 // Gathers the text parts of a message (head, chunk lines, trailers) from input cut anywhere.
 // Each byte is looked at once, and faults are found in byte order, so the cuts cannot change the outcome.
 // The text that comes out has no control character but tabs and the CRLF that ends each line.
-import type { Octets } from '../http/octets.js';
+import { type Octets, quote } from '../http/octets.js';
 import { Http1Error } from './error.js';
-import { quote } from './syntax.js';
 
 const CR = 0x0d;
 const LF = 0x0a;

@@ -1,11 +1,11 @@
 import { isFieldName } from '../http/field-syntax.js';
 import type { Fields } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import { type Octets, quote } from '../http/octets.js';
 import { Http1Error } from './error.js';
 import { parseFieldLines } from './field-lines.js';
 import { ControlFields, type Head } from './framing.js';
 import { type MessageHandler, MessageParser, type ParserOptions } from './parser.js';
-import { listMembers, parseVersion, quote, type Version } from './syntax.js';
+import { listMembers, parseVersion, type Version } from './syntax.js';
 
 /** `fields` starts with `:method`, `:scheme`, `:authority` and `:path`, in that order. */
 export interface RequestHead extends Head {
@@ -18,7 +18,7 @@ export interface RequestHead extends Head {
   readonly h2cSettings: Buffer | undefined;
 }
 
-export interface RequestParserOptions extends ParserOptions {
+interface RequestParserOptions extends ParserOptions {
   readonly scheme: 'http' | 'https';
 }
 

@@ -2,15 +2,15 @@
 // nothing in it can add a line or a second request.
 import { isFieldName } from '../http/field-syntax.js';
 import { type Body, type Fields, fieldValue } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import { type Octets, quote } from '../http/octets.js';
 import { chunkedEnvelope } from './chunked.js';
 import { Http1Error } from './error.js';
 import { fieldLine } from './field-lines.js';
 import { withoutHopByHop } from './hop-by-hop.js';
 import type { EncodedMessage } from './response-writer.js';
-import { CRLF, quote } from './syntax.js';
+import { CRLF } from './syntax.js';
 
-export interface RequestExtras {
+interface RequestExtras {
   /** Makes the body chunked. */
   readonly trailers?: Fields;
   /** Asks the server to close after its response. */

@@ -1,10 +1,10 @@
-import type { Octets } from '../http/octets.js';
+import { type Octets, quote } from '../http/octets.js';
 import { Http1Error } from './error.js';
 import { parseFieldLines } from './field-lines.js';
 import { ControlFields, type Head } from './framing.js';
 import { type MessageHandler, MessageParser, type ParserOptions } from './parser.js';
 import { allowsBody, switchesProtocol } from './status.js';
-import { parseVersion, quote } from './syntax.js';
+import { parseVersion } from './syntax.js';
 
 /** `fields` starts with `:status`. */
 export interface ResponseHead extends Head {

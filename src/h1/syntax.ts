@@ -1,18 +1,11 @@
 // The small pieces of grammar that the parsers and the writers share.
 import { trimBlanks } from '../http/field-syntax.js';
-import { escapeOctets, type Octets } from '../http/octets.js';
+import { type Octets, quote } from '../http/octets.js';
 import { Http1Error } from './error.js';
 
 export type Version = '1.0' | '1.1';
 
 export const CRLF = '\r\n';
-
-const MAX_QUOTED = 60;
-
-/** A peer's bytes as they appear in an error: short and printable. */
-export function quote(text: Octets): string {
-  return `"${escapeOctets(text.slice(0, MAX_QUOTED))}${text.length > MAX_QUOTED ? '...' : ''}"`;
-}
 
 /** RFC 9110 §5.6.1: the members of a comma-separated list, in lower case. */
 export function listMembers(value: Octets): Octets[] {

@@ -23,7 +23,7 @@ import {
 const ASSUMED_CONCURRENCY = 100;
 
 /** The parts that a setting governs. */
-export interface Governed {
+interface Governed {
   readonly reader: FrameReader;
   readonly decoder: HpackDecoder;
   readonly inflow: Inflow;

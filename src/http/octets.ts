@@ -21,6 +21,13 @@ export function escapeOctets(octets: Octets): string {
   );
 }
 
+const MAX_QUOTED_BYTES = 80;
+
+/** Bytes as they appear in an error: in quotes, short and printable. */
+export function quote(octets: Octets): string {
+  return `"${escapeOctets(octets.slice(0, MAX_QUOTED_BYTES))}${octets.length > MAX_QUOTED_BYTES ? '...' : ''}"`;
+}
+
 /** Spells out the characters that a terminal obeys, or that end or reorder a line. Letters of any script stay. */
 export function escapeControls(text: string): string {
   return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, (char) => escapeOctets(toOctets(char)));

@@ -3,7 +3,7 @@ import { UserError } from '../text/user-error.js';
 import { httpDate } from './date.js';
 import { cleanFieldValue, isFieldName, trimBlanks } from './field-syntax.js';
 import { type Body, type Fields, isConnectionSpecific, type Response } from './message.js';
-import { escapeOctets, flatCopy, interned, type Octets } from './octets.js';
+import { flatCopy, interned, type Octets, quote } from './octets.js';
 
 /** What is known about a name, worked out once for each spelling. */
 interface Name {
@@ -96,7 +96,7 @@ function learnName(raw: Octets): Name {
   const lower = interned(typed.toLowerCase());
   const role = roleOf(lower);
   if (role !== 'pseudo' && !isFieldName(typed)) {
-    throw new UserError(`"${escapeOctets(raw.slice(0, 80))}" is not a header name. Use letters, digits and "-".`);
+    throw new UserError(`${quote(raw)} is not a header name. Use letters, digits and "-".`);
   }
   const name: Name = { lower, role, spelling: typed === lower || role === 'pseudo' ? undefined : typed };
   if (names.size === MAX_CACHED_NAMES) names.clear();

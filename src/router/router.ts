@@ -11,7 +11,7 @@ import { Payload } from './payload.js';
 import type { Reply } from './reply.js';
 import { Service } from './service.js';
 
-export interface RouterOptions {
+interface RouterOptions {
   readonly jsonDepth: number;
   readonly log: Log;
 }

@@ -6,7 +6,7 @@ import { UserError } from '../text/user-error.js';
 /** Load tests open thousands of connections in a burst. The system lowers this to its own maximum. */
 const BACKLOG = 65_535;
 
-export interface Listener {
+interface Listener {
   readonly port: number;
   /** Stops accepting. Connections that are open stay so. */
   close(): void;

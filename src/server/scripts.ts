@@ -19,7 +19,7 @@ export interface ScriptsOptions {
 }
 
 /** A config's scripts, loaded but not yet the ones whose globals a later config inherits. */
-export interface PreparedScripts {
+interface PreparedScripts {
   /** For each reply that has a script, by reply index. */
   readonly customizers: (Customizer | undefined)[];
   /** Lets go of the scripts that these replace, or else of the new ones. */

@@ -27,7 +27,7 @@ export interface RoutedExchange extends ConnectedExchange {
   readonly observation?: { routed: boolean; service: string | undefined; reply: string | undefined };
 }
 
-export interface SiteEnvironment {
+interface SiteEnvironment {
   readonly log: Log;
   readonly random: Random;
   /** Shared with the sites before and after, since their requests overlap. */

@@ -10,7 +10,7 @@ import type { Backend, Change, Plan, Report } from './backend.js';
 import { loadObservers, type Observers } from './observers.js';
 import { type Build, type BuilderEnvironment, SiteBuilder } from './site-builder.js';
 
-export interface ShardEnvironment extends Omit<BuilderEnvironment, 'upstream'> {
+interface ShardEnvironment extends Omit<BuilderEnvironment, 'upstream'> {
   writeAccess(lines: string): void;
 }
 

@@ -4,12 +4,12 @@ import { altName } from './alt-names.js';
 import * as der from './der.js';
 
 /** A certificate and its private key in PEM, under the names that `node:tls` takes. */
-export interface Credentials {
+interface Credentials {
   readonly cert: string;
   readonly key: string;
 }
 
-export interface CertificateOptions {
+interface CertificateOptions {
   readonly commonName?: string;
   /** A day ago unless given, to allow for clocks that differ. */
   readonly notBefore?: Date;

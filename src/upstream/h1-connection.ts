@@ -3,6 +3,7 @@
 // A server may close an idle connection just as a request sets out, and then nobody can tell whether it was processed.
 // Such a request is never sent again. Instead the race is avoided: a connection is given up before the server would
 // close it, and a request is written only after the event loop has had its chance to see a FIN.
+
 import {
   type EncodedMessage,
   encodeRequest,
@@ -15,6 +16,7 @@ import {
 import { encodeSettings } from '../h2/index.js';
 import { type Fields, fieldValue } from '../http/message.js';
 import { escapeOctets } from '../http/octets.js';
+import { describeFields } from '../trace/describe-frame.js';
 import { type Flushable, flushSoon } from '../transport/flush-queue.js';
 import { destroySoon, endGracefully } from '../transport/linger.js';
 import type { Call } from './call.js';
@@ -133,7 +135,7 @@ export class H1Connection implements Connection, MessageHandler<ResponseHead>, F
 
   onHead({ status, fields, keepAlive }: ResponseHead): void {
     const call = this.#call;
-    this.line.tracer?.note('recv HTTP/1.1 response', ...fieldLines(fields));
+    this.line.tracer?.note('recv HTTP/1.1 response', ...describeFields(fields));
     if (call === undefined) return;
     if (status === 101) {
       this.#switchProtocol(call, fields);
@@ -154,7 +156,7 @@ export class H1Connection implements Connection, MessageHandler<ResponseHead>, F
   onEnd(trailers: Fields | undefined): void {
     const call = this.#call;
     if (call === undefined) return;
-    if (trailers !== undefined) this.line.tracer?.note('recv trailers', ...fieldLines(trailers));
+    if (trailers !== undefined) this.line.tracer?.note('recv trailers', ...describeFields(trailers));
     this.#call = call.holder = undefined;
     call.trailers = trailers;
     // Neither an upload that the answer overtook, nor bytes that follow the answer, may touch the next request.
@@ -207,8 +209,4 @@ function allowedIdleMs(fields: Fields): number {
   if (!seconds) return DEFAULT_IDLE_MS;
   const hintMs = Number(seconds) * 1000;
   return Math.min(MAX_IDLE_MS, Math.max(hintMs - 1000, hintMs / 2));
-}
-
-function fieldLines(fields: Fields): string[] {
-  return fields.flatMap((name, index) => (index % 2 === 0 ? [escapeOctets(`${name}: ${fields[index + 1]}`)] : []));
 }

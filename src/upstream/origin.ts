@@ -1,5 +1,5 @@
 // Where a request's bytes go. Everything here throws a `UserError` whose message is a clause.
-import { escapeOctets, type Octets } from '../http/octets.js';
+import { type Octets, quote } from '../http/octets.js';
 import { UserError } from '../text/user-error.js';
 
 export interface Origin {
@@ -31,11 +31,6 @@ export function checkScheme(scheme: Octets): Octets {
   const lower = scheme === 'http' ? scheme : scheme.toLowerCase();
   if (lower === 'http' || lower === 'https') return lower;
   throw new UserError(`the scheme must be http or https, not ${quote(scheme)}`);
-}
-
-/** A user's bytes, fit for a failure's reason. */
-export function quote(octets: Octets): string {
-  return `"${escapeOctets(octets.slice(0, 80))}"`;
 }
 
 function splitAuthority(authority: Octets): [host: string, port: number | undefined] {

@@ -2,9 +2,9 @@
 import { withoutHopByHop } from '../h1/index.js';
 import { cleanFieldValue, isFieldName } from '../http/field-syntax.js';
 import { type Fields, isConnectionSpecific } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import { type Octets, quote } from '../http/octets.js';
 import { UserError } from '../text/user-error.js';
-import { checkScheme, quote } from './origin.js';
+import { checkScheme } from './origin.js';
 
 /** Where the pseudo-headers' values are in a prepared list. */
 export const METHOD = 1;

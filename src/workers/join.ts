@@ -13,7 +13,7 @@ import type { MainMethods, Welcome, WorkerMethods } from './protocol.js';
 /** Of the access log, while the main process is too slow to write them. */
 const MAX_UNWRITTEN_BATCHES = 256;
 
-export interface Membership<Methods = unknown> extends Welcome {
+interface Membership<Methods = unknown> extends Welcome {
   /** To the `methods` of the worker's entry. */
   readonly link: Link<Methods>;
   readonly store: Store;

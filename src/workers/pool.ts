@@ -32,7 +32,7 @@ export interface WorkerEntry {
   readonly methods?: object;
 }
 
-export interface PoolEnvironment {
+interface PoolEnvironment {
   readonly log: Log;
   readonly storeAddress: StoreAddress;
   readonly entry: WorkerEntry | undefined;

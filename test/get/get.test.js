@@ -15,18 +15,8 @@ import { run } from '../../dist/cli/get.js';
 import { ErrorCode } from '../../dist/h2/index.js';
 import * as certificates from '../support/certificates.js';
 import { needs } from '../support/programs.js';
-import {
-  askMany,
-  client,
-  closed,
-  echo,
-  freePort,
-  h1Server,
-  h2Server,
-  listen,
-  scriptedServer,
-  serve,
-} from '../upstream/peers.js';
+import { freePort, listen } from '../support/sockets.js';
+import { askMany, client, closed, echo, h1Server, h2Server, scriptedServer, serve } from '../upstream/peers.js';
 
 const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 

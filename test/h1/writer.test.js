@@ -13,6 +13,7 @@ import {
   encodeResponseHead,
   lastChunk,
 } from '../../dist/h1/index.js';
+import { listen } from '../support/sockets.js';
 import { recorder, transcript, wire } from './transcript.js';
 
 const GET = { method: 'GET', version: '1.1', keepAlive: true };
@@ -140,12 +141,6 @@ test('nothing in a request can add a line', () => {
   assert.throws(() => encodeRequest([], '', { trailers: ['a', '\r\n'] }), /is not a valid/);
 });
 
-async function listening(t, server) {
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  t.after(() => server.close());
-  return server.address().port;
-}
-
 test('node:http as a client gets its 100, its body and its trailers', async (t) => {
   const server = net.createServer((socket) => {
     const { parser, messages } = recorder({
@@ -157,7 +152,7 @@ test('node:http as a client gets its 100, its body and its trailers', async (t) 
     });
     socket.on('data', (input) => parser.push(input));
   });
-  const port = await listening(t, server);
+  const port = (await listen(t, server)).port;
   const request = http.request({
     host: '127.0.0.1',
     port,
@@ -177,7 +172,7 @@ test('node:http as a server reads our pipelined requests, and we read its answer
     answer.write(await text(request));
     answer.end(request.rawTrailers.join('='));
   });
-  const socket = net.connect(await listening(t, server), '127.0.0.1');
+  const socket = net.connect((await listen(t, server)).port, '127.0.0.1');
   const { parser, messages } = recorder({ methods: ['PUT', 'PUT'] });
   const fields = [':method', 'PUT', ':authority', 'a', ':path', '/'];
   socket.write(

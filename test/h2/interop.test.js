@@ -1,4 +1,5 @@
 // Both roles against node:http2, which is nghttp2, on real sockets.
+
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
@@ -9,6 +10,7 @@ import { describe, test } from 'node:test';
 import { ErrorCode, Session } from '../../dist/h2/index.js';
 import { SessionPump } from '../../dist/transport/session-pump.js';
 import { get, post, status } from '../support/h2-peer.js';
+import { listen } from '../support/sockets.js';
 
 const UPLOAD = randomBytes(1 << 20);
 const LARGE_VALUE = '~'.repeat(30_000);
@@ -24,12 +26,6 @@ function attach(role, socket, handler, options) {
   return session;
 }
 
-async function listen(t, server) {
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  t.after(() => server.close());
-  return server.address().port;
-}
-
 /** A client of our server, whose handler is made from a getter for its session. */
 async function nodeClient(t, makeHandler, options) {
   let session;
@@ -41,7 +37,7 @@ async function nodeClient(t, makeHandler, options) {
       { settings: SMALL_WINDOW, ...options },
     );
   });
-  const client = http2.connect(`http://127.0.0.1:${await listen(t, server)}`, { settings: SMALL_WINDOW });
+  const client = http2.connect(`http://127.0.0.1:${(await listen(t, server)).port}`, { settings: SMALL_WINDOW });
   t.after(() => client.destroy());
   await once(client, 'remoteSettings');
   return client;
@@ -99,7 +95,7 @@ describe('node:http2 as the client', () => {
 /** Our client of a node:http2 server. `fetch` resolves with what arrived on the stream, once that has closed. */
 async function ourClient(t, onStream) {
   const server = http2.createServer({ settings: SMALL_WINDOW }).on('stream', onStream);
-  const socket = net.connect(await listen(t, server), '127.0.0.1');
+  const socket = net.connect((await listen(t, server)).port, '127.0.0.1');
   t.after(() => socket.destroy());
   const pushes = [];
   const watch = (stream) =>

@@ -1,9 +1,11 @@
 // Servers that refuse, reset, leave and die.
+
 import assert from 'node:assert/strict';
 import { constants } from 'node:http2';
 import { describe, test } from 'node:test';
 import { ca, server as identity } from '../support/certificates.js';
-import { freePort, load, outcomes, reply, serveH1, serveH2, serveTcp } from './support.js';
+import { freePort } from '../support/sockets.js';
+import { load, outcomes, reply, serveH1, serveH2, serveTcp } from './support.js';
 
 function assertFails(report, message) {
   assert.match(report.stderr, message);
@@ -85,8 +87,8 @@ describe('a failed connection fails its share, and the command', { concurrency: 
     assertFails(report, /of 4 clients failed/);
   });
 
-  test('an unreachable server, however long the run was to be', async (t) => {
-    const url = `http://127.0.0.1:${await freePort(t)}`;
+  test('an unreachable server, however long the run was to be', async () => {
+    const url = `http://127.0.0.1:${await freePort()}`;
     const counted = await load(`-n10 -c2 -t2 ${url}`);
     assertFails(counted, /2 of 2 clients failed: cannot connect to 127.0.0.1:\d+: the connection was refused/);
     const timed = await load(`-D1h --warm-up-time 1m --rps 10 ${url}`);

@@ -1,4 +1,5 @@
 // Counts against real servers, beside h2load's and the server's own.
+
 import assert from 'node:assert/strict';
 import { chmodSync, readFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
@@ -7,7 +8,8 @@ import { test } from 'node:test';
 import { folderWith, spawnProgram, startCommand } from '../support/mock.js';
 import { service } from '../support/mock-config.js';
 import { needs } from '../support/programs.js';
-import { freePort, load } from './support.js';
+import { freePort } from '../support/sockets.js';
+import { load } from './support.js';
 
 const H2LOAD_COUNTS =
   /(\d+) total, (\d+) started, \d+ done, (\d+) succeeded, (\d+) failed, (\d+) errored, (\d+) timeout\n.* (\d+) 2xx, (\d+) 3xx, (\d+) 4xx, (\d+) 5xx\n.*\((\d+)\) data/;
@@ -28,7 +30,7 @@ function startPeer(t, program, args) {
 }
 
 test('nghttpd', needs('nghttpd', 'h2load'), async (t) => {
-  const port = await freePort(t);
+  const port = await freePort();
   const folder = folderWith({ a: 'x'.repeat(3000) });
   const peer = startPeer(t, 'nghttpd', ['-v', '--no-tls', '-a', '127.0.0.1', '-d', folder, String(port)]);
   await peer.printed('stdout', /listen/);
@@ -38,7 +40,7 @@ test('nghttpd', needs('nghttpd', 'h2load'), async (t) => {
 });
 
 test('h2o, over both protocols', needs('h2o', 'h2load'), async (t) => {
-  const port = await freePort(t);
+  const port = await freePort();
   const folder = folderWith({ a: 'x'.repeat(3000) });
   for (const path of [folder, dirname(folder)]) chmodSync(path, 0o755);
   const config = {

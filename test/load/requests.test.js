@@ -1,4 +1,5 @@
 // What is sent, and how it is shared among clients and threads.
+
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import https from 'node:https';
@@ -7,7 +8,8 @@ import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
 import { ca, client, server as identity } from '../support/certificates.js';
 import { CLI, folderWith, spawnProgram } from '../support/mock.js';
-import { listen, load, outcomes, reply, serveH1, serveH2 } from './support.js';
+import { listen } from '../support/sockets.js';
+import { load, outcomes, reply, serveH1, serveH2 } from './support.js';
 
 const allSucceeded = (succeeded) => ({ succeeded, failed: 0, errored: 0, timedOut: 0 });
 const tls = { cert: identity.cert, key: identity.key };
@@ -126,7 +128,6 @@ test('TLS presents a client certificate, and ALPN picks the protocol', async (t)
   const old = await listen(
     t,
     https.createServer(tls, (_, response) => response.end()),
-    'https',
   );
   assert.deepEqual((await load(`-k ${old.url}`)).connections.protocols, { 'http/1.1': 1 });
 });

@@ -1,9 +1,10 @@
 // Runs `h2mock load` against servers that we did not write.
-import { once } from 'node:events';
+
 import http from 'node:http';
 import http2 from 'node:http2';
 import net from 'node:net';
 import { runCommand } from '../support/mock.js';
+import { listen } from '../support/sockets.js';
 
 /** Runs the command with `--json`. Arguments in `flags` are split at spaces, and the others are not. */
 export async function load(flags, ...args) {
@@ -15,20 +16,6 @@ export function outcomes({ requests: { succeeded, failed, errored, timedOut } })
   return { succeeded, failed, errored, timedOut };
 }
 
-/** Listens until the test ends. */
-export async function listen(t, server, scheme = 'http') {
-  const sockets = [];
-  server.on('connection', (socket) => sockets.push(socket.on('error', () => {})));
-  const kill = () => {
-    server.close();
-    for (const socket of sockets) socket.destroy();
-  };
-  t.after(kill);
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  return { server, sockets, kill, port, url: `${scheme}://127.0.0.1:${port}` };
-}
-
 /** `answer` gets the stream, its headers, and its number among all requests, from 1. */
 export async function serveH2(t, answer = (stream) => reply(stream), options = {}) {
   const requests = [];
@@ -37,7 +24,7 @@ export async function serveH2(t, answer = (stream) => reply(stream), options = {
     stream.on('error', () => {});
     answer(stream, headers, requests.push(headers));
   });
-  return { ...(await listen(t, server, options.cert ? 'https' : 'http')), requests };
+  return { ...(await listen(t, server)), requests };
 }
 
 export function reply(stream, status = 200, body = 'hello') {
@@ -53,11 +40,4 @@ export function serveH1(t, answer) {
 
 export function serveTcp(t, onConnection) {
   return listen(t, net.createServer(onConnection));
-}
-
-/** A port that was free a moment ago. */
-export async function freePort(t) {
-  const { server, port } = await serveTcp(t);
-  await once(server.close(), 'close');
-  return port;
 }

@@ -1,4 +1,5 @@
 // How the server is reached, and where the report goes.
+
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
@@ -8,7 +9,8 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { server as identity } from '../support/certificates.js';
 import { CLI, folderWith } from '../support/mock.js';
-import { freePort, load, reply, serveH1, serveH2 } from './support.js';
+import { freePort } from '../support/sockets.js';
+import { load, reply, serveH1, serveH2 } from './support.js';
 
 const tls = { cert: identity.cert, key: identity.key };
 const posix = { skip: process.platform === 'win32' && 'it needs Unix sockets' };
@@ -65,7 +67,7 @@ test('nothing is pipelined behind our own "connection: close"', async (t) => {
 test('a report that is lost is told of', { skip: !existsSync('/dev/full') && 'it needs /dev/full' }, async (t) => {
   const full = openSync('/dev/full', 'w');
   t.after(() => closeSync(full));
-  const args = [CLI, 'load', `http://127.0.0.1:${await freePort(t)}`];
+  const args = [CLI, 'load', `http://127.0.0.1:${await freePort()}`];
   const { stderr } = spawnSync(process.execPath, args, { stdio: ['ignore', full, 'pipe'], encoding: 'utf8' });
   assert.match(stderr, /The report could not be written/);
 });

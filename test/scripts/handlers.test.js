@@ -78,7 +78,7 @@ describe('a handler', { concurrency: 4 }, () => {
       `state = "new"
       function handle(address, headers)
         if headers[":path"] == "/go" then go = true end
-        if headers[":path"] == "/work" then
+        if headers[":path"] == "/job" then
           state = "began"
           while not go do sleep_for_ms(1) end
           send_response(address, {}, "to nobody")
@@ -87,7 +87,7 @@ describe('a handler', { concurrency: 4 }, () => {
         send_response(address, {}, state)
       end`,
     );
-    const stream = open('/work');
+    const stream = open('/job');
     await until('/', 'began');
     stream.close(8);
     await request('/go');

@@ -1,9 +1,10 @@
 // Runs Lua through the built command, and talks to it with node:http2.
+
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:http2';
-import { Server } from 'node:net';
 import { CLI, folderWith, service, spawnProgram, startCommand } from '../support/mock.js';
+import { freePort, listen } from '../support/sockets.js';
 
 const everything = service('all', { body: 'unhandled' });
 everything.Request.headers = [{ 'header-name': ':path', matchType: 'StartsWith', input: '/' }];
@@ -72,25 +73,9 @@ export function clientOf(t, port) {
   return { session, open, request, until };
 }
 
-/** Listens on a free port for the length of the test. Gives the authority. */
-export async function listening(t, server) {
-  const sockets = [];
-  server.on('connection', (socket) => sockets.push(socket));
-  t.after(() => {
-    server.close();
-    for (const socket of sockets) socket.destroy();
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return `127.0.0.1:${server.address().port}`;
-}
-
-export const h2Upstream = (t, handler) => listening(t, createServer(handler));
+export const h2Upstream = async (t, handler) => (await listen(t, createServer(handler))).authority;
 
 /** An authority that refuses connections. */
 export async function closedAuthority() {
-  const server = new Server();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return `127.0.0.1:${port}`;
+  return `127.0.0.1:${await freePort()}`;
 }

@@ -5,7 +5,8 @@ import { describe, test } from 'node:test';
 import { ca, client, server } from '../support/certificates.js';
 import { folderWith, spawnProgram } from '../support/mock.js';
 import { needs } from '../support/programs.js';
-import { closedAuthority, h2Upstream, linesOf, listening } from './harness.js';
+import { listen } from '../support/sockets.js';
+import { closedAuthority, h2Upstream, linesOf } from './harness.js';
 
 function describeRequest(request, response) {
   if (request.url === '/silent') return;
@@ -13,7 +14,7 @@ function describeRequest(request, response) {
   request.on('data', (chunk) => parts.push(chunk)).on('end', () => response.end(parts.join(' ')));
 }
 
-const helpers = (origin) => `
+const preambleFor = (origin) => `
   local function to(path, headers)
     local all = parse_uri("${origin}" .. path)
     for name, value in pairs(headers or {}) do all[name] = value end
@@ -25,7 +26,7 @@ const helpers = (origin) => `
 
 describe('a request from a script', { concurrency: 4 }, () => {
   test('can be awaited later, in any order, once', async (t) => {
-    const lines = await linesOf(`${helpers(`http://${await h2Upstream(t, describeRequest)}`)}
+    const lines = await linesOf(`${preambleFor(`http://${await h2Upstream(t, describeRequest)}`)}
       local connection = make_connection("http://" .. to("/")[":authority"])
       local client, first = send_http_request(to("/1"))
       local _, second = send_http_request(to("/2", { [":method"] = "PUT" }), "data", 0)
@@ -44,7 +45,7 @@ describe('a request from a script', { concurrency: 4 }, () => {
       request.on('data', (chunk) => (bytes += chunk.length)).on('end', () => response.end());
     });
     await linesOf(
-      `${helpers(`http://${upstream}`)} send_http_request(to("/", { [":method"] = "PUT" }), ("x"):rep(1e5))`,
+      `${preambleFor(`http://${upstream}`)} send_http_request(to("/", { [":method"] = "PUT" }), ("x"):rep(1e5))`,
     );
     assert.equal(bytes, 1e5);
   });
@@ -65,7 +66,7 @@ describe('a request from a script', { concurrency: 4 }, () => {
       [`await_response(send_http_request(parse_uri("http://${closed}")))`, /refused/],
       ['await_response()', /no request has these ids/],
     ];
-    const lines = await linesOf(`${helpers(`http://${await h2Upstream(t, describeRequest)}`)}
+    const lines = await linesOf(`${preambleFor(`http://${await h2Upstream(t, describeRequest)}`)}
       ${failures.map(([call]) => `show(${call})`).join('\n')}
       print(send_http_request(-1, -1))
       print(make_connection(1), make_connection("://x"), make_connection("http://${closed}"))
@@ -78,7 +79,7 @@ describe('a request from a script', { concurrency: 4 }, () => {
   });
 
   test('speaks HTTP/1.1 by header or by flag', async (t) => {
-    const preamble = helpers(`http://${await listening(t, createHttp1Server(describeRequest))}`);
+    const preamble = preambleFor((await listen(t, createHttp1Server(describeRequest))).url);
     const expected = ['200\t1.1 GET / -\tnil\tnil'];
     assert.deepEqual(
       await linesOf(`${preamble} show(call(to("/", { ["X-Protocol-To-Use"] = "http/1.1" })))`),
@@ -94,7 +95,7 @@ describe('a request from a script', { concurrency: 4 }, () => {
       { cert: server.cert, key: server.key, ca: ca.cert, requestCert: true },
       describeRequest,
     );
-    const source = `${helpers(`https://${await listening(t, secure)}`)} show(call(to("/")))`;
+    const source = `${preambleFor((await listen(t, secure)).url)} show(call(to("/")))`;
     const identity = ['--cert', client.certFile, '--key', client.keyFile];
     assert.match((await linesOf(source, { args: identity }))[0], /^nil\t.*certificate/);
     for (const trust of [['--cacert', ca.certFile], ['--insecure']]) {
@@ -120,7 +121,9 @@ describe('a request from a script', { concurrency: 4 }, () => {
       ports.add(request.socket.remotePort);
       response.end(`${ports.size}`);
     });
-    await linesOf(`${helpers(`http://${upstream}`)} setup_parallel_test(1, 3, 12) for _ = 1, 20 do call(to("/")) end`);
+    await linesOf(
+      `${preambleFor(`http://${upstream}`)} setup_parallel_test(1, 3, 12) for _ = 1, 20 do call(to("/")) end`,
+    );
     assert.equal(ports.size, 3);
   });
 });

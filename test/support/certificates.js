@@ -24,5 +24,4 @@ export const ca = saved('ca', authority.credentials);
 export const server = saved('server', authority.issueServer());
 export const client = saved('client', authority.issueClient());
 export const expiredClient = saved('expired-client', authority.issueClient(past));
-export const foreignCa = saved('foreign-ca', foreignAuthority.credentials);
 export const foreignClient = saved('foreign-client', foreignAuthority.issueClient());

@@ -7,7 +7,7 @@ export const PAGES = ['README.md', ...readdirSync(new URL('docs', ROOT)).map((na
   name.endsWith('.md'),
 );
 
-export function readPage(page) {
+function readPage(page) {
   return readFileSync(new URL(page, ROOT), 'utf8');
 }
 

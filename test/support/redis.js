@@ -1,16 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-
-/** Redis takes port 0 to mean no port at all, so one is found for it. */
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
+import { freePort } from './sockets.js';
 
 /** A redis-server on loopback that saves nothing. `start` brings it back on the same port after `stop`. */
 export async function startRedis(...flags) {

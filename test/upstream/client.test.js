@@ -9,7 +9,8 @@ import fc from 'fast-check';
 import { connect } from '../../dist/transport/connect.js';
 import { DnsCache } from '../../dist/upstream/dns-cache.js';
 import * as certificates from '../support/certificates.js';
-import { ask, askMany, client, echo, freePort, h1Server, h2Server, listen } from './peers.js';
+import { freePort, listen } from '../support/sockets.js';
+import { ask, askMany, client, echo, h1Server, h2Server } from './peers.js';
 
 const ca = certificates.ca.cert;
 const loopback = (_, done) => done(['127.0.0.1']);

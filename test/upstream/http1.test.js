@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import net from 'node:net';
 import { test } from 'node:test';
-import { ask, askMany, client, closed, h1Server, listen } from './peers.js';
+import { listen } from '../support/sockets.js';
+import { ask, askMany, client, closed, h1Server } from './peers.js';
 
 const H1 = { cleartextProtocol: 'http/1.1' };
 const OK = 'HTTP/1.1 200 OK\r\ncontent-length: 2\r\n\r\nok';

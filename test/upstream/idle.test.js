@@ -1,4 +1,5 @@
 // What a pool does as time passes, on a clock that the test turns.
+
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import net from 'node:net';
@@ -6,7 +7,8 @@ import { test } from 'node:test';
 import { GatheredCall } from '../../dist/upstream/gathered-call.js';
 import { Pools } from '../../dist/upstream/pools.js';
 import { prepareFields } from '../../dist/upstream/request-fields.js';
-import { h1Server, h2Server, listen } from './peers.js';
+import { listen } from '../support/sockets.js';
+import { h1Server, h2Server } from './peers.js';
 
 function poolsFor(t, { authority }, protocol) {
   t.mock.timers.enable({ apis: ['setInterval'] });

@@ -1,32 +1,11 @@
 // Servers for the client's tests, and promises around its callbacks. Everything is closed when its test ends.
-import { once } from 'node:events';
+
 import http from 'node:http';
 import http2 from 'node:http2';
 import net from 'node:net';
 import { encodeFrame, Session } from '../../dist/h2/index.js';
 import { createUpstream } from '../../dist/upstream/index.js';
-
-/** Listens on loopback. `sockets` gains each connection. */
-export async function listen(t, server, wantedPort = 0) {
-  const sockets = [];
-  server.on('connection', (socket) => sockets.push(socket.on('error', () => {})));
-  t.after(() => {
-    server.close();
-    for (const socket of sockets) socket.destroy();
-  });
-  await once(server.listen(wantedPort, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  return { server, sockets, port, authority: `127.0.0.1:${port}`, url: `http://127.0.0.1:${port}` };
-}
-
-/** A port that nothing listens on. */
-export async function freePort() {
-  const server = net.createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
+import { listen } from '../support/sockets.js';
 
 export function closed(socket) {
   return new Promise((resolve) => (socket.closed ? resolve() : socket.once('close', resolve)));

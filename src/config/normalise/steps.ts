@@ -22,7 +22,7 @@ const PING_BYTES = 8;
 const WAIT_TIMEOUT_MS = 10_000;
 
 /** Whose steps they are. */
-export type StepOwner = 'response' | 'connection';
+type StepOwner = 'response' | 'connection';
 
 export function normaliseSteps(steps: readonly MockStep[], owner: StepOwner, place: Place): Step[] {
   return steps.map((step, index) => {

@@ -13,7 +13,7 @@ interface Entry {
 }
 
 /** What the tables hold under one name. */
-export interface Namesakes {
+interface Namesakes {
   /** Of the first static entry, or 0. */
   readonly staticIndex: number;
   /** The newest few of the dynamic table, oldest first. */

@@ -1,4 +1,4 @@
-export interface HeapItem {
+interface HeapItem {
   /** -1 while it is in no heap. */
   heapIndex: number;
 }

@@ -14,7 +14,7 @@ import type { StreamTable } from '../streams/stream-table.js';
 import { type FloodGuard, limitExceeded } from './flood-guard.js';
 
 /** The parts that control frames act on. */
-export interface Controlled {
+interface Controlled {
   readonly streams: StreamTable;
   readonly writer: FrameWriter;
   readonly sender: Sender;

@@ -17,7 +17,7 @@ import type { BlockOutcomes, HeaderReceiver } from './header-receiver.js';
 
 const OVERSIZED = 'limit headerListBytes: the header list is too large';
 
-export interface ReceiverParts {
+interface ReceiverParts {
   readonly reader: FrameReader;
   readonly headers: HeaderReceiver;
   readonly data: DataReceiver;

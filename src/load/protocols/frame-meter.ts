@@ -2,7 +2,7 @@
 // The session reports fields only once they are decoded, and would make a buffer for every piece of a body.
 import { Flag, FRAME_HEADER_SIZE, FrameType } from '../../h2/protocol.js';
 
-export interface ByteCounts {
+interface ByteCounts {
   headerBytes: number;
   bodyBytes: number;
 }
