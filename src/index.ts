@@ -18,7 +18,7 @@ export { ConfigError };
 export interface StartOptions {
   /** In place of the config's. For a config that names no port, the default is 0, which is a free one. */
   port?: number;
-  /** From 0 to 2^32 - 1. Makes weights, throttling, delays and random values repeatable. */
+  /** From 0 to 2^32 - 1. The same seed gives the same random choices and values. */
   seed?: number;
   /** Takes each warning and error, near misses among them, in place of standard error. */
   log?: (line: string) => void;

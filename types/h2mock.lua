@@ -180,7 +180,7 @@ function send_response(address, headers, payload, trailers) end
 ---@param trailers? h2mock.OutgoingHeaders
 function forward_response(address, headers, payload, trailers) end
 
----Runs the whole script in many coroutines, dealt in turn to the workers. Program mode only.
+---Runs the whole script as many coroutines, spread round robin over the workers. Program mode only.
 ---@param workers integer
 ---@param connections integer For each upstream host, in each worker.
 ---@param coroutines integer

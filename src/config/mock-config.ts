@@ -113,7 +113,7 @@ export interface MockResponse extends Annotated, MockResponseFaults {
   'status-code': number;
   /** 0 to 65535. Default 100. */
   weight?: number;
-  /** The percentage of this response's picks that get no answer. */
+  /** How often it is left unanswered when drawn, in percent. */
   'throttle-ratio'?: number;
   payload?: MockPayload;
   additionalHeaders?: readonly MockHeader[];

@@ -67,7 +67,7 @@ test('a script keeps its source, name, folder and location', () => {
   assert.equal(loadReply({ luaScript: '' }).reply.script, undefined);
 });
 
-test('a script that looks like a missing file is an error', () => {
+test('a luaScript that reads as a path, but names no file, is refused', () => {
   for (const luaScript of ['absent.lua', 'my scripts/handler', 'copy (2).lua']) {
     assert.match(refusal(() => loadReply({ luaScript }))[0], /luaScript: there is no file at/);
   }

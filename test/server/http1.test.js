@@ -140,7 +140,7 @@ test('nothing but settings comes with the 101, since curl has room for little', 
 test('an upgrade that waited behind a large answer, with reading stopped, goes on to read', async () => {
   const client = new UpgradingClient(mock);
   const body = 'u'.repeat(100_000);
-  client.write(head('GET /large') + post(body, ...UPGRADE));
+  client.write(head('GET /large') + head('POST /hello', `Content-Length: ${body.length}`, ...UPGRADE) + body);
   await client.until(() => client.switched);
   client.greet().send(client.request(3, '/hello'));
   assert.deepEqual(await client.response(3), HELLO);

@@ -6,7 +6,7 @@ const MIB = 1024 * KIB;
 const MAX_BODY_BYTES = 500 * MIB;
 
 const limits: Properties = {
-  'request-body-bytes': amount('Request body size', 'The largest request body that is kept.', 64 * MIB, MAX_BODY_BYTES),
+  'request-body-bytes': amount('Request body size', 'The largest request body accepted.', 64 * MIB, MAX_BODY_BYTES),
   'buffered-bytes': amount(
     'Buffered bytes',
     "The most that is held for all of one worker's requests together.",

@@ -30,7 +30,7 @@ export const response: Schema = object(
       maximum: 65535,
       default: 100,
     }),
-    'throttle-ratio': number('Throttle ratio', 'The percentage of its picks that get no answer.', {
+    'throttle-ratio': number('Throttle ratio', 'How often it is left unanswered when drawn, in percent.', {
       minimum: 0,
       maximum: 100,
       default: 0,
@@ -46,7 +46,7 @@ export const response: Schema = object(
     ),
     'lua-offload': flag(
       'Offload the script',
-      'Run it off the serving thread, so that blocking calls stall no other request.',
+      'Give it a thread of its own, where it may block without holding up the server.',
     ),
     ...responseFaultKeys,
   },

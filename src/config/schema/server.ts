@@ -20,7 +20,7 @@ export const listenerKeys: Properties = {
   }),
   'no-tls-proto': choice(
     'Cleartext protocol',
-    'Serve only this protocol without TLS. Left out, one port serves both, and Upgrade: h2c.',
+    'Serve only this protocol without TLS. By default either is accepted, as is an upgrade to h2c.',
     ['h2c', 'http/1.1'],
   ),
   'socket-receive-buffer-size': socketBuffer('Socket receive buffer'),

@@ -1,4 +1,4 @@
-// Program mode. A program is over when every coroutine has ended and no server runs.
+// Program mode. A program lasts as long as any of its coroutines or servers.
 import { setTimeout as delay } from 'node:timers/promises';
 import { UserError } from '../../text/user-error.js';
 import type { Runtime } from '../runtime/runtime.js';
