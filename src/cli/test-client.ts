@@ -18,9 +18,9 @@ const COMMAND = 'h2mock test-client';
 
 const USAGE = `Usage: h2mock test-client [flags] -- COMMAND [ARGUMENT...]
 
-Runs the command once for each scenario, against a new server on loopback, and judges it by its frames, exit status and
-output. It should exit with 0 if its requests succeed, and only then. No shell reads it. In its arguments, {url},
-{host}, {port}, {scenario} and, with --tls, {cacert} are filled in.
+Runs the command once for each scenario, against a new server on loopback. The verdict rests on what it sends,
+prints and exits with. It should exit with 0 if its requests succeed, and only then. No shell reads it.
+In its arguments, {url}, {host}, {port}, {scenario} and, with --tls, {cacert} are filled in.
 
       --only PATTERN        Run these scenarios; * stands for any text. May be repeated, or list several with commas
       --skip PATTERN        Leave these out

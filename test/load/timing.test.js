@@ -9,6 +9,15 @@ import { load, reply, serveH2 } from './support.js';
 /** Timers may fire a millisecond early, and the histogram rounds. */
 const atLeast = (actual, ms) => assert.ok(actual >= ms - 3, `${actual} ms is under ${ms} ms`);
 
+/** A busy machine can use up a whole short run, so one that is not `telling` is repeated, twice as long. */
+async function longEnough(run, telling) {
+  for (let ms = 500; ms <= 16_000; ms *= 2) {
+    const report = await run(ms);
+    if (telling(report)) return { ...report, ms };
+  }
+  assert.fail(`no run met ${telling}`);
+}
+
 describe('time', { concurrency: 2 }, () => {
   test('percentiles show known delays, and agree with the log, across threads', async (t) => {
     const { url } = await serveH2(t, (stream, headers) => setTimeout(reply, Number(headers[':path'].slice(1)), stream));
@@ -34,9 +43,12 @@ describe('time', { concurrency: 2 }, () => {
 
   test('with --rps, a stall that outlasts the run counts too', async (t) => {
     const { url } = await serveH2(t, () => {});
-    const { latencyMs, requests } = await load(`-D1 --rps 100 ${url}`);
+    const { latencyMs, requests, ms } = await longEnough(
+      (ms) => load(`-D${ms}ms --rps 100 ${url}`),
+      ({ requests }) => requests.started > 0 && requests.unfinished > 1,
+    );
     assert.deepEqual([requests.started, requests.succeeded], [1, 0]);
-    assert.ok(requests.unfinished > 1 && requests.unfinished <= 100);
+    assert.ok(requests.unfinished <= ms / 10);
     assert.equal(latencyMs.count, requests.unfinished);
     atLeast(latencyMs.max, (requests.unfinished - 1) * 10);
   });
@@ -51,10 +63,16 @@ describe('time', { concurrency: 2 }, () => {
 
   test('-D ignores -n, and the warm-up is not counted', async (t) => {
     const { url, requests } = await serveH2(t);
-    const report = await load(`-n1 --duration=500ms --warm-up-time 1 -c2 -m2 ${url}`);
+    const run = (ms) => {
+      requests.length = 0;
+      return load(`-n1 --duration=${ms}ms --warm-up-time ${ms}ms -c2 -m2 ${url}`);
+    };
+    const report = await longEnough(
+      run,
+      (seen) => seen.requests.succeeded > 1 && seen.requests.started < requests.length,
+    );
     const { started, succeeded, unfinished, total } = report.requests;
-    atLeast(report.seconds * 1000, 500);
-    assert.ok(succeeded > 1 && started < requests.length);
+    atLeast(report.seconds * 1000, report.ms);
     assert.deepEqual([started, total, report.latencyMs.count], [succeeded + unfinished, succeeded, succeeded]);
     assert.equal(report.connectMs.count, 2);
   });
