@@ -4,6 +4,8 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as delay } from 'node:timers/promises';
 import { readConfigFile } from '../../dist/cli/config-file.js';
+import { loadConfig } from '../../dist/config/load.js';
+import { objectSource } from '../../dist/config/source.js';
 import { buildResponse } from '../../dist/http/response.js';
 import { loadCustomizer, Runtime } from '../../dist/lua/index.js';
 import { Shelf } from '../../dist/lua/runtime/shelf.js';
@@ -106,5 +108,26 @@ for (const offload of [false, true]) {
     assert.match(await ask(first[1]), /^b\d$/, 'a request that began before the reload is still answered');
     await scripts.close();
     assert.ok(!process.getActiveResourcesInfo().includes('MessagePort'));
+  });
+}
+
+for (const [name, luaScript] of [
+  ['was replaced', 'function customize_response() end'],
+  ['failed to load', 'x = = 1'],
+]) {
+  test(`closing waits for the thread of a script that ${name} just before`, async () => {
+    const exits = [];
+    const follow = (worker) => worker.once('exit', () => exits.push(worker));
+    process.once('worker', follow);
+    const scripts = new Scripts({ store: openStore({ kind: 'embedded' }), log });
+    const { services, limits } = loadConfig(
+      objectSource({ Service: [service('/', { luaScript, 'lua-offload': true })] }),
+    ).config;
+    await scripts.prepare(new Router(services, { jsonDepth: 8, log }), limits).then(
+      ({ conclude }) => conclude(false),
+      (error) => assert.equal(error.name, 'UserError'),
+    );
+    await scripts.close();
+    assert.equal(exits.length, 1);
   });
 }

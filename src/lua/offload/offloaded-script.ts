@@ -29,6 +29,8 @@ class OffloadedScript implements ResponseScript {
   #pendingBytes = 0;
   #lastId = 0;
   #thread: Worker | undefined;
+  /** Resolves when every thread that has been told to end has ended. */
+  #threadsEnded: Promise<void> = Promise.resolve();
   #onFirstLoad: ((problem: string | undefined) => void) | undefined;
   #retired = false;
 
@@ -64,7 +66,9 @@ class OffloadedScript implements ResponseScript {
     const thread = this.#thread;
     this.#thread = undefined;
     for (const id of this.#pending.keys()) this.#take(id)?.respond(scriptFailure());
-    await thread?.terminate();
+    const earlier = this.#threadsEnded;
+    if (thread !== undefined) this.#threadsEnded = thread.terminate().then(() => earlier);
+    await this.#threadsEnded;
   }
 
   #post(message: ToThread): void {
@@ -117,7 +121,7 @@ class OffloadedScript implements ResponseScript {
 
   #giveUp(problem: string): void {
     if (this.#onFirstLoad === undefined) this.#log.error(problem);
-    else this.#onFirstLoad(problem);
-    void this.close();
+    // Nobody else can close a script that never loaded, so its failure is told once the thread has gone.
+    void this.close().then(() => this.#onFirstLoad?.(problem));
   }
 }
