@@ -87,21 +87,38 @@ export function isEffective([id, value]: SettingEntry): boolean {
   return definition !== undefined && value >= definition.least && value <= definition.most;
 }
 
+/** Older SETTINGS than these are only counted, so a peer that acknowledges none costs no more memory or time. */
+const MAX_REMEMBERED = 16;
+
+function mostOf(one: Readonly<Settings>, other: Readonly<Settings>): Settings {
+  const most = initialSettings();
+  for (const { key } of SETTING_DEFINITIONS.values()) most[key] = Math.max(one[key], other[key]);
+  return most;
+}
+
 /** Our settings, which bind the peer only once it has acknowledged them. */
 export class LocalSettings {
   acknowledged: Readonly<Settings> = initialSettings();
   latest: Readonly<Settings> = this.acknowledged;
   #inFlight: Readonly<Settings>[] = [];
+  /** In flight ahead of those. What they allow counts as acknowledged. */
+  #forgotten = 0;
 
   sent(entries: readonly SettingEntry[]): void {
     // Not a spread: V8 gives those a different shape once they have run a few times, which undoes compiled code.
     const next = Object.assign(initialSettings(), this.latest);
     for (const entry of entries) next[checkEntry(entry) as keyof Settings] = entry[1];
     this.latest = next;
-    this.#inFlight.push(next);
+    if (this.#inFlight.push(next) <= MAX_REMEMBERED) return;
+    this.acknowledged = this.#inFlight.splice(0, 1).reduce(mostOf, this.acknowledged);
+    this.#forgotten++;
   }
 
   acknowledge(): void {
+    if (this.#forgotten > 0) {
+      this.#forgotten--;
+      return;
+    }
     const oldest = this.#inFlight.shift();
     if (oldest === undefined) throw new ConnectionError(ErrorCode.Protocol, 'SETTINGS acknowledged, but none was sent');
     this.acknowledged = oldest;

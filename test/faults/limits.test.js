@@ -5,6 +5,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { loadConfig } from '../../dist/config/load.js';
 import { objectSource } from '../../dist/config/source.js';
+import { LocalSettings } from '../../dist/h2/settings.js';
 import { Random } from '../../dist/router/random.js';
 import { listen } from '../../dist/server/listener.js';
 import { Server } from '../../dist/server/server.js';
@@ -42,6 +43,24 @@ test('endless frames wait for a client that does not read', async (t) => {
   const other = session(t, mock);
   while (mock.logged.length === 0) assert.equal((await get(other, '/plain')).body, BODY);
   assert.match(mock.logged[0], /write-timeout-ms/);
+});
+
+test('SETTINGS that are never acknowledged are only counted, and late acknowledgements still match', () => {
+  const local = new LocalSettings();
+  const windowOf = (index) => (index === 1 ? MIB : 100 + (index % 2));
+  // Were each remembered and consulted, this would take many minutes.
+  const count = 200_000;
+  for (let index = 0; index < count; index++) {
+    local.sent([[INITIAL_WINDOW_SIZE, windowOf(index)]]);
+    assert.equal(local.tolerated('initialWindowSize'), index === 0 ? 65_535 : MIB);
+  }
+  for (let index = 0; index < count; index++) {
+    assert.notEqual(local.acknowledged, local.latest);
+    local.acknowledge();
+  }
+  assert.equal(local.acknowledged, local.latest);
+  assert.equal(local.tolerated('initialWindowSize'), 101);
+  assert.throws(() => local.acknowledge(), /none was sent/);
 });
 
 test('steps that outlive their streams are charged to the budget', async (t) => {
