@@ -8,7 +8,7 @@ import { Timer } from './timers.js';
 import type { Wire, WireListener } from './wire.js';
 
 /** Hears true once steps have been sent, or false if they never will be. */
-type Outcome = (sent: boolean) => void;
+export type Outcome = (sent: boolean) => void;
 
 interface Task {
   readonly work: Work;

@@ -57,7 +57,3 @@ export interface SteppedExchange extends Exchange {
   /** Only while it is open, and only once. */
   openRun(response: Response, bytesPerSecond?: number): Run;
 }
-
-export function isStepped(exchange: Exchange): exchange is SteppedExchange {
-  return 'openRun' in exchange;
-}

@@ -1,20 +1,20 @@
 // `open_response`, and the stream that it gives: an answer that a script sends a piece, or a step, at a time.
 import type { Step } from '../../config/faults.js';
-import type { Run } from '../../faults/run.js';
 import type { Octets } from '../../http/octets.js';
 import { grpcFrame } from '../../upstream/index.js';
 import { suspend } from '../runtime/job.js';
 import { RequestJob } from '../runtime/request-job.js';
+import type { ScriptRun } from '../runtime/script-run.js';
 import { type Arguments, type HostFunction, type HostResult, LuaTable, LuaUserdata, WAIT } from '../vm/index.js';
 import { responseFields, scriptResponse } from './header-tables.js';
 import { stepsAt } from './step-tables.js';
 
 class ResponseStream {
   /** Let go when the response is over, since a script may keep its stream for any time. */
-  #run: Run | undefined;
+  #run: ScriptRun | undefined;
   readonly #job: RequestJob;
 
-  constructor(job: RequestJob, run: Run | undefined) {
+  constructor(job: RequestJob, run: ScriptRun | undefined) {
     this.#job = job;
     this.#run = run;
   }
@@ -76,7 +76,6 @@ function openResponse(args: Arguments): ResponseStream {
   const addressed = args.get(1) instanceof LuaUserdata;
   const job = addressed ? args.userdata(1, RequestJob, 'address') : args.task?.context;
   if (!(job instanceof RequestJob)) throw args.error("'open_response' needs an address outside a request's own code");
-  if (!job.canStream) throw args.error(`'open_response' is not available with "lua-offload"`);
   const first = addressed ? 2 : 1;
   const fields = responseFields(args.table(first));
   // Without a payload, a `content-length` is the script's promise of what it will write.

@@ -8,7 +8,8 @@ import type { Log } from '../../text/log.js';
 import { UserError } from '../../text/user-error.js';
 import { bodyOctets, type ResponseScript } from '../customizer.js';
 import { scriptFailure, weightOf } from '../runtime/request-job.js';
-import type { FromThread, ThreadSetup, ToThread } from './messages.js';
+import { breakOff, type ScriptRun, type StreamingExchange } from '../runtime/script-run.js';
+import type { FromThread, RunOrder, ThreadSetup, ToThread } from './messages.js';
 
 const MAX_PENDING_BYTES = 64 * 1024 * 1024;
 
@@ -26,6 +27,8 @@ class OffloadedScript implements ResponseScript {
   readonly #log: Log;
   /** A request stays here until the thread has let go of it, whatever its client does. */
   readonly #pending = new Map<number, Exchange>();
+  /** Of the pending requests whose answers are streamed. */
+  readonly #runs = new Map<number, ScriptRun>();
   #pendingBytes = 0;
   #lastId = 0;
   #thread: Worker | undefined;
@@ -65,7 +68,11 @@ class OffloadedScript implements ResponseScript {
   async close(): Promise<void> {
     const thread = this.#thread;
     this.#thread = undefined;
-    for (const id of this.#pending.keys()) this.#take(id)?.respond(scriptFailure());
+    for (const id of this.#pending.keys()) {
+      const brokenOff = breakOff(this.#runs.get(id));
+      const exchange = this.#take(id);
+      if (!brokenOff) exchange?.respond(scriptFailure());
+    }
     const earlier = this.#threadsEnded;
     if (thread !== undefined) this.#threadsEnded = thread.terminate().then(() => earlier);
     await this.#threadsEnded;
@@ -100,14 +107,44 @@ class OffloadedScript implements ResponseScript {
       case 'log':
         this.#log[message.level](message.message);
         break;
+      case 'run':
+        this.#obey(message.id, message.order);
+        break;
       case 'settled':
         this.#settle(message.id, message.response);
     }
   }
 
+  #obey(id: number, order: RunOrder): void {
+    const run = this.#runs.get(id);
+    if (order.type === 'open') {
+      this.#openRun(id, order.response);
+    } else if (order.type === 'stop') {
+      this.#runs.delete(id);
+      run?.stop();
+    } else if (run !== undefined) {
+      if (order.trailers !== undefined) run.trailers = order.trailers;
+      run.perform(order.steps, (sent) => this.#post({ type: 'performed', id, sent, ended: run.ended }));
+    }
+  }
+
+  #openRun(id: number, response: Response): void {
+    const exchange = this.#pending.get(id) as StreamingExchange | undefined;
+    const abort = (): void => this.#post({ type: 'abort', id });
+    if (exchange?.open) {
+      const run = exchange.openRun(response);
+      run.onCancel = abort;
+      this.#runs.set(id, run);
+    } else {
+      abort();
+    }
+  }
+
   #settle(id: number, response: Response | undefined): void {
+    const run = this.#runs.get(id);
     const exchange = this.#take(id);
-    if (response === undefined) exchange?.ignore();
+    if (run !== undefined) run.close();
+    else if (response === undefined) exchange?.ignore();
     else exchange?.respond(response);
     if (this.#retired) this.retire();
   }
@@ -115,6 +152,7 @@ class OffloadedScript implements ResponseScript {
   #take(id: number): Exchange | undefined {
     const exchange = this.#pending.get(id);
     this.#pending.delete(id);
+    this.#runs.delete(id);
     if (exchange !== undefined) this.#pendingBytes -= weightOf(exchange.request);
     return exchange;
   }

@@ -1,14 +1,15 @@
 // The entry point of an offloaded script's thread. It runs the same customizer as the main thread would.
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import type { Exchange } from '../../http/exchange.js';
 import type { Request, Response } from '../../http/message.js';
 import { openStore } from '../../store/open.js';
 import type { Log } from '../../text/log.js';
 import { UserError } from '../../text/user-error.js';
 import { loadCustomizer, type ResponseScript } from '../customizer.js';
 import { Runtime } from '../runtime/runtime.js';
+import type { StreamingExchange } from '../runtime/script-run.js';
 import { allowBlocking } from '../vm/index.js';
-import type { FromThread, Order, ThreadSetup, ToThread } from './messages.js';
+import type { FromThread, Order, RunOrder, ThreadSetup, ToThread } from './messages.js';
+import { RemoteRun } from './remote-run.js';
 
 /** Blocking is what this thread is for, so that much of it is not held against a script's budget. */
 const BLOCKING_MS = 60_000;
@@ -19,9 +20,10 @@ const queued = new Map<number, Order>();
 const running = new Map<number, RemoteExchange>();
 let scheduled = false;
 
-class RemoteExchange implements Exchange {
+class RemoteExchange implements StreamingExchange {
   readonly request: Request;
   onAbort: (() => void) | undefined = undefined;
+  run: RemoteRun | undefined = undefined;
   readonly #id: number;
 
   constructor({ id, request }: Order) {
@@ -41,6 +43,13 @@ class RemoteExchange implements Exchange {
   ignore(): void {
     this.respond(undefined);
   }
+
+  openRun(response: Response): RemoteRun {
+    const send = (order: RunOrder): void => post({ type: 'run', id: this.#id, order });
+    send({ type: 'open', response });
+    this.run = new RemoteRun(send, () => this.ignore());
+    return this.run;
+  }
 }
 
 function abort(id: number): void {
@@ -48,6 +57,7 @@ function abort(id: number): void {
   const exchange = running.get(id);
   exchange?.ignore();
   exchange?.onAbort?.();
+  exchange?.run?.cancel();
 }
 
 /** One for each turn of the event loop, so that a request whose client has given up meanwhile is never begun. */
@@ -63,6 +73,7 @@ function runNext(script: ResponseScript): void {
 function serve(script: ResponseScript): void {
   port.on('message', (message: ToThread) => {
     if (message.type === 'abort') return abort(message.id);
+    if (message.type === 'performed') return running.get(message.id)?.run?.performed(message.sent, message.ended);
     queued.set(message.id, message);
     if (!scheduled) setImmediate(runNext, script);
     scheduled = true;

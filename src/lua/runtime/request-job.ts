@@ -1,7 +1,3 @@
-import type { Step } from '../../config/faults.js';
-import type { Run } from '../../faults/run.js';
-import { isStepped, type SteppedExchange } from '../../faults/wire.js';
-import { ErrorCode } from '../../h2/protocol.js';
 import type { Exchange } from '../../http/exchange.js';
 import type { Request, Response } from '../../http/message.js';
 import { escapeOctets } from '../../http/octets.js';
@@ -10,19 +6,19 @@ import type { Log } from '../../text/log.js';
 import type { LuaError } from '../vm/index.js';
 import { describeError, Job } from './job.js';
 import type { Runtime } from './runtime.js';
+import { breakOff, type ScriptRun, type StreamingExchange } from './script-run.js';
 import type { Spot } from './shelf.js';
 
 /** Roughly what a waiting coroutine costs. */
 const JOB_BYTES = 4096;
 const MAX_LOGGED_PATH_BYTES = 200;
-const BREAK_OFF: readonly Step[] = [{ do: 'rst-stream', code: ErrorCode.Internal, stream: 'this', optional: true }];
 
 /** A job that a request began. */
 export abstract class RequestJob extends Job {
   /** Let go once it is answered or abandoned, since a script may keep its address for any time. */
   #exchange: Exchange | undefined;
   /** Present while the answer is being streamed. */
-  #run: Run | undefined = undefined;
+  #run: ScriptRun | undefined = undefined;
   readonly #log: Log;
   readonly #method: string;
   readonly #path: string;
@@ -45,14 +41,10 @@ export abstract class RequestJob extends Job {
     return 200;
   }
 
-  get canStream(): boolean {
-    return this.#exchange === undefined || isStepped(this.#exchange);
-  }
-
   /** Undefined if there has been an answer, or the client has left. */
-  openRun(response: Response): Run | undefined {
+  openRun(response: Response): ScriptRun | undefined {
     if (!this.#exchange?.open || this.#run !== undefined) return undefined;
-    this.#run = (this.#exchange as SteppedExchange).openRun(response);
+    this.#run = (this.#exchange as StreamingExchange).openRun(response);
     this.#run.onCancel = this.#clientLeft.bind(this);
     return this.#run;
   }
@@ -78,12 +70,7 @@ export abstract class RequestJob extends Job {
   /** Logs a failure, and answers 500 unless there has been an answer. One that is under way is broken off. */
   fail(problem: string): void {
     this.#log.error(`${this.#title}: ${problem}`);
-    if (this.#run?.begun) {
-      this.#run.perform(BREAK_OFF);
-      this.closeRun();
-      return;
-    }
-    this.#run?.stop();
+    if (breakOff(this.#run)) this.#exchange = undefined;
     this.#run = undefined;
     this.respond(scriptFailure());
   }
