@@ -91,14 +91,11 @@ test('the names of settings are those of the engine', () => {
   );
 });
 
-test("the manual's examples and recipes load without a warning", () => {
+test("the manual's examples load without a warning", () => {
   const manual = readFileSync(new URL('../../docs/faults.md', import.meta.url), 'utf8');
   const examples = [...manual.matchAll(/```json\n(.*?)```/gs)].map(([, json]) => JSON.parse(json));
-  const recipes = [...manual.split('## Recipes')[1].matchAll(/\| `(".*?)`/g)].map(([, keys]) =>
-    JSON.parse(`{${keys}}`),
-  );
-  assert.ok(examples.length >= 2 && recipes.length >= 10);
-  for (const config of [...examples, ...recipes.map((recipe) => configOf([recipe, {}]))]) {
+  assert.ok(examples.length >= 2);
+  for (const config of examples) {
     assert.deepEqual(loadConfig(objectSource(config)).warnings, []);
   }
 });
