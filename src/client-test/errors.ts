@@ -1,8 +1,14 @@
 // Whether a client raised the error that a fault calls for (RFC 9113 §5.4).
 import { ErrorCode, errorCodeName } from '../h2/index.js';
-import { PROBE } from '../scenarios/parts.js';
 import type { ExpectedError } from '../scenarios/scenario.js';
-import { type Complaint, connectionErrors, describeComplaint, type Evidence, type Finding } from './finding.js';
+import {
+  answeredProbe,
+  type Complaint,
+  connectionErrors,
+  describeComplaint,
+  type Evidence,
+  type Finding,
+} from './finding.js';
 import { framesFrom } from './recording.js';
 import type { Run } from './run.js';
 
@@ -11,7 +17,7 @@ const GENERIC_CODES: readonly number[] = [ErrorCode.Protocol, ErrorCode.Internal
 /** RFC 9113 §8.4.2: a client may decline a push without looking at it. */
 const DECLINING_CODES: readonly number[] = [ErrorCode.Cancel, ErrorCode.RefusedStream];
 
-export function checkError({ scope, code }: ExpectedError, { run }: Evidence): Finding | undefined {
+export function checkError({ scope, code }: ExpectedError, { run, succeeded }: Evidence): Finding | undefined {
   // RFC 9113 §5.4.1: any stream error may be treated as a connection error.
   const complaints = [...connectionErrors(run), ...resets(scope, run)];
   const allowed = [code, ...GENERIC_CODES, ...(scope === 'promised stream' ? DECLINING_CODES : [])];
@@ -21,7 +27,9 @@ export function checkError({ scope, code }: ExpectedError, { run }: Evidence): F
     return { reason: `it sent ${describeComplaint(complaints[0])}, not ${errorCodeName(code)}`, level: 'SHOULD' };
   }
   if (run.lostInput) return undefined;
-  if (wentOn(scope, run)) return { reason: `it went on with the connection, and raised no ${scope} error` };
+  // A stream's fault may be found by a higher layer, after the PING has been answered, and end in a close.
+  const wentOn = answeredProbe(run) && (scope !== 'stream' || succeeded);
+  if (wentOn) return { reason: `it went on with the connection, and raised no ${scope} error` };
   // RFC 9113 §5.4.1: closing is a connection error too. Only the GOAWAY is missing.
   return { reason: `it closed the connection without GOAWAY(${errorCodeName(code)})`, level: 'SHOULD' };
 }
@@ -30,12 +38,4 @@ function resets(scope: ExpectedError['scope'], { connections }: Run): Complaint[
   if (scope === 'connection') return [];
   const parity = scope === 'stream' ? 1 : 0;
   return framesFrom('client', 'RST_STREAM', connections.flat()).filter(({ streamId }) => streamId % 2 === parity);
-}
-
-/** It answered a PING that came after the fault. */
-function wentOn(scope: ExpectedError['scope'], { connections }: Run): boolean {
-  // A stream's fault may be found by a higher layer, after the PING has been answered, and end in a close.
-  if (scope === 'stream') return false;
-  const pings = framesFrom('client', 'PING', connections.flat());
-  return pings.some(({ ack, data }) => ack && data.toString('latin1').startsWith(PROBE));
 }

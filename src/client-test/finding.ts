@@ -1,4 +1,5 @@
 import { ErrorCode, errorCodeName } from '../h2/index.js';
+import { PROBE } from '../scenarios/parts.js';
 import type { Level } from '../scenarios/scenario.js';
 import type { Baseline } from './baseline.js';
 import { type FrameOf, framesFrom } from './recording.js';
@@ -25,6 +26,12 @@ export type Complaint = FrameOf<'GOAWAY' | 'RST_STREAM'>;
 /** The client's GOAWAY frames that name an error. */
 export function connectionErrors({ connections }: Run): Complaint[] {
   return framesFrom('client', 'GOAWAY', connections.flat()).filter(({ code }) => code !== ErrorCode.NoError);
+}
+
+/** It answered a PING that came after the fault. */
+export function answeredProbe({ connections }: Run): boolean {
+  const pings = framesFrom('client', 'PING', connections.flat());
+  return pings.some(({ ack, data }) => ack && data.toString('latin1').startsWith(PROBE));
 }
 
 export function declinedPush({ connections }: Run): boolean {

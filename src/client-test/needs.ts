@@ -3,7 +3,7 @@ import { ErrorCode } from '../h2/index.js';
 import { DEFAULT_FRAME_SIZE, DEFAULT_WINDOW } from '../h2/protocol.js';
 import type { Expectation, Need } from '../scenarios/scenario.js';
 import type { Baseline } from './baseline.js';
-import { declinedPush } from './finding.js';
+import { answeredProbe, connectionErrors, declinedPush } from './finding.js';
 import { type Entry, framesFrom } from './recording.js';
 import type { Run } from './run.js';
 import { blocksAfterEmptyTable, clientSettings, followWindows } from './settings.js';
@@ -34,6 +34,10 @@ const TESTS: Readonly<Record<Need, Test>> = {
     could: ({ entries }) => clientSettings(entries).maxFrameSize === DEFAULT_FRAME_SIZE,
     otherwise: 'the client allows larger frames',
   },
+  'default-window': {
+    could: ({ entries }) => clientSettings(entries).initialWindowSize <= DEFAULT_WINDOW,
+    otherwise: 'the client has a larger window',
+  },
   'later-request': {
     did: ({ connections }) => connections.some((entries) => blocksAfterEmptyTable(entries).length > 0),
     otherwise: 'the command makes no later request on the connection',
@@ -61,6 +65,11 @@ const TESTS: Readonly<Record<Need, Test>> = {
     otherwise: 'the command uploads no body of 64 KiB or more',
   },
   upload: { could: uploadsOver(0), otherwise: 'the command uploads no body' },
+  'upload-after-response': {
+    could: uploadsOver(DEFAULT_WINDOW),
+    did: readsOnAfterResponse,
+    otherwise: 'the command keeps no upload of 64 KiB or more open after its response',
+  },
 };
 
 export function whyNotRun({ needs, grpc }: Expectation, baseline: Baseline): string | undefined {
@@ -79,4 +88,11 @@ function staysAfterCancelling(entries: readonly Entry[]): boolean {
   const later = entries.slice(resetAt);
   const objected = framesFrom('client', 'GOAWAY', later).some(({ code }) => code !== ErrorCode.NoError);
   return objected || framesFrom('client', 'PING', later).length > 0;
+}
+
+/** It objected to what followed the response, or read past that with no upload given up. */
+function readsOnAfterResponse(run: Run): boolean {
+  const resets = framesFrom('client', 'RST_STREAM', run.connections.flat());
+  const objected = resets.some(({ code }) => code !== ErrorCode.NoError && code !== ErrorCode.Cancel);
+  return objected || connectionErrors(run).length > 0 || (resets.length === 0 && answeredProbe(run));
 }

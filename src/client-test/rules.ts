@@ -3,6 +3,7 @@ import { ErrorCode, type Role } from '../h2/index.js';
 import { escapeOctets } from '../http/octets.js';
 import type { RuleName } from '../scenarios/scenario.js';
 import { type Attempt, attemptsOn } from './attempts.js';
+import { checkError } from './errors.js';
 import { type Check, connectionErrors, describeComplaint, type Evidence, type Finding } from './finding.js';
 import { OUTCOMES } from './outcomes.js';
 import { type Entry, framesFrom } from './recording.js';
@@ -16,6 +17,7 @@ const TABLE_SIZE_0 = 0x20;
 export const RULES: Readonly<Record<RuleName, Check>> = {
   'acknowledges-pings': onEachConnection(acknowledgesPings),
   'acknowledges-settings': onEachConnection(acknowledgesSettings),
+  'bears-or-names-overrun': bearsOrNamesOverrun,
   'gives-up-calmly': givesUpCalmly,
   'keeps-connection': keepsConnection,
   'no-replay': noReplay,
@@ -59,6 +61,12 @@ function acknowledgesSettings(entries: readonly Entry[]): string | undefined {
   const sent = framesFrom('server', 'SETTINGS', entries).filter(({ ack }) => !ack).length;
   const acknowledged = framesFrom('client', 'SETTINGS', entries).filter(({ ack }) => ack).length;
   return acknowledged === sent ? undefined : `it acknowledged ${acknowledged} of ${sent} SETTINGS`;
+}
+
+// RFC 9113 §6.9: a receiver may refuse DATA that it has no room for, and need not.
+function bearsOrNamesOverrun(evidence: Evidence): Finding | undefined {
+  if (evidence.succeeded) return OUTCOMES.delivers(evidence);
+  return checkError({ scope: 'stream', code: ErrorCode.FlowControl }, evidence);
 }
 
 // RFC 9113 §10.5

@@ -2,7 +2,7 @@
 import type { MockConfig } from '../config/mock-config.js';
 import type { MockStep } from '../config/mock-faults.js';
 import { ErrorCode, errorCodeName } from '../h2/index.js';
-import { DEFAULT_FRAME_SIZE, MAX_FRAME_SIZE, MAX_WINDOW } from '../h2/protocol.js';
+import { DEFAULT_FRAME_SIZE, DEFAULT_WINDOW, MAX_FRAME_SIZE, MAX_WINDOW } from '../h2/protocol.js';
 import {
   AWAIT_OBJECTION,
   HEADERS,
@@ -24,10 +24,11 @@ interface Particulars {
 
 type Maker = (name: string, section: string, server: string, fault: MockStep[], particulars?: Particulars) => Scenario;
 
+const STOP_UPLOAD: MockStep = { do: 'rst-stream', code: 'NO_ERROR' };
+
 /** RFC 9113 §5.1: once its request has ended, a client may ignore what is done to the stream's window. */
 function duringUpload(fault: MockStep[]): MockConfig {
-  const stopUpload: MockStep = { do: 'rst-stream', code: 'NO_ERROR' };
-  return stallingUploads({ wire: [...fault, ...AWAIT_OBJECTION, RESPOND, stopUpload] });
+  return stallingUploads({ wire: [...fault, ...AWAIT_OBJECTION, RESPOND, STOP_UPLOAD] });
 }
 
 function errorMaker(scope: ExpectedError['scope']): Maker {
@@ -223,10 +224,43 @@ const BAD_HPACK = [
   badBlock('hpack-late-table-size', 'a table size update after a field', `${STATUS_200} 20`),
 ];
 
+/** The response is whole in spite of these, so a client may deliver it. */
+const TOO_MUCH_DATA: readonly Scenario[] = [
+  {
+    name: 'data-after-end-stream',
+    server: 'Answers in full during the upload, then sends more DATA',
+    client: 'raise a stream error of type STREAM_CLOSED',
+    level: 'MUST',
+    section: rfc9113('5.1'),
+    // Only a half-closed stream calls for the error. On a closed one, a client may discard the frame.
+    config: stallingUploads({ wire: [RESPOND, frame('DATA', { text: 'x' }), ...AWAIT_OBJECTION, STOP_UPLOAD] }),
+    expectation: {
+      outcome: 'finishes',
+      error: { scope: 'stream', code: ErrorCode.StreamClosed },
+      needs: 'upload-after-response',
+    },
+  },
+  {
+    name: 'data-beyond-window',
+    server: 'Sends twice the default window of DATA, without waiting for credit',
+    client: 'deliver the whole response, or fail it with FLOW_CONTROL_ERROR',
+    level: 'MUST',
+    section: rfc9113('6.9'),
+    config: serving(
+      text({
+        'generated-payload': { bytes: 2 * DEFAULT_WINDOW, fill: '.' },
+        wire: [HEADERS, { do: 'data', 'ignore-window': true }],
+      }),
+    ),
+    expectation: { outcome: 'finishes', rules: ['bears-or-names-overrun'], needs: 'default-window' },
+  },
+];
+
 export const FRAME_ERRORS: readonly Scenario[] = [
   ...WRONG_STREAM,
   ...WRONG_SIZE,
   ...WRONG_VALUE,
   ...WRONG_ORDER,
+  ...TOO_MUCH_DATA,
   ...BAD_HPACK,
 ];

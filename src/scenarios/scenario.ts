@@ -42,6 +42,7 @@ export interface ExpectedError {
 export type RuleName =
   | 'acknowledges-pings'
   | 'acknowledges-settings'
+  | 'bears-or-names-overrun'
   | 'gives-up-calmly'
   | 'keeps-connection'
   | 'no-replay'
@@ -57,10 +58,12 @@ export type Need =
   | 'cancellation'
   | 'concurrency'
   | 'default-frame-size'
+  | 'default-window'
   | 'later-request'
   | 'negative-window'
   | 'push'
   | 'push-disabled'
   | 'push-taken'
   | 'unfinished-upload'
-  | 'upload';
+  | 'upload'
+  | 'upload-after-response';

@@ -100,6 +100,8 @@ const SEEN = {
   'continuation-on-other-stream': ['unexpected non-CONTINUATION'],
   'continuation-after-ping': ['unexpected non-CONTINUATION'],
   'continuation-after-unknown-frame': ['unexpected non-CONTINUATION'],
+  'data-after-end-stream': [STATUS, END, 'DATA: stream in half-closed(remote)'],
+  'data-beyond-window': [STATUS, 'error_code=FLOW_CONTROL_ERROR'],
   'malformed-no-status': ['content-type: text/plain', 'INVALID'],
   'malformed-status-value': ['name: [:status], value: [2oo]'],
   'malformed-two-statuses': [STATUS, ...invalid(':status')],
@@ -124,6 +126,7 @@ const SEEN = {
 
 function flagsFor({ needs: need = '' }) {
   if (need === 'push-disabled') return ['--no-push'];
+  if (need === 'default-window') return ['--window-bits=10'];
   return /upload|negative-window/.test(need) ? ['-d', join(folder, 'upload')] : [];
 }
 

@@ -12,6 +12,7 @@ import { sloppyClient } from './sloppy-client.js';
 
 const OPTIONS = { timeoutMs: 60_000, jobs: 8, variesByScenario: false };
 const NO_PUSH = [[2, 0]];
+const DEFAULT_WINDOW = [[4, 65_535]];
 const POST = { method: 'POST', bytes: 100 };
 
 const verdictOf = (result) => (result.verdict === 'fail' ? result.level : result.verdict);
@@ -39,6 +40,28 @@ const failingAtEnd = (frame, wire) => {
 };
 const leavingAt = (type, code) => on(type, (_, wire) => wire.leave(code));
 const unendedUpload = (wire) => wire.request({ method: 'POST', bytes: 16_384, ends: false });
+/** Reacts to full DATA frames, which a sound server's small body has none of. */
+const overrun = (action) => ({
+  settings: DEFAULT_WINDOW,
+  react: (frame, wire) => frame.type === 'DATA' && frame.length === 16_384 && action(frame, wire),
+});
+/** Keeps to a small window, and stays until the server resets the upload. Given a code, it resets at stray DATA. */
+const uploadingOn = (code) => ({
+  work: (wire) => wire.request({ method: 'POST', bytes: 16_384, ends: false }),
+  react(frame, wire) {
+    const { type, streamId, ack, entries, length } = frame;
+    if (type === 'SETTINGS' && !ack) {
+      wire.limited = entries.some(([id, value]) => id === 4 && value === 16_384);
+      for (const endStream of wire.limited ? [] : [false, false, false, true]) {
+        wire.send({ type: 'DATA', streamId: 1, data: Buffer.alloc(16_384), endStream });
+      }
+    }
+    if (!wire.limited) return false;
+    if (type === 'DATA' && length === 1 && code !== undefined) wire.send({ type: 'RST_STREAM', streamId, code });
+    if (type === 'RST_STREAM' || (type === 'PING' && code !== undefined)) wire.settle(1, 'whole');
+    return type === 'DATA';
+  },
+});
 /** Uploads the rest at once if the server sets no small window, and else at the first credit, however little. */
 function hastyUploader() {
   const finish = (wire) => wire.send({ type: 'DATA', streamId: 1, data: Buffer.alloc(500), endStream: true });
@@ -222,6 +245,14 @@ const CASES = [
     /64 KiB/,
   ],
   ['header-table-limit-resized', 'makes one request', {}, 'not-applicable', /no later request/],
+  ['data-after-end-stream', 'ignores the DATA', uploadingOn(), 'MUST', /raised no stream error/],
+  ['data-after-end-stream', 'objects', uploadingOn(ErrorCode.StreamClosed), 'pass'],
+  ['data-after-end-stream', 'cancels its upload', uploadingOn(ErrorCode.Cancel), 'not-applicable', /no upload/],
+  ['data-beyond-window', 'takes it all', { settings: DEFAULT_WINDOW }, 'pass'],
+  ['data-beyond-window', 'objects', overrun((_, wire) => wire.leave(ErrorCode.FlowControl)), 'pass'],
+  ['data-beyond-window', 'hangs up', overrun((_, wire) => wire.leave()), 'SHOULD', /without GOAWAY\(FLOW_CONTROL/],
+  ['data-beyond-window', 'drops DATA', overrun(() => true), 'MUST', /it printed \d+ bytes/],
+  ['data-beyond-window', 'has a large window', {}, 'not-applicable', /larger window/],
   ['data-after-cancel', 'reads the 503', {}, 'not-applicable', /does not cancel/],
   ['push-flood', 'disables push', { settings: NO_PUSH }, 'not-applicable', /disables push/],
   ['push-when-disabled', 'allows push', {}, 'not-applicable', /allows push/],
