@@ -95,7 +95,4 @@ writeFileSync(
   PAGE,
   readFileSync(PAGE, 'utf8').replace(TABLES, () => `\n${summary}\n${verdicts}\n${legend}\n`),
 );
-execFileSync(node, [inProject('node_modules/@biomejs/biome/bin/biome'), 'format', '--write', PAGE], {
-  cwd: inProject(''),
-});
 process.stdout.write(summary);
