@@ -1,4 +1,5 @@
 // Takes a client through scenarios, a few at a time.
+import { neverRearming } from '../scenarios/parts.js';
 import type { Scenario } from '../scenarios/scenario.js';
 import { type Baseline, takeBaseline } from './baseline.js';
 import { type Judgement, judge } from './judge.js';
@@ -55,7 +56,7 @@ export async function testClient(
 async function testOne(client: Client, scenario: Scenario, baseline: Baseline, options: RunOptions): Promise<Result> {
   const reason = whyNotRun(scenario.expectation, baseline);
   if (reason !== undefined) return { scenario, verdict: 'not-applicable', reason };
-  const run = await runClient(client, scenario.name, scenario.config, options);
+  const run = await runClient(client, scenario.name, neverRearming(scenario.config), options);
   const { status, stdout, stderr, durationMs } = run;
   const record = { status, stdout, stderr, durationMs, trace: traceOf(run) };
   return { scenario, record, ...judge(scenario, run, baseline) };

@@ -52,6 +52,15 @@ export function alsoServing(config: MockConfig, header: string, input: string, r
   return { ...config, Service: [service, ...config.Service] };
 }
 
+/** For a server with one client: what is meant to happen once must not come again because that client backs off. */
+export function neverRearming(config: MockConfig): MockConfig {
+  const Service = config.Service.map((service) => ({
+    ...service,
+    Responses: service.Responses.map(({ 'times-reset-ms': _, ...response }) => response),
+  }));
+  return { ...config, Service };
+}
+
 export function rfc9113(section: string): string {
   return `RFC 9113 §${section}`;
 }

@@ -1,6 +1,7 @@
 // Every scenario, and every rule of the judge, meets a client that is wrong on purpose.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { takeBaseline } from '../../dist/client-test/baseline.js';
 import { judge } from '../../dist/client-test/judge.js';
 import { Recording } from '../../dist/client-test/recording.js';
@@ -26,6 +27,14 @@ const retrying =
     const result = await wire.request(first);
     return result === after ? reconnect().request(again) : result;
   };
+/** Waits for longer than a served scenario takes to arm itself again. Refused twice, it claims success, and so fails. */
+async function backingOff(wire) {
+  const result = await wire.request({});
+  if (result !== 'refused') return result;
+  await sleep(2100);
+  await wire.request({});
+  return 'whole';
+}
 /** Reacts only to the frame that is the scenario's fault. */
 const atFault = (action) => (frame, wire) =>
   (frame.increment === 0 || frame.fields?.includes('X-Loud')) && (action(frame, wire) ?? true);
@@ -245,6 +254,7 @@ const CASES = [
     /64 KiB/,
   ],
   ['header-table-limit-resized', 'makes one request', {}, 'not-applicable', /no later request/],
+  ['refused-stream-once', 'backs off for seconds', { work: backingOff }, 'pass'],
   ['data-after-end-stream', 'ignores the DATA', uploadingOn(), 'MUST', /raised no stream error/],
   ['data-after-end-stream', 'objects', uploadingOn(ErrorCode.StreamClosed), 'pass'],
   ['data-after-end-stream', 'cancels its upload', uploadingOn(ErrorCode.Cancel), 'not-applicable', /no upload/],
