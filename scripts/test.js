@@ -14,5 +14,5 @@ if (files.length === 0) {
   console.error(`no test file matches ${filters.join(' or ')}`);
   process.exit(1);
 }
-const flags = ['--test', '--test-reporter=spec', '--test-concurrency=2', '--test-timeout=300000', '--test-force-exit'];
+const flags = ['--test', '--test-reporter=spec', '--test-concurrency=2', '--test-timeout=300000'];
 process.exit(spawnSync(process.execPath, [...flags, ...files], { stdio: 'inherit' }).status ?? 1);

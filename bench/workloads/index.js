@@ -61,8 +61,9 @@ export const WORKLOADS = {
     side(h2mock(SERVICES, {}, '1 thread'), traffic.typicalTraffic(), costAtMost(1.15)),
   ]),
   journal: byCpu(async () => [
+    side(h2mock(SERVICES, { 'admin-port': await freePort(), journal: false }, 'journal off'), traffic.typicalTraffic()),
     side(h2mock(SERVICES, { 'admin-port': await freePort() }, 'journal on'), traffic.typicalTraffic()),
-    side(h2mock(SERVICES, {}, 'journal off'), traffic.typicalTraffic()),
+    side(h2mock(SERVICES, {}, 'no admin API'), traffic.typicalTraffic()),
   ]),
   load: (settings) => generatorCpu(h2mock(SERVICES), traffic.staticTraffic(), [costAtMost(1.5)], settings),
   latency: (settings) => latencyAtFixedRate(besideMaock(SERVICES, {}, traffic.typicalTraffic()), settings),
