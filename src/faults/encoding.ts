@@ -65,7 +65,7 @@ function isCompressible({ status, fields, body }: Response): boolean {
 }
 
 /** RFC 9110 §12.5.3: gzip must be acceptable, by name or by `*`, and not ranked below `identity`. */
-export function acceptsGzip(fields: Fields): boolean {
+function acceptsGzip(fields: Fields): boolean {
   const weights = new Map<string, number>();
   for (let at = 0; at < fields.length; at += 2) {
     if (fields[at] !== 'accept-encoding') continue;
