@@ -40,5 +40,5 @@ export function flatCopy(octets: Octets): Octets {
 
 /** V8 keeps one copy of each property key, and compares those by address. */
 export function interned(octets: Octets): Octets {
-  return Object.keys({ [octets]: true })[0];
+  return Object.keys({ __proto__: null, [octets]: true })[0];
 }

@@ -1,7 +1,7 @@
-import type { HeaderConfig, ReplyConfig } from '../config/config.js';
+import type { HeaderConfig, ReplyConfig, TemplateConfig } from '../config/config.js';
 import { httpDate } from '../http/date.js';
 import { fieldValue, type Request, type Response } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import { interned, type Octets } from '../http/octets.js';
 import { buildResponse, textResponse } from '../http/response.js';
 import { UserError } from '../text/user-error.js';
 import type { RouterContext } from './context.js';
@@ -15,6 +15,8 @@ interface Gap {
   readonly index: number;
   readonly template: Template;
 }
+
+const NO_GAPS: readonly Gap[] = [];
 
 /** One of a service's responses. */
 export class Reply {
@@ -31,6 +33,7 @@ export class Reply {
   readonly #trailers: readonly Template[] | undefined;
   /** The header values that vary. Undefined if more does, so that each response must be built afresh. */
   readonly #gaps: readonly Gap[] | undefined;
+  readonly #silentPercent: number;
   readonly #payload: Payload;
   /** The `content-length` given to a reply without a body, which is true only as an answer to HEAD. */
   readonly #headLength: Octets | undefined;
@@ -49,6 +52,7 @@ export class Reply {
     this.#gaps = [body, ...trailers].some(({ constant }) => constant === undefined)
       ? undefined
       : findGaps(this.#fields);
+    this.#silentPercent = config.status === 0 ? 100 : config.throttlePercent;
     this.#payload = context.payload;
     this.#headLength = declaredLength(config);
     this.readsBody = config.script !== undefined || [body, ...this.#fields, ...trailers].some((part) => part.readsBody);
@@ -56,8 +60,7 @@ export class Reply {
 
   /** Decides whether this pick goes unanswered. Ask before `render`. */
   silent(random: Random): boolean {
-    const { status, throttlePercent } = this.config;
-    return status === 0 || (throttlePercent > 0 && random.fraction() * 100 < throttlePercent);
+    return this.#silentPercent > 0 && (this.#silentPercent >= 100 || random.fraction() * 100 < this.#silentPercent);
   }
 
   /** The response before any script. A constant reply gives the same object for as long as its date is right. */
@@ -109,16 +112,24 @@ export class Reply {
 }
 
 function fieldTemplates(fields: readonly HeaderConfig[], context: RouterContext): Template[] {
-  return fields.flatMap(({ name, value }) => [name, value].map((part) => new Template(part, context)));
+  return fields.flatMap(({ name, value }) =>
+    [name, value].map((part) => new Template(withInternedText(part), context)),
+  );
+}
+
+/** Many replies have the same headers, which an HPACK encoder can then tell by their address. */
+function withInternedText(template: TemplateConfig): TemplateConfig {
+  return { ...template, literals: template.literals.map(interned) };
 }
 
 /** Undefined if a name varies, or a value that does not go out as it is, such as that of `connection`. */
-function findGaps(templates: readonly Template[]): Gap[] | undefined {
+function findGaps(templates: readonly Template[]): readonly Gap[] | undefined {
   if (templates.some(({ constant }, place) => place % 2 === 0 && constant === undefined)) return undefined;
   const { fields } = buildResponse(200, markGaps(templates), '');
   const gaps = templates.flatMap((template, place) =>
     template.constant === undefined ? [{ index: fields.indexOf(mark(place)), template }] : [],
   );
+  if (gaps.length === 0) return NO_GAPS;
   return gaps.every(({ index }) => index >= 0) ? gaps : undefined;
 }
 

@@ -54,7 +54,7 @@ export class Router {
 
   /** At the end of the request: the candidate if its payload rules hold, or else the next best whose rules all do. */
   match(request: Request, candidate: Service | undefined): Service | undefined {
-    if (candidate === undefined || candidate.payloadRules.length === 0) return candidate;
+    if (candidate === undefined || !candidate.hasPayloadRules) return candidate;
     const winner = candidate.acceptsPayload(request) ? candidate : this.#nextBest(request, candidate);
     return this.#payload.isTooDeep(request) ? undefined : winner;
   }

@@ -5,13 +5,18 @@ import type { Random } from './random.js';
 import { Reply } from './reply.js';
 import { Rule } from './rule.js';
 
-/** Rules, and the replies to a request that meets them all. */
+/**
+ * Rules, and the replies to a request that meets them all. Among many services each is cold in the processor's cache,
+ * so what every request asks is kept in fields, rather than found in the lists.
+ */
 export class Service {
   readonly name: string;
   readonly config: ServiceConfig;
   readonly headerRules: readonly Rule[];
   readonly payloadRules: readonly Rule[];
+  readonly hasPayloadRules: boolean;
   readonly replies: readonly Reply[];
+  readonly firstReplyIndex: number;
   /**
    * Whether a request with this candidate must keep its body. That covers the services ranked below it too: only a
    * payload rule can pass the request on to them.
@@ -19,6 +24,9 @@ export class Service {
   readonly readsBody: boolean;
   /** For each reply, the sum of the weights up to and including its own. */
   readonly #weightSums: readonly number[];
+  readonly #soleHeaderRule: Rule | undefined;
+  /** The first reply, if no other can be picked. */
+  readonly #certainReply: Reply | undefined;
 
   constructor(config: ServiceConfig, firstReplyIndex: number, context: RouterContext) {
     const rules = config.rules.map((rule) => new Rule(rule, context));
@@ -27,16 +35,20 @@ export class Service {
     this.headerRules = rules.filter((rule) => rule.config.on === 'header');
     this.payloadRules = rules.filter((rule) => rule.config.on === 'payload');
     this.replies = config.replies.map((reply, offset) => new Reply(reply, firstReplyIndex + offset, context));
-    this.readsBody = this.payloadRules.length > 0 || this.replies.some((reply) => reply.readsBody);
+    this.#soleHeaderRule = this.headerRules.length === 1 ? this.headerRules[0] : undefined;
+    this.hasPayloadRules = this.payloadRules.length > 0;
+    this.firstReplyIndex = firstReplyIndex;
+    this.readsBody = this.hasPayloadRules || this.replies.some((reply) => reply.readsBody);
     let sum = 0;
     this.#weightSums = config.replies.map(({ weight }) => {
       sum += weight;
       return sum;
     });
+    this.#certainReply = this.#weightSums[0] === sum ? this.replies[0] : undefined;
   }
 
   acceptsHeaders(request: Request): boolean {
-    return allHold(this.headerRules, request);
+    return this.#soleHeaderRule?.holds(request) ?? allHold(this.headerRules, request);
   }
 
   acceptsPayload(request: Request): boolean {
@@ -45,10 +57,9 @@ export class Service {
 
   /** Picks a reply by weight; the first, if all weigh 0. */
   pick(random: Random): Reply {
+    if (this.#certainReply !== undefined) return this.#certainReply;
     const sums = this.#weightSums;
-    const total = sums[sums.length - 1];
-    if (sums[0] === total) return this.replies[0];
-    const ticket = random.below(total);
+    const ticket = random.below(sums[sums.length - 1]);
     let index = 0;
     while (sums[index] <= ticket) index++;
     return this.replies[index];

@@ -59,7 +59,7 @@ export class Site {
     this.#faulty = this.#rows.map(() => undefined);
     for (const service of this.router.services) {
       if (service.replies.every((reply) => reply.config.faults === undefined)) continue;
-      this.#faulty[service.replies[0].index] = new FaultyService(service, random, counts);
+      this.#faulty[service.firstReplyIndex] = new FaultyService(service, random, counts);
     }
     this.#log = log;
     this.random = random;
@@ -100,11 +100,11 @@ export class Site {
     }
     const handler = this.#handlerOf(service);
     if (handler !== undefined) {
-      this.#rows[service.replies[0].index].answered++;
+      this.#rows[service.firstReplyIndex].answered++;
       handler(exchange);
       return;
     }
-    const faulty = this.#faulty[service.replies[0].index];
+    const faulty = this.#faulty[service.firstReplyIndex];
     if (faulty === undefined) {
       this.#reply(exchange, service.pick(this.random), observation);
     } else {
