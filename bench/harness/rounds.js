@@ -2,6 +2,8 @@
 import { onPath } from '../../test/support/programs.js';
 import { drive, probe } from './h2load.js';
 
+const NODE_WARM_UP_SPELLS = 3;
+
 /** Gives each side's samples. Every other round goes backwards. */
 export async function alternate(sides, rounds, measure) {
   const samples = sides.map(() => []);
@@ -29,9 +31,9 @@ export async function startWarm(sides, seconds) {
     await probe(url, side.traffic).catch((error) => {
       throw new Error(`${process.failure('did not answer as it should').message}\n${error.message}`);
     });
-    await drive(url, side.traffic, seconds);
-    // V8 compiles on the core that it serves on, so servers on Node get a second spell.
-    if (program === undefined) await drive(url, side.traffic, seconds);
+    // V8 compiles on the core that it serves on, and again when the first connections have closed.
+    const spells = program === undefined ? NODE_WARM_UP_SPELLS : 1;
+    for (let spell = 0; spell < spells; spell++) await drive(url, side.traffic, seconds);
     started.push({ ...side, name, url, process });
   }
   return started;

@@ -1,5 +1,5 @@
 // Every workload, by name. Each takes `{ rounds, seconds }` and gives comparisons: see report/comparison.js.
-import { freePort } from '../harness/ports.js';
+import { freePort } from '../../test/support/sockets.js';
 import { cpuPerRequest } from '../measures/cpu.js';
 import { latencyAtFixedRate } from '../measures/latency.js';
 import { generatorCpu } from '../measures/load-generator.js';

@@ -2,7 +2,8 @@
 import { userInfo } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { CertificateAuthority } from '../../dist/tls/certificates.js';
-import { freePort, waitUntilListening } from '../harness/ports.js';
+import { freePort } from '../../test/support/sockets.js';
+import { waitUntilListening } from '../harness/ports.js';
 import { Process } from '../harness/process.js';
 import { scratchFile, scratchFolder } from '../harness/scratch.js';
 import { gatewayService, mockConfig, SMALL_BODY, staticService, workloadFile } from './config.js';
