@@ -56,6 +56,10 @@ export const WORKLOADS = {
     side(h2mock(numberedServices(1000), {}, '1,000 services'), traffic.numberedTraffic(1000)),
     side(h2mock(numberedServices(3), {}, '3 services'), traffic.numberedTraffic(3), costAtMost(1.3)),
   ]),
+  'few-hot': byCpu(() => [
+    side(h2mock(numberedServices(1000), {}, '3 of 1,000'), traffic.numberedTraffic(3)),
+    side(h2mock(numberedServices(3), {}, '3 services'), traffic.numberedTraffic(3), costAtMost(1.3)),
+  ]),
   threads: byCpu(() => [
     side(h2mock(SERVICES, { threads: 2 }, '2 threads'), traffic.typicalTraffic()),
     side(h2mock(SERVICES, {}, '1 thread'), traffic.typicalTraffic(), costAtMost(1.15)),
