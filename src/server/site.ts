@@ -78,7 +78,7 @@ export class Site {
 
   /** Takes a request whose body is still to come. If this says so, it is to be answered as it stands. */
   answersEarly(exchange: RoutedExchange, candidate: Service | undefined): boolean {
-    const faulty = candidate && this.#faulty[candidate.replies[0].index];
+    const faulty = candidate && this.#faulty[candidate.firstReplyIndex];
     return faulty !== undefined && this.#handlerOf(candidate as Service) === undefined && faulty.answersEarly(exchange);
   }
 
