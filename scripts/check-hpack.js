@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { HpackDecoder } from '../dist/h2/index.js';
-import { toOctets } from '../dist/http/octets.js';
+import { toOctets } from '../dist/text/octets.js';
 
 function findStories(folder) {
   try {

@@ -5,20 +5,13 @@ import { posix, sep } from 'node:path';
 /** Highest first. A folder may import from the rows below its own. */
 const LAYERS = [
   ['cli', 'index'],
-  ['launcher', 'client-test'],
-  ['mock', 'scenarios'],
-  ['admin'],
-  ['control'],
-  ['workers'],
-  ['shard'],
-  ['journal', 'statistics'],
-  ['logs'],
+  ['runtime'],
+  ['lua', 'observe', 'tools'],
   ['server'],
-  ['lua', 'get', 'load'],
-  ['faults'],
-  ['router', 'upstream'],
-  ['config', 'trace'],
-  ['json', 'regex', 'store', 'tls', 'transport'],
+  ['router'],
+  ['openapi'],
+  ['config', 'upstream'],
+  ['grpc', 'net', 'store'],
   ['h1'],
   ['http'],
   ['h2', 'text'],
@@ -29,7 +22,7 @@ const IO = /^node:(net|tls|http|https|fs|dns|stream|child_process)\b/;
 const FORBIDDEN = {
   h2: IO,
   h1: new RegExp(`${IO.source}|^h2$`),
-  router: /^(h1|h2|transport|trace|node:(net|tls))$/,
+  router: /^(h1|h2|net|node:(net|tls))$/,
 };
 
 function folderOf(path) {

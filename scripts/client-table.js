@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { SCENARIOS } from '../dist/scenarios/catalogue.js';
+import { SCENARIOS } from '../dist/tools/conformance/scenarios/catalogue.js';
 
 const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 const versionIn = (path) => JSON.parse(readFileSync(inProject(path), 'utf8')).version;

@@ -7,9 +7,9 @@ import type { MockConfig, MockService } from './config/mock-config.js';
 import type { MockStep } from './config/mock-faults.js';
 import { ConfigError, describeProblem, type Problem } from './config/problem.js';
 import { fileSource, objectSource, type Source } from './config/source.js';
-import type { RecordedRequest, RequestFilter } from './journal/entry.js';
-import { checkFilter, checkName, checkOptions } from './mock/library-arguments.js';
-import { type Mock, runMock } from './mock/mock.js';
+import type { RecordedRequest, RequestFilter } from './observe/journal/entry.js';
+import { checkFilter, checkName, checkOptions } from './runtime/library-arguments.js';
+import { type Mock, runMock } from './runtime/mock.js';
 import { lineLog, writeToStderr } from './text/line-log.js';
 
 export type { MockConfig, MockService, MockStep, Problem as ConfigProblem, RecordedRequest, RequestFilter };

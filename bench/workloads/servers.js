@@ -1,7 +1,7 @@
 // The servers. Each is `{ name, program, start }`, and `start` gives `{ url, process }` once it listens.
 import { userInfo } from 'node:os';
 import { fileURLToPath } from 'node:url';
-import { CertificateAuthority } from '../../dist/tls/certificates.js';
+import { CertificateAuthority } from '../../dist/net/tls/certificates.js';
 import { freePort } from '../../test/support/sockets.js';
 import { waitUntilListening } from '../harness/ports.js';
 import { Process } from '../harness/process.js';

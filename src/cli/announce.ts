@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.js';
-import type { Mock } from '../mock/mock.js';
+import type { Mock } from '../runtime/mock.js';
 
 /** Says where a mock listens, in lines that scripts and test harnesses wait for. */
 export function announce({ address }: Config, { port, adminUrl }: Mock): void {

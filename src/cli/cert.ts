@@ -1,8 +1,8 @@
 // `h2mock cert`: everything that TLS and mTLS need for local use, in one step.
 import { lstatSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { CertificateAuthority, LOOPBACK_HOSTS, VALID_DAYS } from '../net/tls/certificates.js';
 import { UserError } from '../text/user-error.js';
-import { CertificateAuthority, LOOPBACK_HOSTS, VALID_DAYS } from '../tls/certificates.js';
 import { parseArguments, printHelp, usageError } from './arguments.js';
 import { shellWord } from './curl-line.js';
 

@@ -1,6 +1,6 @@
 // A command that a new user can paste to get the first answer.
 import type { Config, ServiceConfig } from '../config/config.js';
-import { toText } from '../http/octets.js';
+import { toText } from '../text/octets.js';
 
 export function curlLine({ tls, cleartext, services }: Config, url: string): string {
   const example = services.find(isEasyToMatch);

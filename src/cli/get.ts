@@ -1,11 +1,11 @@
 // `h2mock get`: a client in the manner of nghttp.
 import { buffer } from 'node:stream/consumers';
-import { get, type Plan, type Target } from '../get/get.js';
 import type { SessionOptions } from '../h2/index.js';
 import type { Body, Fields } from '../http/message.js';
+import { systemResolver } from '../net/connect.js';
+import { Tracer } from '../net/trace/tracer.js';
 import { UserError } from '../text/user-error.js';
-import { Tracer } from '../trace/tracer.js';
-import { systemResolver } from '../transport/connect.js';
+import { get, type Plan, type Target } from '../tools/get/get.js';
 import { originOf } from '../upstream/origin.js';
 import { AUTHORITY, prepareFields } from '../upstream/request-fields.js';
 import { type Arguments, integerFlag, parseArguments, printHelp, usageError } from './arguments.js';

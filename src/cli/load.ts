@@ -1,14 +1,15 @@
 // `h2mock load`: benchmarks a server, with h2load's flags.
-import { LogFile } from '../load/log-file.js';
-import type { Plan } from '../load/plan.js';
-import { formatCount } from '../load/report/format.js';
-import { showProgress } from '../load/report/progress-line.js';
-import { buildReport, type Report } from '../load/report/report.js';
-import { renderReport } from '../load/report/text.js';
-import { describeVerdict, judge, type Verdict } from '../load/report/thresholds.js';
-import type { LogSink } from '../load/request-log.js';
-import { Run } from '../load/run.js';
+
 import { fileErrorReason } from '../text/file-error.js';
+import { LogFile } from '../tools/load/log-file.js';
+import type { Plan } from '../tools/load/plan.js';
+import { formatCount } from '../tools/load/report/format.js';
+import { showProgress } from '../tools/load/report/progress-line.js';
+import { buildReport, type Report } from '../tools/load/report/report.js';
+import { renderReport } from '../tools/load/report/text.js';
+import { describeVerdict, judge, type Verdict } from '../tools/load/report/thresholds.js';
+import type { LogSink } from '../tools/load/request-log.js';
+import { Run } from '../tools/load/run.js';
 import { printHelp } from './arguments.js';
 import { Flags } from './load/flags.js';
 import { readPlan, readThresholds } from './load/plan.js';

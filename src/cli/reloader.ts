@@ -3,7 +3,7 @@ import { existsSync as exists, statSync } from 'node:fs';
 import type { Config } from '../config/config.js';
 import type { Loaded } from '../config/load.js';
 import { ConfigError, describeProblem, quote } from '../config/problem.js';
-import type { Mock } from '../mock/mock.js';
+import type { Mock } from '../runtime/mock.js';
 import { writeToStderr } from '../text/line-log.js';
 import { UserError } from '../text/user-error.js';
 

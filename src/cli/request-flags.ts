@@ -1,6 +1,6 @@
 // How URLs, headers and times are written on a client's command line.
 import { trimBlanks } from '../http/field-syntax.js';
-import { type Octets, toOctets } from '../http/octets.js';
+import { type Octets, toOctets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 
 const ORIGIN = /^[a-z][a-z\d+.-]*:\/\/[^/?#]*/i;

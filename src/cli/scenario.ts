@@ -1,11 +1,16 @@
 // `h2mock scenario`: lists, prints and serves the servers that misbehave by name.
 import { loadConfig } from '../config/load.js';
 import { objectSource } from '../config/source.js';
-import { runMock } from '../mock/mock.js';
-import { annotatedConfig, describeDuty, findScenario, matchScenarios } from '../scenarios/catalogue.js';
-import type { Scenario } from '../scenarios/scenario.js';
-import { throwawayTls } from '../scenarios/throwaway-tls.js';
+import { runMock } from '../runtime/mock.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
+import {
+  annotatedConfig,
+  describeDuty,
+  findScenario,
+  matchScenarios,
+} from '../tools/conformance/scenarios/catalogue.js';
+import type { Scenario } from '../tools/conformance/scenarios/scenario.js';
+import { throwawayTls } from '../tools/conformance/scenarios/throwaway-tls.js';
 import { announce } from './announce.js';
 import { type Arguments, integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
 import { curlLine } from './curl-line.js';

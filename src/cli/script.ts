@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import type { Config } from '../config/config.js';
 import { type Loaded, loadConfig } from '../config/load.js';
 import { fileSource } from '../config/source.js';
-import { Launcher } from '../launcher/launcher.js';
+import { Launcher } from '../runtime/program/launcher.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { UserError } from '../text/user-error.js';
 import type { Protocol, UpstreamOptions } from '../upstream/index.js';

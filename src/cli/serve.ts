@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import type { Config } from '../config/config.js';
 import { loadConfig } from '../config/load.js';
 import { fileSource } from '../config/source.js';
-import { type Mock, runMock } from '../mock/mock.js';
+import { type Mock, runMock } from '../runtime/mock.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { announce } from './announce.js';
 import { type Arguments, optionalInteger, parseArguments, printHelp, usageError } from './arguments.js';

@@ -1,16 +1,16 @@
 // `h2mock test-client`: runs a client command against the scenarios, and judges it.
 import { writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
-import type { Baseline } from '../client-test/baseline.js';
-import { commandClient } from '../client-test/command.js';
-import { junitReport } from '../client-test/junit.js';
-import { isFatal, jsonReport, resultDetails, resultLine, summaryLine } from '../client-test/report.js';
-import { type Result, testClient } from '../client-test/suite.js';
-import { matchScenarios } from '../scenarios/catalogue.js';
-import type { Scenario } from '../scenarios/scenario.js';
-import { throwawayTls } from '../scenarios/throwaway-tls.js';
 import { fileErrorReason } from '../text/file-error.js';
 import { UserError } from '../text/user-error.js';
+import type { Baseline } from '../tools/conformance/client/baseline.js';
+import { commandClient } from '../tools/conformance/client/command.js';
+import { junitReport } from '../tools/conformance/client/junit.js';
+import { isFatal, jsonReport, resultDetails, resultLine, summaryLine } from '../tools/conformance/client/report.js';
+import { type Result, testClient } from '../tools/conformance/client/suite.js';
+import { matchScenarios } from '../tools/conformance/scenarios/catalogue.js';
+import type { Scenario } from '../tools/conformance/scenarios/scenario.js';
+import { throwawayTls } from '../tools/conformance/scenarios/throwaway-tls.js';
 import { type Arguments, integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
 import { timeFlag } from './request-flags.js';
 

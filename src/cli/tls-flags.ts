@@ -1,9 +1,9 @@
 // The flags of every command that connects to a server over TLS.
 import { readFileSync } from 'node:fs';
+import { type ClientTls, secureContextOf } from '../net/connect.js';
 import { toUtf8 } from '../text/decode.js';
 import { fileErrorReason } from '../text/file-error.js';
 import { UserError } from '../text/user-error.js';
-import { type ClientTls, secureContextOf } from '../transport/connect.js';
 
 export const TLS_OPTIONS = {
   cacert: { type: 'string' },

@@ -1,6 +1,6 @@
 // The configuration once loaded: checked, with defaults applied and every file that it names read in.
 // It is plain data, so it can be cloned to a worker, which then needs no file and can meet no error in it.
-import type { Octets } from '../http/octets.js';
+import type { Octets } from '../text/octets.js';
 import type { ConnectionFaults, ReplyFaults } from './faults.js';
 import type { AccessLogFormat, CleartextProtocol, MatchType, MockService, ValueSource } from './mock-config.js';
 

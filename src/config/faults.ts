@@ -1,7 +1,7 @@
 // Delays, faults and steps once loaded: plain data, with names turned into numbers and text into octets.
 import type { SettingEntry } from '../h2/index.js';
 import type { Fields } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import type { Octets } from '../text/octets.js';
 import type { MockStream } from './mock-faults.js';
 import type { WAIT_EVENTS } from './step-names.js';
 

@@ -1,6 +1,6 @@
 // RFC 9112 §7.1: the lines of the chunked coding, read and written.
 import type { Fields } from '../http/message.js';
-import { type Octets, quote } from '../http/octets.js';
+import { type Octets, quote } from '../text/octets.js';
 import { Http1Error } from './error.js';
 import { fieldLine, parseFieldLines } from './field-lines.js';
 import type { TextPart } from './line-reader.js';

@@ -1,6 +1,6 @@
 // RFC 9112 §5: field lines, from text that a LineReader has already cleared of control characters.
 import { isFieldName, trimBlanks } from '../http/field-syntax.js';
-import { interned, type Octets, quote } from '../http/octets.js';
+import { interned, type Octets, quote } from '../text/octets.js';
 import { Http1Error } from './error.js';
 
 const SPACE = 0x20;

@@ -1,6 +1,6 @@
 // What the fields of a received head say about its body and its connection (RFC 9112 §6 and §9.3).
 import type { Fields } from '../http/message.js';
-import { type Octets, quote } from '../http/octets.js';
+import { type Octets, quote } from '../text/octets.js';
 import { Http1Error } from './error.js';
 import { listMembers, type Version } from './syntax.js';
 

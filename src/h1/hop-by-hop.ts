@@ -1,5 +1,5 @@
 import { type Fields, isConnectionSpecific } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import type { Octets } from '../text/octets.js';
 import { ControlFields } from './framing.js';
 import { listMembers } from './syntax.js';
 

@@ -1,7 +1,7 @@
 // Gathers the text parts of a message (head, chunk lines, trailers) from input cut anywhere.
 // Each byte is looked at once, and faults are found in byte order, so the cuts cannot change the outcome.
 // The text that comes out has no control character but tabs and the CRLF that ends each line.
-import { type Octets, quote } from '../http/octets.js';
+import { type Octets, quote } from '../text/octets.js';
 import { Http1Error } from './error.js';
 
 const CR = 0x0d;

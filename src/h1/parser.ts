@@ -3,7 +3,7 @@
 // - No handler is called while paused, and a handler may call any method of the parser.
 // - After an Http1Error, or a message that closes the connection, further input is dropped (RFC 9112 §9.6).
 import type { Fields } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import type { Octets } from '../text/octets.js';
 import { CHUNK_END_LINE, CHUNK_SIZE_LINE, parseChunkSize, parseTrailers } from './chunked.js';
 import { Http1Error } from './error.js';
 import type { Framing, Head } from './framing.js';

@@ -1,6 +1,6 @@
 import { isFieldName } from '../http/field-syntax.js';
 import type { Fields } from '../http/message.js';
-import { type Octets, quote } from '../http/octets.js';
+import { type Octets, quote } from '../text/octets.js';
 import { Http1Error } from './error.js';
 import { parseFieldLines } from './field-lines.js';
 import { ControlFields, type Head } from './framing.js';

@@ -2,7 +2,7 @@
 // nothing in it can add a line or a second request.
 import { isFieldName } from '../http/field-syntax.js';
 import { type Body, type Fields, fieldValue } from '../http/message.js';
-import { type Octets, quote } from '../http/octets.js';
+import { type Octets, quote } from '../text/octets.js';
 import { chunkedEnvelope } from './chunked.js';
 import { Http1Error } from './error.js';
 import { fieldLine } from './field-lines.js';

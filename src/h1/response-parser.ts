@@ -1,4 +1,4 @@
-import { type Octets, quote } from '../http/octets.js';
+import { type Octets, quote } from '../text/octets.js';
 import { Http1Error } from './error.js';
 import { parseFieldLines } from './field-lines.js';
 import { ControlFields, type Head } from './framing.js';

@@ -1,6 +1,6 @@
 // Turns a valid Response into HTTP/1.1, choosing a framing that the client can read.
 import type { Body, Fields, Http1Extras, Response } from '../http/message.js';
-import { flatCopy, type Octets } from '../http/octets.js';
+import { flatCopy, type Octets } from '../text/octets.js';
 import { chunkedEnvelope } from './chunked.js';
 import { fieldLine } from './field-lines.js';
 import { ControlFields, type Framing } from './framing.js';

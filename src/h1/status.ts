@@ -1,4 +1,4 @@
-import type { Octets } from '../http/octets.js';
+import type { Octets } from '../text/octets.js';
 
 // RFC 9110 §15 and the IANA registry. `node:http` has such a table, but is slow to load.
 const REASON_PHRASES: Readonly<Record<number, Octets | undefined>> = {

@@ -1,6 +1,6 @@
 // The small pieces of grammar that the parsers and the writers share.
 import { trimBlanks } from '../http/field-syntax.js';
-import { type Octets, quote } from '../http/octets.js';
+import { type Octets, quote } from '../text/octets.js';
 import { Http1Error } from './error.js';
 
 export type Version = '1.0' | '1.1';

@@ -1,4 +1,4 @@
-import type { Octets } from './octets.js';
+import type { Octets } from '../text/octets.js';
 
 let cachedSecond = Number.NaN;
 let cachedDate = '';

@@ -1,5 +1,5 @@
 // What a header field may look like, for names and values that users supply.
-import type { Octets } from './octets.js';
+import type { Octets } from '../text/octets.js';
 
 const TOKEN = /^[!#$%&'*+\-.^_`|~0-9A-Za-z]+$/;
 const CONTROL = /[^\t\x20-\x7e\x80-\xff]/;

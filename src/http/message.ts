@@ -1,5 +1,5 @@
 // The messages that HTTP/2 and HTTP/1.1 have in common. Nothing here knows a protocol or a socket.
-import type { Octets } from './octets.js';
+import type { Octets } from '../text/octets.js';
 
 /** Header fields in order, as a flat list: name, value, name, value. Names are lower-case. */
 export type Fields = readonly Octets[];

@@ -1,9 +1,10 @@
 // Turns what a config, a script or the server itself wants to say into a response that both protocols can send.
+
+import { flatCopy, interned, type Octets, quote } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { httpDate } from './date.js';
 import { cleanFieldValue, isFieldName, trimBlanks } from './field-syntax.js';
 import { type Body, type Fields, isConnectionSpecific, type Response } from './message.js';
-import { flatCopy, interned, type Octets, quote } from './octets.js';
 
 /** What is known about a name, worked out once for each spelling. */
 interface Name {

@@ -4,7 +4,7 @@ import type { ScriptConfig } from '../config/config.js';
 import { httpDate } from '../http/date.js';
 import type { Exchange } from '../http/exchange.js';
 import type { Body, Fields, Response } from '../http/message.js';
-import { type Octets, toOctets } from '../http/octets.js';
+import { type Octets, toOctets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { responseFields, responseTable, scriptResponse } from './api/header-tables.js';
 import { createScriptVm } from './api/index.js';

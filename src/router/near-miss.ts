@@ -1,8 +1,8 @@
 // Explains why a request matched nothing.
 import type { MatchType } from '../config/mock-config.js';
 import type { Request } from '../http/message.js';
-import { escapeOctets, type Octets, toOctets, toText } from '../http/octets.js';
 import { similarity } from '../text/nearest.js';
+import { escapeOctets, type Octets, toOctets, toText } from '../text/octets.js';
 import type { Rule } from './rule.js';
 import type { Service } from './service.js';
 

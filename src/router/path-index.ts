@@ -1,6 +1,6 @@
 // Narrows the services to those whose `:path` rules might hold. It is a radix tree that looks only at the bytes where
 // its keys part ways, so it may offer a service that does not match, but never leaves out one that does.
-import type { Octets } from '../http/octets.js';
+import type { Octets } from '../text/octets.js';
 import type { Service } from './service.js';
 
 interface Entry {

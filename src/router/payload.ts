@@ -1,8 +1,8 @@
 import type { Request, Response } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
 import { textResponse } from '../http/response.js';
-import { parsePointer } from '../json/pointer.js';
-import { JsonReader, type Query } from '../json/reader.js';
+import { parsePointer } from '../text/json/pointer.js';
+import { JsonReader, type Query } from '../text/json/reader.js';
+import type { Octets } from '../text/octets.js';
 
 /** The JSON of the request in hand. All rules and templates share it, so a body is read once, and only if asked for. */
 export class Payload {

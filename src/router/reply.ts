@@ -1,8 +1,8 @@
 import type { HeaderConfig, ReplyConfig, TemplateConfig } from '../config/config.js';
 import { httpDate } from '../http/date.js';
 import { fieldValue, type Request, type Response } from '../http/message.js';
-import { interned, type Octets } from '../http/octets.js';
 import { buildResponse, textResponse } from '../http/response.js';
+import { interned, type Octets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import type { RouterContext } from './context.js';
 import type { Payload } from './payload.js';

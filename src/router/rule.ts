@@ -1,9 +1,9 @@
 import type { RuleConfig } from '../config/config.js';
 import type { MatchType } from '../config/mock-config.js';
 import type { Request } from '../http/message.js';
-import { interned, type Octets } from '../http/octets.js';
-import type { Query } from '../json/reader.js';
-import { Pattern } from '../regex/pattern.js';
+import type { Query } from '../text/json/reader.js';
+import { interned, type Octets } from '../text/octets.js';
+import { Pattern } from '../text/regex/pattern.js';
 import type { RouterContext } from './context.js';
 import type { Payload } from './payload.js';
 

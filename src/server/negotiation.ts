@@ -1,11 +1,11 @@
 // Decides which protocol a connection speaks: by ALPN, by the config, or else by its first bytes.
 
-import { endGracefully } from '../transport/linger.js';
+import { endGracefully } from '../net/linger.js';
 import type { Connection } from './connection/connection.js';
 import type { Protocol } from './connection/protocol.js';
-import { startHttp2 } from './faults/misbehaving-protocol.js';
 import { Http1Protocol } from './http1/protocol.js';
 import { isTls } from './tls.js';
+import { startHttp2 } from './wire/misbehaving-protocol.js';
 
 /** No HTTP/1.1 request begins so (RFC 9113 §3.4); the session checks the rest of the preface. */
 const PREFACE_START = 'PRI ';

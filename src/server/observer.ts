@@ -1,5 +1,5 @@
 import type { Request, Response } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import type { Octets } from '../text/octets.js';
 
 export type ProtocolName = 'HTTP/2' | 'HTTP/1.1' | 'HTTP/1.0';
 

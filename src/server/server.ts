@@ -1,8 +1,8 @@
 // Serves the sockets that it is given, whoever accepted them.
 import type { Socket } from 'node:net';
 import type { Config } from '../config/config.js';
+import { withSharedReads } from '../net/direct-io.js';
 import type { Log } from '../text/log.js';
-import { withSharedReads } from '../transport/direct-io.js';
 import { Connection } from './connection/connection.js';
 import type { Host } from './connection/host.js';
 import { MemoryBudget } from './connection/memory-budget.js';

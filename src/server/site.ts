@@ -2,7 +2,6 @@
 import type { Config } from '../config/config.js';
 import type { Exchange } from '../http/exchange.js';
 import type { Request, Response } from '../http/message.js';
-import { escapeOctets } from '../http/octets.js';
 import type { Random } from '../router/random.js';
 import type { Reply } from '../router/reply.js';
 import { Router } from '../router/router.js';
@@ -10,8 +9,9 @@ import type { Service } from '../router/service.js';
 import { Allowance } from '../text/allowance.js';
 import { writeToStderr } from '../text/line-log.js';
 import type { Log } from '../text/log.js';
+import { escapeOctets } from '../text/octets.js';
 import { type Counts, type ReplyCount, rowsFor } from './counts.js';
-import { type ConnectedExchange, FaultyService } from './faults/faulty-service.js';
+import { type ConnectedExchange, FaultyService } from './wire/faulty-service.js';
 
 const NEAR_MISS_LINES_PER_SECOND = 5;
 const MAX_LOGGED_REQUEST_BYTES = 200;

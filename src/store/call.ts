@@ -1,5 +1,5 @@
 // A store call as data, for stores that live outside the calling thread.
-import type { Octets } from '../http/octets.js';
+import type { Octets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { checkAmount, checkedExpiry, storeClosed } from './rules.js';
 import type { OpenStore } from './store.js';

@@ -1,6 +1,6 @@
 // The store as a map in this thread. An entry is in the expiry queue exactly when it has an expiry.
 // A write that does not fit changes nothing, and nothing is ever evicted to make room for it.
-import { flatCopy, type Octets } from '../http/octets.js';
+import { flatCopy, type Octets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { type Expiring, ExpiryQueue } from './expiry-queue.js';
 import { checkAmount, checkedExpiry, counterOverflow, notACounter, storeClosed } from './rules.js';

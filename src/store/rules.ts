@@ -1,5 +1,5 @@
 // What every kind of store refuses, in the same words.
-import { escapeOctets, type Octets } from '../http/octets.js';
+import { escapeOctets, type Octets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 
 const MAX_QUOTED_KEY = 80;

@@ -1,4 +1,4 @@
-import type { Octets } from '../http/octets.js';
+import type { Octets } from '../text/octets.js';
 
 /**
  * The map that all scripts and workers share. Calls block until they are done, so that a script can make them

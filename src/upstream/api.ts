@@ -1,8 +1,8 @@
 // The client as its users see it. No callback is made from within the call that was given it, and nothing throws:
 // a bad argument is a failure like any other. Reasons are printable clauses, such as "timed out after 5000 ms".
 import type { Body, Fields } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
-import type { ClientTls, Resolver } from '../transport/connect.js';
+import type { ClientTls, Resolver } from '../net/connect.js';
+import type { Octets } from '../text/octets.js';
 
 export type Protocol = 'h2' | 'http/1.1';
 

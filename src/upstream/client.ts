@@ -1,6 +1,6 @@
-import type { Octets } from '../http/octets.js';
+import { systemResolver } from '../net/connect.js';
+import type { Octets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
-import { systemResolver } from '../transport/connect.js';
 import type {
   ConnectCallback,
   Route,

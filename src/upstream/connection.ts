@@ -1,7 +1,7 @@
 // What a pool and its connections know of each other.
 import type { Socket } from 'node:net';
 import type { SessionOptions } from '../h2/index.js';
-import type { Tracer } from '../trace/tracer.js';
+import type { Tracer } from '../net/trace/tracer.js';
 import type { Call, CallHolder } from './call.js';
 
 export interface Connection extends CallHolder {

@@ -1,8 +1,8 @@
 // Opens the sockets of one pool, settles the protocol of each, and passes it what arrives.
 import type { Socket } from 'node:net';
 import type { SessionOptions } from '../h2/index.js';
-import type { Tracer } from '../trace/tracer.js';
-import { type ClientTls, type Connecting, connect, type Resolver } from '../transport/connect.js';
+import { type ClientTls, type Connecting, connect, type Resolver } from '../net/connect.js';
+import type { Tracer } from '../net/trace/tracer.js';
 import type { Protocol } from './api.js';
 import type { Call } from './call.js';
 import type { Connection, ConnectionOwner, Line } from './connection.js';

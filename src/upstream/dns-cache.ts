@@ -1,4 +1,4 @@
-import type { Resolver } from '../transport/connect.js';
+import type { Resolver } from '../net/connect.js';
 
 type Done = (addresses: readonly string[]) => void;
 

@@ -1,8 +1,8 @@
 // A call whose response is handed over whole. All but the response is reported from the flush queue, so that a
 // listener never runs from within a call of its own making.
 import type { Body, Fields } from '../http/message.js';
-import { flatCopy, type Octets } from '../http/octets.js';
-import { type Flushable, flushSoon } from '../transport/flush-queue.js';
+import { type Flushable, flushSoon } from '../net/flush-queue.js';
+import { flatCopy, type Octets } from '../text/octets.js';
 import type { UpstreamCall, UpstreamListener } from './api.js';
 import { Call } from './call.js';
 

@@ -1,6 +1,6 @@
 // What gRPC adds to HTTP/2: a few request fields, and a prefix on each message.
 import type { Fields } from '../http/message.js';
-import type { Octets } from '../http/octets.js';
+import type { Octets } from '../text/octets.js';
 
 const CALL_FIELDS: Fields = [':method', 'POST', 'content-type', 'application/grpc', 'te', 'trailers'];
 const REPLACED = /^(?::method|content-type|te|content-length)$/i;

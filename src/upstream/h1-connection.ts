@@ -15,10 +15,10 @@ import {
 } from '../h1/index.js';
 import { encodeSettings } from '../h2/index.js';
 import { type Fields, fieldValue } from '../http/message.js';
-import { escapeOctets } from '../http/octets.js';
-import { describeFields } from '../trace/describe-frame.js';
-import { type Flushable, flushSoon } from '../transport/flush-queue.js';
-import { destroySoon, endGracefully } from '../transport/linger.js';
+import { type Flushable, flushSoon } from '../net/flush-queue.js';
+import { destroySoon, endGracefully } from '../net/linger.js';
+import { describeFields } from '../net/trace/describe-frame.js';
+import { escapeOctets } from '../text/octets.js';
 import type { Call } from './call.js';
 import type { Connection, Line } from './connection.js';
 import { METHOD } from './request-fields.js';

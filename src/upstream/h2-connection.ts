@@ -12,9 +12,9 @@ import {
   UsageError,
 } from '../h2/index.js';
 import { fieldValue } from '../http/message.js';
-import { escapeOctets } from '../http/octets.js';
-import { destroySoon } from '../transport/linger.js';
-import { SessionPump } from '../transport/session-pump.js';
+import { destroySoon } from '../net/linger.js';
+import { SessionPump } from '../net/session-pump.js';
+import { escapeOctets } from '../text/octets.js';
 import type { Call } from './call.js';
 import type { Connection, Line } from './connection.js';
 import { AUTHORITY, METHOD } from './request-fields.js';

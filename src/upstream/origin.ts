@@ -1,5 +1,5 @@
 // Where a request's bytes go. Everything here throws a `UserError` whose message is a clause.
-import { type Octets, quote } from '../http/octets.js';
+import { type Octets, quote } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 
 export interface Origin {

@@ -1,5 +1,5 @@
 // Finds each call its pool and its deadline, and frees the pools that have fallen out of use.
-import type { Octets } from '../http/octets.js';
+import type { Octets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import type { Protocol, Route } from './api.js';
 import type { Call } from './call.js';

@@ -2,7 +2,7 @@
 import { withoutHopByHop } from '../h1/index.js';
 import { cleanFieldValue, isFieldName } from '../http/field-syntax.js';
 import { type Fields, isConnectionSpecific } from '../http/message.js';
-import { type Octets, quote } from '../http/octets.js';
+import { type Octets, quote } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { checkScheme } from './origin.js';
 

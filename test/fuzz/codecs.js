@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { ConnectionError, ErrorCode, FrameDecoder, HpackDecoder, HpackEncoder } from '../../dist/h2/index.js';
-import { describeFrame } from '../../dist/trace/describe-frame.js';
+import { describeFrame } from '../../dist/net/trace/describe-frame.js';
 import { FrameSource, octets } from './frames.js';
 
 /** Any bytes decode, the same however they are cut, to frames that print without control characters. */

@@ -1,7 +1,7 @@
 // The parsers of text: HTTP/1.1 and JSON.
 import assert from 'node:assert/strict';
-import { parsePointer } from '../../dist/json/pointer.js';
-import { JsonReader } from '../../dist/json/reader.js';
+import { parsePointer } from '../../dist/text/json/pointer.js';
+import { JsonReader } from '../../dist/text/json/reader.js';
 import { transcript } from '../h1/transcript.js';
 
 const REQUEST_LINES = ['GET / HTTP/1.1', 'POST /a?b HTTP/1.1', 'GET http://h/p HTTP/1.0', 'OPTIONS * HTTP/1.1'];

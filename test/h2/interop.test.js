@@ -8,7 +8,7 @@ import net from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { describe, test } from 'node:test';
 import { ErrorCode, Session } from '../../dist/h2/index.js';
-import { SessionPump } from '../../dist/transport/session-pump.js';
+import { SessionPump } from '../../dist/net/session-pump.js';
 import { get, post, status } from '../support/h2-peer.js';
 import { listen } from '../support/sockets.js';
 

@@ -4,10 +4,10 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { after } from 'node:test';
-import { toOctets, toText } from '../../dist/http/octets.js';
 import { installPb } from '../../dist/lua/pb/index.js';
 import { installRapidjson } from '../../dist/lua/rapidjson/index.js';
 import { createVm, formatNumber, LuaTable, typeName } from '../../dist/lua/vm/index.js';
+import { toOctets, toText } from '../../dist/text/octets.js';
 
 /** A list as its items, and other keys sorted. */
 function show(value) {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { toOctets } from '../../dist/http/octets.js';
+import { toOctets } from '../../dist/text/octets.js';
 import { lua } from './modules.js';
 
 const { run, gives, fails } = lua(`

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { toOctets, toText } from '../../dist/http/octets.js';
+import { toOctets, toText } from '../../dist/text/octets.js';
 import { folderWith, lua } from './modules.js';
 
 const { run, gives, fails } = lua('json = require "rapidjson"');

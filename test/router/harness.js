@@ -1,8 +1,8 @@
 import { loadConfig } from '../../dist/config/load.js';
 import { objectSource } from '../../dist/config/source.js';
-import { toOctets, toText } from '../../dist/http/octets.js';
 import { Random } from '../../dist/router/random.js';
 import { Router } from '../../dist/router/router.js';
+import { toOctets, toText } from '../../dist/text/octets.js';
 
 export function routerOf(services, jsonDepth = 512) {
   return new Router(loadConfig(objectSource({ Service: services })).config.services, { jsonDepth, log: console });

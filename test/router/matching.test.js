@@ -3,8 +3,8 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { compareServices } from '../../dist/config/best-fit.js';
 import { fieldValue } from '../../dist/http/message.js';
-import { JsonReader } from '../../dist/json/reader.js';
 import { PathIndex } from '../../dist/router/path-index.js';
+import { JsonReader } from '../../dist/text/json/reader.js';
 import { argument, header, path, pointer, service } from '../support/mock-config.js';
 import { answer, bodyText, request, routerOf, winner } from './harness.js';
 

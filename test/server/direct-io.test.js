@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { test } from 'node:test';
-import { withSharedReads, writeAtOnce } from '../../dist/transport/direct-io.js';
+import { withSharedReads, writeAtOnce } from '../../dist/net/direct-io.js';
 
 const unixOnly = { skip: process.platform === 'win32' && 'sockets have no descriptor on Windows' };
 

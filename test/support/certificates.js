@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { CertificateAuthority } from '../../dist/tls/certificates.js';
+import { CertificateAuthority } from '../../dist/net/tls/certificates.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'h2mock-certificates-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));

@@ -6,7 +6,7 @@ import net from 'node:net';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
 import fc from 'fast-check';
-import { connect } from '../../dist/transport/connect.js';
+import { connect } from '../../dist/net/connect.js';
 import { DnsCache } from '../../dist/upstream/dns-cache.js';
 import * as certificates from '../support/certificates.js';
 import { freePort, listen } from '../support/sockets.js';

@@ -2,10 +2,10 @@
 import { buffer } from 'node:stream/consumers';
 import { isFieldName } from '../../http/field-syntax.js';
 import type { Fields } from '../../http/message.js';
-import type { Octets } from '../../http/octets.js';
+import type { Destination } from '../../net/connect.js';
 import { toUtf8 } from '../../text/decode.js';
+import type { Octets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
-import type { Destination } from '../../transport/connect.js';
 import { usageError } from '../arguments.js';
 import { headerFlag, parseUrl, pathOf } from '../request-flags.js';
 import { readFlagFile } from '../tls-flags.js';

@@ -1,5 +1,5 @@
 // From the flags to TLS settings: those that every client command has, and h2load's choice of algorithms.
-import { type ClientTls, secureContextOf } from '../../transport/connect.js';
+import { type ClientTls, secureContextOf } from '../../net/connect.js';
 import { loadClientTls } from '../tls-flags.js';
 import type { Flags } from './flags.js';
 

@@ -1,7 +1,7 @@
 import { ErrorCode } from '../../h2/protocol.js';
 import { cleanFieldValue, isFieldName } from '../../http/field-syntax.js';
 import { isConnectionSpecific } from '../../http/message.js';
-import { toOctets } from '../../http/octets.js';
+import { toOctets } from '../../text/octets.js';
 import type { ReplyConfig, RuleConfig, TemplateConfig } from '../config.js';
 import type { ConnectionFaults, Lateness, ReplyFaults, Step } from '../faults.js';
 import type { MockConfig, MockResponse } from '../mock-config.js';

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
-import { toOctets } from '../../http/octets.js';
 import { toUtf8 } from '../../text/decode.js';
+import { toOctets } from '../../text/octets.js';
 import type { ScriptConfig } from '../config.js';
 import type { Place } from '../place.js';
 

@@ -1,4 +1,4 @@
-import { toOctets } from '../../http/octets.js';
+import { toOctets } from '../../text/octets.js';
 import { compareRules, compareServices } from '../best-fit.js';
 import type { HeaderConfig, ReplyConfig, RuleConfig, ServiceConfig } from '../config.js';
 import type { MockHeaderRule, MockPayloadRule, MockRequest, MockResponse, MockService } from '../mock-config.js';

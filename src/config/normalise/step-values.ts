@@ -2,8 +2,8 @@
 import { ERROR_CODE_NAMES } from '../../h2/protocol.js';
 import { SETTING_DEFINITIONS, type SettingEntry } from '../../h2/settings.js';
 import type { Fields } from '../../http/message.js';
-import { type Octets, toOctets } from '../../http/octets.js';
 import { nearestWord } from '../../text/nearest.js';
+import { type Octets, toOctets } from '../../text/octets.js';
 import type { Duration } from '../faults.js';
 import type { MockBytes, MockDuration, MockErrorCode, MockSettings, MockStream } from '../mock-faults.js';
 import type { Place } from '../place.js';

@@ -1,5 +1,5 @@
 import { TYPE_CODES } from '../../h2/frames/serialize.js';
-import { toOctets } from '../../http/octets.js';
+import { toOctets } from '../../text/octets.js';
 import type { BlockStep, Framed, Step } from '../faults.js';
 import type { MockBlock, MockFraming, MockGoAway, MockStep } from '../mock-faults.js';
 import type { Place } from '../place.js';

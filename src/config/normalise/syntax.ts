@@ -1,9 +1,9 @@
 // Strings that have a grammar of their own. Each function checks one and gives it as octets.
 import { isFieldName, trimBlanks } from '../../http/field-syntax.js';
-import { type Octets, toOctets } from '../../http/octets.js';
-import { parsePointer } from '../../json/pointer.js';
-import { checkPattern } from '../../regex/dialect.js';
+import { parsePointer } from '../../text/json/pointer.js';
 import { nearestWord } from '../../text/nearest.js';
+import { type Octets, toOctets } from '../../text/octets.js';
+import { checkPattern } from '../../text/regex/dialect.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
 

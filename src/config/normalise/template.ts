@@ -1,5 +1,5 @@
 import { isFieldName, trimBlanks } from '../../http/field-syntax.js';
-import { type Octets, toOctets } from '../../http/octets.js';
+import { type Octets, toOctets } from '../../text/octets.js';
 import type { ArgumentConfig, HeaderConfig, TemplateConfig } from '../config.js';
 import type { MockArgument, MockHeader, MockPayload, MockTemplate } from '../mock-config.js';
 import type { Place } from '../place.js';

@@ -5,8 +5,8 @@
 // came.
 import { trimBlanks } from '../../http/field-syntax.js';
 import { type Fields, fieldValue, type Response } from '../../http/message.js';
-import { escapeOctets, type Octets } from '../../http/octets.js';
 import { buildResponse } from '../../http/response.js';
+import { escapeOctets, type Octets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
 import { LuaTable, type LuaValue } from '../vm/index.js';
 

@@ -1,6 +1,6 @@
 // Reads `(headers, payload [, timeout_ms])` as a request. What is wrong with them is a failure, not a Lua error.
 import type { Fields } from '../../http/message.js';
-import { escapeOctets, type Octets } from '../../http/octets.js';
+import { escapeOctets, type Octets } from '../../text/octets.js';
 import { grpcFrame, grpcRequestFields, type Protocol, type UpstreamRequest } from '../../upstream/index.js';
 import { type Arguments, asNumber, asString, LuaTable, typeName } from '../vm/index.js';
 import { tableFields } from './header-tables.js';

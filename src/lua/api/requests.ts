@@ -1,6 +1,6 @@
 // Calls to other servers. None raises an error: a failure has results of the usual types.
 import type { Fields } from '../../http/message.js';
-import { toOctets, toText } from '../../http/octets.js';
+import { toOctets, toText } from '../../text/octets.js';
 import type { UpstreamListener, UpstreamResponse } from '../../upstream/index.js';
 import { suspend } from '../runtime/job.js';
 import { notSent, type Outcome, SentRequest } from '../runtime/sent-requests.js';

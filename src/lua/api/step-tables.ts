@@ -4,7 +4,7 @@ import type { Step } from '../../config/faults.js';
 import { loadSteps } from '../../config/load.js';
 import { ConfigError, describeProblem, type Problem } from '../../config/problem.js';
 import { objectSource } from '../../config/source.js';
-import { toOctets, toText } from '../../http/octets.js';
+import { toOctets, toText } from '../../text/octets.js';
 import { type Arguments, LuaTable, type LuaValue, typeName } from '../vm/index.js';
 
 /** Deeper than any steps are, and the end of a table that holds itself. */

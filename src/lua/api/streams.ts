@@ -1,6 +1,6 @@
 // `open_response`, and the stream that it gives: an answer that a script sends a piece, or a step, at a time.
 import type { Step } from '../../config/faults.js';
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { grpcFrame } from '../../upstream/index.js';
 import { suspend } from '../runtime/job.js';
 import { RequestJob } from '../runtime/request-job.js';

@@ -1,7 +1,7 @@
 // An offloaded script's hold on a run of steps, which the server's thread performs.
 import type { Step } from '../../config/faults.js';
-import type { Outcome } from '../../faults/run.js';
 import type { Fields } from '../../http/message.js';
+import type { Outcome } from '../../server/steps/run.js';
 import type { ScriptRun } from '../runtime/script-run.js';
 import type { RunOrder } from './messages.js';
 

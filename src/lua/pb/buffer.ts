@@ -1,5 +1,5 @@
 // `pb.buffer`: bytes that `pack` and `pb.encode` append to.
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { type Arguments, addressOf, type LuaTable, LuaUserdata, type LuaValue, NO_VALUES } from '../vm/index.js';
 import { ByteHolder, byteClass, joinedFrom } from './bytes.js';
 import { pack } from './formats.js';

@@ -1,5 +1,5 @@
 // Wherever `pb` reads bytes, it takes a string, a buffer or what is left of a slice.
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { type Arguments, type HostFunction, LuaTable, LuaUserdata, type LuaValue } from '../vm/index.js';
 
 export abstract class ByteHolder {

@@ -1,5 +1,5 @@
 // The wire to Lua tables, in one pass. Unknown fields are skipped, and a field sent twice keeps its last value.
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { type Arguments, LuaTable, type LuaValue } from '../vm/index.js';
 import { blankMessage, enumValue, zeroValue } from './defaults.js';
 import { ENUM, GROUP, NUMBERS } from './scalars.js';

@@ -1,7 +1,7 @@
 // Reads type definitions from a binary FileDescriptorSet, as `protoc -o` and protoc.lua write it.
 import { createRequire } from 'node:module';
 import type { Type as ReflectedType } from 'protobufjs';
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { ENUM, FIELD_TYPES, GROUP, MESSAGE } from './scalars.js';
 import type { FieldDefinition, TypeDefinition } from './types.js';
 import type { Input } from './wire.js';

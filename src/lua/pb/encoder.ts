@@ -1,5 +1,5 @@
 // Lua tables to the wire, in one pass. Keys that name no field are ignored.
-import { escapeOctets, type Octets } from '../../http/octets.js';
+import { escapeOctets, type Octets } from '../../text/octets.js';
 import { type Arguments, isFunction, type LuaError, LuaTable, type LuaValue, typeName } from '../vm/index.js';
 import { octetsOf } from './bytes.js';
 import { ENUM, GROUP } from './scalars.js';

@@ -1,5 +1,5 @@
 // The format strings of `pack` and `unpack`: a letter for each value, and a few signs that move about.
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { type Arguments, type LuaValue, typeName } from '../vm/index.js';
 import { fromStart, octetsAt } from './bytes.js';
 import type { Int64Mode } from './integers.js';

@@ -1,6 +1,6 @@
 // The `pb` module and its submodules, with the API of starwing/lua-protobuf.
 import { readFileSync } from 'node:fs';
-import { type Octets, toOctets, toText } from '../../http/octets.js';
+import { type Octets, toOctets, toText } from '../../text/octets.js';
 import { attempt, pathBytes } from '../stdlib/library.js';
 import { type Arguments, type HostResult, LuaTable, type LuaValue, type LuaVm, NO_VALUES } from '../vm/index.js';
 import { bufferOf, openBuffer, packValues } from './buffer.js';

@@ -1,6 +1,6 @@
 // A Lua number is a double, so a 64-bit integer may also travel as a string: "#-123" or "#0x7B".
 import type { Long } from 'protobufjs/minimal.js';
-import { escapeOctets } from '../../http/octets.js';
+import { escapeOctets } from '../../text/octets.js';
 import { asNumber, formatNumber, type LuaValue } from '../vm/index.js';
 
 export type Int64Mode = 'number' | 'string' | 'hexstring';

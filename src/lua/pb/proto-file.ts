@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, resolve } from 'node:path';
 import type * as Protobuf from 'protobufjs';
-import { type Octets, toText } from '../../http/octets.js';
+import { type Octets, toText } from '../../text/octets.js';
 import { ENUM, type FieldType, fieldTypeNamed, GROUP, MESSAGE } from './scalars.js';
 import type { FieldDefinition, TypeDefinition } from './types.js';
 

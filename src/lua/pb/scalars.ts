@@ -1,6 +1,6 @@
 // Protobuf's field types in one table, with how each scalar crosses between Lua and the wire.
 import type { Long, Reader } from 'protobufjs/minimal.js';
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { asNumber, isTruthy, type LuaValue } from '../vm/index.js';
 import { octetsOf } from './bytes.js';
 import { fromLong, type Int64Mode, type Integer, low32, showInteger, toInteger, toLong } from './integers.js';

@@ -1,5 +1,5 @@
 // `pb.slice`: a reading position in some bytes, with a stack of views for the values nested in them.
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import {
   type Arguments,
   addressOf,

@@ -1,6 +1,6 @@
 // The loaded message and enum types. A field holds its type by identity, and a later load fills that same object, so
 // descriptors may arrive in any order and a type may be redefined.
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import type { LuaFunction, LuaTable } from '../vm/index.js';
 import { type FieldType, GROUP } from './scalars.js';
 import { WireType } from './wire.js';

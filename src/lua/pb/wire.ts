@@ -1,7 +1,7 @@
 // protobufjs's reader and writer, applied to Lua strings. The library is loaded when the first of them is made.
 import { createRequire } from 'node:module';
 import type { Reader, Writer } from 'protobufjs/minimal.js';
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 
 export type { Writer };
 

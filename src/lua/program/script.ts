@@ -1,10 +1,10 @@
 // One `--script` in this process: its VM, the coroutines that run its top level, and the functions that only it has.
 import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { type Octets, toOctets, toText } from '../../http/octets.js';
 import { toUtf8 } from '../../text/decode.js';
 import { fileErrorReason } from '../../text/file-error.js';
 import { nearestWord } from '../../text/nearest.js';
+import { type Octets, toOctets, toText } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
 import { createScriptVm } from '../api/index.js';
 import { describeError, Job, suspend } from '../runtime/job.js';

@@ -1,6 +1,7 @@
 // A JSON tree that is read and changed by pointer. Values are copied on the way in and on the way out.
-import type { Octets } from '../../http/octets.js';
-import { parsePointer } from '../../json/pointer.js';
+
+import { parsePointer } from '../../text/json/pointer.js';
+import type { Octets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
 import { LuaTable, type LuaValue } from '../vm/index.js';
 import { Encoder, notJson, tooDeep } from './encoder.js';

@@ -1,7 +1,7 @@
 // Rewrites a draft-04 schema, as RapidJSON reads it, into the draft that ajv speaks.
 // - Only draft-04's keywords count, and only with a value of the right type. `format` and later keywords are ignored.
 // - `title` names the keyword to report, where RapidJSON blames the outer one and ajv an inner one.
-import { toOctets } from '../../http/octets.js';
+import { toOctets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
 import { LuaTable, type LuaValue } from '../vm/index.js';
 import { type Document, pointerSteps } from './document.js';

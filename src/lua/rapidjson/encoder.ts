@@ -1,5 +1,5 @@
-import type { Octets } from '../../http/octets.js';
-import { isPlain } from '../../json/tokens.js';
+import { isPlain } from '../../text/json/tokens.js';
+import type { Octets } from '../../text/octets.js';
 import { asNumber, formatNumber, isTruthy, LuaTable, type LuaValue, typeName } from '../vm/index.js';
 import { ExactNumber, forEachMember, formatDouble, isArray, MAX_DEPTH, NULL } from './values.js';
 

@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { type Octets, toOctets } from '../../http/octets.js';
+import { type Octets, toOctets } from '../../text/octets.js';
 import { pathBytes } from '../stdlib/library.js';
 
 /** How a JSON file starts in each wide encoding, with a byte order mark or without (RFC 4627 §3). */

@@ -1,5 +1,5 @@
 // The `rapidjson` module, with the API of xpol/lua-rapidjson.
-import { escapeOctets, type Octets } from '../../http/octets.js';
+import { escapeOctets, type Octets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
 import { attempt } from '../stdlib/library.js';
 import {

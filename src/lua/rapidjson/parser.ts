@@ -1,6 +1,6 @@
 // Reads JSON straight into Lua values. Scripts may match on a failure, so its words and offset are RapidJSON's.
-import type { Octets } from '../../http/octets.js';
-import { stringText } from '../../json/text.js';
+
+import { stringText } from '../../text/json/text.js';
 import {
   BACKSLASH,
   CLOSE_ARRAY,
@@ -15,7 +15,8 @@ import {
   skipScalar,
   skipSpace,
   toBytes,
-} from '../../json/tokens.js';
+} from '../../text/json/tokens.js';
+import type { Octets } from '../../text/octets.js';
 import { LuaTable, type LuaValue } from '../vm/index.js';
 import { ExactNumber, formatDouble, MAX_DEPTH, type Marks, marked, NULL } from './values.js';
 

@@ -1,5 +1,5 @@
 // A document as the JavaScript values that ajv checks. Objects have no prototype, so any member name is safe.
-import { type Octets, toText } from '../../http/octets.js';
+import { type Octets, toText } from '../../text/octets.js';
 import { LuaTable, type LuaValue } from '../vm/index.js';
 import { ExactNumber, forEachMember, isArray } from './values.js';
 

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import type { Ajv, ErrorObject, FuncKeywordDefinition, ValidateFunction } from 'ajv';
 import type { RE2JS } from 're2js';
-import { type Octets, toOctets } from '../../http/octets.js';
+import { type Octets, toOctets } from '../../text/octets.js';
 import { type Document, pointerSteps } from './document.js';
 import { translateSchema } from './draft04.js';
 import { canonical, type Plain, toPlain } from './plain.js';

@@ -1,6 +1,6 @@
 // JSON as Lua values. Scripts and documents share one form: tables marked by their metatable, which keep their keys in
 // order. A document adds only `ExactNumber`, and never lets a script hold one of its tables.
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { LuaTable, LuaUserdata, type LuaValue } from '../vm/index.js';
 
 /** Deeper nesting is refused, which keeps every recursion here within the stack. */

@@ -1,8 +1,8 @@
 import type { Exchange } from '../../http/exchange.js';
 import type { Request, Response } from '../../http/message.js';
-import { escapeOctets } from '../../http/octets.js';
 import { textResponse } from '../../http/response.js';
 import type { Log } from '../../text/log.js';
+import { escapeOctets } from '../../text/octets.js';
 import type { LuaError } from '../vm/index.js';
 import { describeError, Job } from './job.js';
 import type { Runtime } from './runtime.js';

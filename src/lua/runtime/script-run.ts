@@ -1,9 +1,9 @@
 // As much of a run of steps as a script's stream needs, which is little enough to reach across threads.
 import type { Step } from '../../config/faults.js';
-import type { Run } from '../../faults/run.js';
 import { ErrorCode } from '../../h2/protocol.js';
 import type { Exchange } from '../../http/exchange.js';
 import type { Response } from '../../http/message.js';
+import type { Run } from '../../server/steps/run.js';
 
 const BREAK_OFF: readonly Step[] = [{ do: 'rst-stream', code: ErrorCode.Internal, stream: 'this', optional: true }];
 

@@ -1,6 +1,6 @@
 // Loading code, and the environments that it runs in.
 import { readFileSync } from 'node:fs';
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
 import { spendStep } from '../vm/budget.js';
 import { asString } from '../vm/numbers.js';

@@ -1,4 +1,4 @@
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
 import { shortChunkName } from '../vm/compiler.js';
 import { type Frame, traceback } from '../vm/frame.js';

@@ -10,7 +10,7 @@ import {
   statSync,
   writeSync,
 } from 'node:fs';
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { pathBytes, systemError } from './library.js';
 import { runShell } from './os.js';
 

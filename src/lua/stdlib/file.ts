@@ -1,4 +1,4 @@
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { spendStep } from '../vm/budget.js';
 import { parseNumber } from '../vm/numbers.js';
 import { type Device, Stream, type Whence } from './device.js';

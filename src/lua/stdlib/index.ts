@@ -1,5 +1,5 @@
 // The standard library of Lua 5.1, with LuaJIT's additions.
-import { toOctets } from '../../http/octets.js';
+import { toOctets } from '../../text/octets.js';
 import { LuaTable } from '../vm/table.js';
 import type { LuaVm } from '../vm/vm.js';
 import { base } from './base.js';

@@ -1,5 +1,5 @@
 import { unlinkSync } from 'node:fs';
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { type Arguments, addressOf } from '../vm/arguments.js';
 import { LuaTable } from '../vm/table.js';
 import { type HostFunction, type HostResult, LuaUserdata, type LuaValue, NO_VALUES } from '../vm/values.js';

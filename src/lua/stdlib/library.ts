@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
-import { type Octets, toOctets } from '../../http/octets.js';
+import { type Octets, toOctets } from '../../text/octets.js';
 import type { HostFunction, LuaValue } from '../vm/values.js';
 
 /** Functions by name. Unless a library is made for one VM, it keeps no state, and every VM shares it. */

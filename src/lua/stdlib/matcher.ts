@@ -1,4 +1,4 @@
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { spendStep } from '../vm/budget.js';
 import type { LuaValue } from '../vm/values.js';
 import { type Item, type Pattern, Step } from './pattern.js';

@@ -1,5 +1,5 @@
 // `os.date` and `os.time`, with C's `strftime` in the C locale.
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
 import { asNumber } from '../vm/numbers.js';
 import { LuaTable } from '../vm/table.js';

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { lstatSync, renameSync, rmdirSync, unlinkSync, writeFileSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type Octets, toOctets, toText } from '../../http/octets.js';
+import { type Octets, toOctets, toText } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
 import { blocked } from '../vm/budget.js';
 import type { HostResult } from '../vm/values.js';

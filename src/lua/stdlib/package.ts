@@ -1,7 +1,7 @@
 // `require`, `module` and `package` (Lua 5.1 manual §5.3).
 import { existsSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { type Octets, toOctets } from '../../http/octets.js';
+import { type Octets, toOctets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
 import { asString } from '../vm/numbers.js';
 import { LuaTable } from '../vm/table.js';

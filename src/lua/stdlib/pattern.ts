@@ -1,5 +1,5 @@
 // Compiles Lua patterns (Lua 5.1 manual §5.4.1). They are not turned into RegExps, which no budget could interrupt.
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 
 export const Step = {
   Run: 0,

@@ -1,4 +1,4 @@
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
 import type { HostResult } from '../vm/values.js';
 import type { Library } from './library.js';

@@ -1,4 +1,4 @@
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { asNumber, asString } from './numbers.js';
 import { LuaTable } from './table.js';
 import type { Task } from './task.js';

@@ -1,5 +1,5 @@
 // Compiles Lua 5.1 with fengari's 5.3 compiler, into prototypes that belong to no VM in particular.
-import { interned, type Octets } from '../../http/octets.js';
+import { interned, type Octets } from '../../text/octets.js';
 import { fengariLoader } from './fengari.js';
 import { parseNumber } from './numbers.js';
 import { Slot } from './slot.js';

@@ -1,4 +1,4 @@
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { type Instruction, Opcode, shortChunkName, type VariableName } from './compiler.js';
 import { Slot } from './slot.js';
 import { Closure, type Continuation, type Delegation } from './values.js';

@@ -1,5 +1,5 @@
 // Conversions between numbers and strings, as LuaJIT makes them.
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import type { LuaValue } from './values.js';
 
 const DECIMAL = /^(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/;

@@ -3,7 +3,7 @@
 // - A removed entry keeps its place until a new key arrives, which lets a traversal clear fields as it goes.
 // - Small tables are searched in order. Only a large one pays for an index, at its first look-up.
 import type { Fields } from '../../http/message.js';
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { asString } from './numbers.js';
 import type { LuaValue } from './values.js';
 

@@ -3,7 +3,7 @@
 // All that a paused thread needs is in its frames, so the JavaScript stack can be dropped, and `#finishFrames` takes
 // up the work later. The exception is `call`, whose caller keeps state of its own: no pause may cross one.
 // An error travels as a JavaScript exception, and leaves the frames in place for whoever catches it to inspect.
-import { type Octets, toOctets, toText } from '../../http/octets.js';
+import { type Octets, toOctets, toText } from '../../text/octets.js';
 import { Arguments } from './arguments.js';
 import { BudgetExceeded, HeapExceeded, type Looper, spendStep, swapLooper } from './budget.js';
 import { compile, instantiate, Opcode } from './compiler.js';

@@ -1,5 +1,5 @@
 // Lua's values are JavaScript's own, inside the interpreter too, so nothing is converted when a call crosses over.
-import { type Octets, toText } from '../../http/octets.js';
+import { type Octets, toText } from '../../text/octets.js';
 import type { Arguments } from './arguments.js';
 import type { Prototype } from './compiler.js';
 import type { Slot } from './slot.js';

@@ -1,4 +1,4 @@
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { beginBudget, endBudget } from './budget.js';
 import { compile, instantiate, type Prototype } from './compiler.js';
 import { LuaTable } from './table.js';

@@ -1,5 +1,5 @@
 /// <reference lib="es2024.arraybuffer" />
-import type { Octets } from '../../http/octets.js';
+import type { Octets } from '../../text/octets.js';
 
 /**
  * Larger buffers are resizable, so that shrinking one to nothing gives its memory back at once. The garbage collector

@@ -1,11 +1,11 @@
 // One client's socket, and the limits that are the same for both protocols.
 import type { Socket } from 'node:net';
 import type { ConnectionFaults } from '../../config/faults.js';
-import { takeTurn } from '../../faults/turns.js';
-import { escapeOctets } from '../../http/octets.js';
+import type { PumpSupervisor } from '../../net/session-pump.js';
+import { Tracer } from '../../net/trace/tracer.js';
 import { writeToStderr } from '../../text/line-log.js';
-import { Tracer } from '../../trace/tracer.js';
-import type { PumpSupervisor } from '../../transport/session-pump.js';
+import { escapeOctets } from '../../text/octets.js';
+import { takeTurn } from '../steps/turns.js';
 import type { Host } from './host.js';
 import type { Account } from './memory-budget.js';
 import type { Protocol } from './protocol.js';

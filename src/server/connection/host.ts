@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import type { Config } from '../../config/config.js';
+import type { WireTap } from '../../net/session-pump.js';
 import type { Log } from '../../text/log.js';
-import type { WireTap } from '../../transport/session-pump.js';
 import type { Observer } from '../observer.js';
 import type { Site } from '../site.js';
 import type { MemoryBudget } from './memory-budget.js';

@@ -5,16 +5,16 @@
 //
 // A request that is answered at once is never charged to the memory budget.
 import type { Duration } from '../../config/faults.js';
-import { drawMs } from '../../faults/duration.js';
-import { Run } from '../../faults/run.js';
-import { Timer } from '../../faults/timers.js';
-import type { Wire } from '../../faults/wire.js';
 import type { Request, Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
 import type { Service } from '../../router/service.js';
-import type { ServerWire, WiredExchange } from '../faults/server-wire.js';
 import type { ExchangeRecord, ProtocolName } from '../observer.js';
 import type { RoutedExchange, Site } from '../site.js';
+import { drawMs } from '../steps/duration.js';
+import { Run } from '../steps/run.js';
+import { Timer } from '../steps/timers.js';
+import type { Wire } from '../steps/wire.js';
+import type { ServerWire, WiredExchange } from '../wire/server-wire.js';
 import { BodyBuffer } from './body-buffer.js';
 import type { Connection } from './connection.js';
 import { Observation } from './observation.js';

@@ -1,9 +1,9 @@
 import type { RequestHead } from '../../h1/index.js';
 import type { Response } from '../../http/message.js';
-import { type Flushable, flushSoon } from '../../transport/flush-queue.js';
+import { type Flushable, flushSoon } from '../../net/flush-queue.js';
 import type { Connection } from '../connection/connection.js';
 import { ServerExchange } from '../connection/server-exchange.js';
-import { type Http1Outlet, Http1Wire } from '../faults/http1-wire.js';
+import { type Http1Outlet, Http1Wire } from '../wire/http1-wire.js';
 
 /** What an exchange needs of its HTTP/1.1 connection. */
 export interface Http1Link extends Flushable, Http1Outlet {

@@ -2,8 +2,8 @@
 // so that a slow reader's progress shows.
 import type { Socket } from 'node:net';
 import { type Body, sliceBody } from '../../http/message.js';
-import type { Octets } from '../../http/octets.js';
-import { writeAtOnce } from '../../transport/direct-io.js';
+import { writeAtOnce } from '../../net/direct-io.js';
+import type { Octets } from '../../text/octets.js';
 
 const GATHER_BYTES = 16 * 1024;
 const SLICE_BYTES = 256 * 1024;

@@ -2,7 +2,6 @@
 // if the client is slow, read. That keeps pipelined answers in order, and their memory bounded.
 
 import type { Limits } from '../../config/config.js';
-import { Timer } from '../../faults/timers.js';
 import {
   CONTINUE,
   encodeResponse,
@@ -15,16 +14,17 @@ import {
 } from '../../h1/index.js';
 import type { Body, Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
-import { describeFields } from '../../trace/describe-frame.js';
-import { flushSoon } from '../../transport/flush-queue.js';
-import { destroySoon, endGracefully } from '../../transport/linger.js';
+import { flushSoon } from '../../net/flush-queue.js';
+import { destroySoon, endGracefully } from '../../net/linger.js';
+import { describeFields } from '../../net/trace/describe-frame.js';
 import type { Connection } from '../connection/connection.js';
 import { HeldInput } from '../connection/held-input.js';
 import type { Protocol } from '../connection/protocol.js';
 import { ownBytes } from '../connection/server-exchange.js';
 import { type Violation, violation } from '../connection/violation.js';
-import { startHttp2 } from '../faults/misbehaving-protocol.js';
+import { Timer } from '../steps/timers.js';
 import { isTls } from '../tls.js';
+import { startHttp2 } from '../wire/misbehaving-protocol.js';
 import { Http1Exchange, type Http1Link } from './exchange.js';
 import { Http1Output } from './output.js';
 

@@ -3,8 +3,8 @@ import type { Request, Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
 import type { Connection } from '../connection/connection.js';
 import { ownBytes, ServerExchange } from '../connection/server-exchange.js';
-import type { Http2Stage } from '../faults/http2-stage.js';
-import { Http2Wire } from '../faults/http2-wire.js';
+import type { Http2Stage } from '../wire/http2-stage.js';
+import { Http2Wire } from '../wire/http2-wire.js';
 
 export class Http2Exchange extends ServerExchange {
   /** Part of its response waits for the client to read. */

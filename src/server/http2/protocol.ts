@@ -12,14 +12,14 @@ import {
 } from '../../h2/index.js';
 import { DEFAULT_FRAME_SIZE } from '../../h2/protocol.js';
 import { type Fields, fieldValue, type Request } from '../../http/message.js';
-import { endGracefully } from '../../transport/linger.js';
-import { SessionPump } from '../../transport/session-pump.js';
+import { endGracefully } from '../../net/linger.js';
+import { SessionPump } from '../../net/session-pump.js';
 import type { Connection } from '../connection/connection.js';
 import { HeldInput } from '../connection/held-input.js';
 import type { Observation } from '../connection/observation.js';
 import type { Protocol } from '../connection/protocol.js';
 import { type Violation, violation } from '../connection/violation.js';
-import { Http2Stage, type StageOwner } from '../faults/http2-stage.js';
+import { Http2Stage, type StageOwner } from '../wire/http2-stage.js';
 import { Http2Exchange, type Http2Link } from './exchange.js';
 import { toRequest } from './request.js';
 

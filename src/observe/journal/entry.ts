@@ -1,0 +1,67 @@
+// The journal as users see it, through the admin API and the library.
+import type { NearMiss } from '../../router/near-miss.js';
+
+/** By lower-case name. A header that came more than once has a list. */
+export type RecordedHeaders = Record<string, string | string[]>;
+
+export interface RecordedMessage {
+  headers: RecordedHeaders;
+  /** As UTF-8 text. */
+  body: string;
+  /** The exact bytes, present only if they are not UTF-8. */
+  bodyBase64?: string;
+  /** The size of the whole body, which is more than was kept if `bodyTruncated`. */
+  bodyBytes: number;
+  bodyTruncated: boolean;
+}
+
+export interface RecordedResponse extends RecordedMessage {
+  /** Its name in the config; null if it is not one of the service's responses. */
+  name: string | null;
+  status: number;
+  trailers: RecordedHeaders;
+}
+
+export interface RecordedRequest extends RecordedMessage {
+  /** When its headers arrived, in ISO 8601. */
+  time: string;
+  durationMs: number;
+  /** An IP address. */
+  client: string;
+  protocol: 'HTTP/2' | 'HTTP/1.1' | 'HTTP/1.0';
+  method: string;
+  /** With its query. */
+  path: string;
+  /** The name of the service that it matched. */
+  service: string | null;
+  nearMiss: NearMiss | null;
+  /** `ignored` got no answer on purpose; `aborted` lost its stream or connection first. */
+  outcome: 'answered' | 'ignored' | 'aborted';
+  response: RecordedResponse | null;
+}
+
+/** A request must meet every condition that is given. */
+export interface RequestFilter {
+  method?: string;
+  /** The whole path, with or without its query. */
+  path?: string;
+  pathPrefix?: string;
+  /** Each must be present with exactly this value. */
+  headers?: Record<string, string>;
+  bodyContains?: string;
+  service?: string;
+  /** Whether any service matched. */
+  matched?: boolean;
+  status?: number;
+  /** Keeps only so many, the latest. */
+  limit?: number;
+}
+
+export interface JournalPage {
+  /** How many meet the filter, whatever its limit. */
+  count: number;
+  /** How many the journal has forgotten for lack of room. */
+  dropped: number;
+  /** In order of arrival. */
+  requests: RecordedRequest[];
+}

@@ -1,0 +1,134 @@
+// A running mock, put together in the main process: its listener, what serves behind that, and its controls and logs.
+import { availableParallelism } from 'node:os';
+import type { Config } from '../config/config.js';
+import { Logs } from '../observe/logs/logs.js';
+import { StatisticsReporter } from '../observe/statistics/reporter.js';
+import { listen, localUrl } from '../server/listener.js';
+import type { ServiceHandler } from '../server/site.js';
+import type { Log } from '../text/log.js';
+import type { UpstreamOptions } from '../upstream/api.js';
+import { Control } from './control/control.js';
+import { MockStore, type StoreOptions } from './mock-store.js';
+import type { Backend, Plan } from './serving/backend.js';
+import type { WorkerEntry } from './workers/pool.js';
+
+export interface MockOptions extends StoreOptions {
+  /** Used unless the config has an `error-log`. */
+  readonly log: Log;
+  readonly printStatistics: boolean;
+  readonly seed?: number;
+  /** Keep a journal even without an admin API, unless the config turns it off. */
+  readonly journal?: boolean;
+  readonly upstream?: UpstreamOptions;
+  /** By service name. They may be added while the mock runs. They live in this process, so it then does all the serving. */
+  readonly handlers?: ReadonlyMap<string, ServiceHandler>;
+  /** What each worker runs, if there are several. It may have handlers of its own. */
+  readonly workerEntry?: WorkerEntry;
+}
+
+export interface Mock {
+  readonly port: number;
+  readonly url: string;
+  readonly adminUrl: string | undefined;
+  readonly control: Control;
+  readonly log: Log;
+  reopenLogs(): void;
+  /** Stops listening, and finishes the requests that have been accepted. */
+  close(): Promise<void>;
+  /** Closes every connection at once, which also ends a `close` in progress. */
+  destroy(): void;
+}
+
+interface Part {
+  close(): unknown;
+}
+
+export async function runMock(config: Config, options: MockOptions): Promise<Mock> {
+  const logs = new Logs(config.logs, options.log);
+  const log = logs.errors;
+  const store = new MockStore(config, options);
+  const plan = planOf(config, options);
+  const parts: { listener?: Part; control?: Part; backend?: Backend; statistics?: StatisticsReporter; admin?: Part } =
+    {};
+  // The admin API outlasts the drain, so that /health can tell of it.
+  const close = once(async () => {
+    parts.listener?.close();
+    await parts.control?.close();
+    await parts.backend?.drain();
+    for (const part of [parts.statistics, parts.admin, store, logs]) await part?.close();
+  });
+
+  try {
+    const backend = await startBackend(config, plan, options, logs, store);
+    const control = new Control(config, plan, backend, () => store.clear());
+    Object.assign(parts, { backend, control });
+    if (options.printStatistics) {
+      parts.statistics = new StatisticsReporter(config.statistics, async () => (await backend.report()).counts, log);
+    }
+    // Loaded first, so that no request comes before a script that started the mock has registered its handlers.
+    const adminModule = config.admin.port === undefined ? undefined : await import('./admin/server.js');
+    const listener = await listen(config.address, config.port, log, (socket) => backend.accept(socket));
+    parts.listener = listener;
+    const admin = await adminModule?.startAdmin(config.admin, control, log);
+    parts.admin = admin;
+    return {
+      port: listener.port,
+      url: localUrl(config.tls !== undefined, config.address, listener.port),
+      adminUrl: admin?.url,
+      control,
+      log,
+      reopenLogs(): void {
+        logs.reopen();
+        parts.statistics?.reopen();
+      },
+      close,
+      destroy: () => backend.destroy(),
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function planOf(config: Config, { seed, journal, upstream, handlers, workerEntry }: MockOptions): Plan {
+  const hasAdmin = config.admin.port !== undefined;
+  const staysHere = handlers !== undefined && workerEntry === undefined;
+  return {
+    shards: staysHere ? 1 : config.threads || availableParallelism(),
+    seed,
+    journal: config.journal && (hasAdmin || journal === true),
+    metrics: hasAdmin,
+    upstream,
+  };
+}
+
+async function startBackend(
+  config: Config,
+  plan: Plan,
+  options: MockOptions,
+  logs: Logs,
+  store: MockStore,
+): Promise<Backend> {
+  const output = { log: logs.errors, writeAccess: (lines: string) => logs.writeAccess(lines) };
+  if (plan.shards > 1) {
+    const { Pool } = await import('./workers/pool.js');
+    return Pool.start(config, plan, { ...output, storeAddress: await store.share(), entry: options.workerEntry });
+  }
+  const { Shard } = await import('./serving/shard.js');
+  const { handlers = new Map() } = options;
+  return Shard.start(config, plan, {
+    ...output,
+    index: 0,
+    handlers,
+    store: await store.open(),
+    storeAddress: store.address,
+  });
+}
+
+function once(task: () => Promise<void>): () => Promise<void> {
+  let result: Promise<void> | undefined;
+  return () => {
+    result ??= task();
+    return result;
+  };
+}

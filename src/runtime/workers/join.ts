@@ -1,0 +1,70 @@
+// How a worker process takes part in a mock. Any module that calls `enterMock` can be a worker's entry point.
+import type { ServiceHandler } from '../../server/site.js';
+import { openStore } from '../../store/open.js';
+import { removeWhenOrphaned } from '../../store/private-path.js';
+import type { Store } from '../../store/store.js';
+import { rateLimited } from '../../text/line-log.js';
+import type { Log } from '../../text/log.js';
+import { Shard } from '../serving/shard.js';
+import { attachToMain } from './attach.js';
+import type { Link } from './link.js';
+import type { MainMethods, Welcome, WorkerMethods } from './protocol.js';
+
+/** Of the access log, while the main process is too slow to write them. */
+const MAX_UNWRITTEN_BATCHES = 256;
+
+interface Membership<Methods = unknown> extends Welcome {
+  /** To the `methods` of the worker's entry. */
+  readonly link: Link<Methods>;
+  readonly store: Store;
+  /** The mock's error log. */
+  readonly log: Log;
+  /** Resolves just before the first connection can arrive. The process exits when the mock closes. */
+  serve(handlers?: ReadonlyMap<string, ServiceHandler>): Promise<void>;
+}
+
+export async function enterMock<Methods>(): Promise<Membership<Methods>> {
+  const link = attachToMain<MainMethods>();
+  const log = rateLimited({
+    warn: (message) => link.notify('log', 'warn', message),
+    error: (message) => link.notify('log', 'error', message),
+  });
+  link.offer({ exit: () => process.exit() } satisfies Partial<WorkerMethods>);
+  const welcome = await link.call('hello');
+  const store = openStore(welcome.storeAddress);
+  removeWhenOrphaned(welcome.storeAddress);
+  const serve: Membership['serve'] = (handlers = new Map()) =>
+    new Promise((resolve) => {
+      const start: WorkerMethods['start'] = async (config, plan) => {
+        const environment = { ...welcome, store, log, handlers, writeAccess: accessWriter(link, log) };
+        link.offer(shardMethods(await Shard.start(config, plan, environment), link));
+        resolve();
+      };
+      link.offer({ start });
+      link.notify('join');
+    });
+  return { ...welcome, link: link as Link<unknown> as Link<Methods>, store, log, serve };
+}
+
+function shardMethods(shard: Shard, link: Link<MainMethods>): Omit<WorkerMethods, 'start' | 'exit'> {
+  const closed = (): void => link.notify('connectionClosed');
+  return {
+    accept: (socket) => (socket === undefined ? closed() : shard.accept(socket.on('close', closed))),
+    prepare: (change) => shard.prepare(change),
+    conclude: (commit) => shard.conclude(commit),
+    report: () => shard.report(),
+    query: (filter) => shard.query(filter),
+    clearJournal: () => shard.clearJournal(),
+    drain: () => shard.drain().then(() => shard.report()),
+    destroy: () => shard.destroy(),
+  };
+}
+
+function accessWriter(link: Link<MainMethods>, log: Log): (lines: string) => void {
+  let unwritten = 0;
+  return (lines) => {
+    if (unwritten === MAX_UNWRITTEN_BATCHES) return log.warn('access-log: lines are being lost to a slow disk.');
+    unwritten++;
+    link.call('writeAccess', lines).then(() => unwritten--);
+  };
+}

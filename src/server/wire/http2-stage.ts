@@ -1,0 +1,83 @@
+// What the wires of one HTTP/2 connection share. It is made when the first of them is.
+import type { Session, Stream } from '../../h2/index.js';
+import type { RuleBreaker } from '../../h2/rule-breaker.js';
+import type { Fields } from '../../http/message.js';
+import { endGracefully } from '../../net/linger.js';
+import type { SessionPump } from '../../net/session-pump.js';
+import type { Connection } from '../connection/connection.js';
+import type { ServerWire } from './server-wire.js';
+import { resetTcp } from './tcp-reset.js';
+
+/** Frames that pass flow control by wait for the socket once there are this many bytes of them. */
+const UNMETERED_BYTES = 64 * 1024;
+/** What the smallest of them counts for, which keeps their number below the engine's flood limits. */
+const LEAST_FRAME_BYTES = 256;
+
+/** What a stage needs of its protocol. */
+export interface StageOwner {
+  readonly session: Session;
+  /** Changes the number of responses that wait for the client to read. */
+  countQueued(change: number): void;
+  /** Has the services answer a request that has been promised. */
+  answerPush(promised: Stream, fields: Fields): void;
+  sendPreface?(): void;
+}
+
+export class Http2Stage {
+  readonly connection: Connection;
+  readonly owner: StageOwner;
+  readonly session: Session;
+  readonly breaker: RuleBreaker;
+  readonly wires = new Set<ServerWire>();
+  /** The wires that wait for something that any read may bring. */
+  readonly watchers = new Set<ServerWire>();
+  unansweredPings = 0;
+  /** No step may send anything for now. */
+  congested = false;
+  readonly #pump: SessionPump;
+  #unmeteredBytes = 0;
+
+  constructor(connection: Connection, owner: StageOwner, pump: SessionPump) {
+    this.connection = connection;
+    this.owner = owner;
+    this.session = owner.session;
+    this.breaker = owner.session.ruleBreaker();
+    this.#pump = pump;
+  }
+
+  pollWatchers(): void {
+    for (const wire of this.watchers) wire.poll();
+  }
+
+  /** Notes bytes that were written with nothing to hold them back. */
+  wrote(bytes: number): void {
+    this.#unmeteredBytes += Math.max(bytes, LEAST_FRAME_BYTES);
+    if (this.#unmeteredBytes < UNMETERED_BYTES || this.congested) return;
+    this.congested = true;
+    this.#pump.whenFlushed(() => {
+      this.congested = false;
+      this.#unmeteredBytes = 0;
+      for (const wire of this.wires) wire.poll();
+    });
+  }
+
+  hangUp(how: 'close' | 'tcp-reset'): void {
+    this.congested = true;
+    this.#pump.whenFlushed(() => {
+      this.session.close();
+      this.close();
+      if (how === 'close') endGracefully(this.connection.socket);
+      else resetTcp(this.connection.socket);
+    });
+  }
+
+  release(wire: ServerWire): void {
+    this.wires.delete(wire);
+    // A session that has finished was kept open for its steps.
+    if (this.session.finished) this.#pump.wake();
+  }
+
+  close(): void {
+    for (const wire of this.wires) wire.cancel();
+  }
+}

@@ -1,0 +1,41 @@
+// JSON pointers (RFC 6901), with two more steps that pick an object's member by its position.
+import type { Octets } from '../octets.js';
+import { UserError } from '../user-error.js';
+
+/** `/~#N#name` or `/~#N#value`. */
+export interface PositionStep {
+  /** From 1, or from the end when negative. */
+  readonly position: number;
+  readonly part: 'name' | 'value';
+}
+
+/** A member's name, an array index in decimal, or a position. */
+export type Step = Octets | PositionStep;
+
+const POSITION_STEP = /^~#(-?[1-9]\d*)#(name|value)$/;
+
+/** Throws a `UserError` that says what is wrong, worded to follow the pointer in a sentence. */
+export function parsePointer(pointer: Octets): Step[] {
+  const plain = pointer.startsWith('#') ? decodeFragment(pointer) : pointer;
+  if (plain === '') return [];
+  if (!plain.startsWith('/')) throw new UserError('Start it with "/" and put "/" between steps, as in "/items/0/id".');
+  const steps = plain.slice(1).split('/').map(parseStep);
+  // A name has no parts, and Maock ignores whatever follows one.
+  const name = steps.findIndex((step) => typeof step !== 'string' && step.part === 'name');
+  return name < 0 ? steps : steps.slice(0, name + 1);
+}
+
+/** RFC 6901 §6 */
+function decodeFragment(fragment: Octets): Octets {
+  return fragment.slice(1).replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+}
+
+function parseStep(token: Octets): Step {
+  if (token.startsWith('~#')) {
+    const match = POSITION_STEP.exec(token);
+    if (!match) throw new UserError('Write a position as "~#N#name" or "~#N#value", where N counts from 1 or from -1.');
+    return { position: Number(match[1]), part: match[2] === 'name' ? 'name' : 'value' };
+  }
+  if (/~(?![01])/.test(token)) throw new UserError('Within a name, write "~" as "~0" and "/" as "~1".');
+  return token.replaceAll('~1', '/').replaceAll('~0', '~');
+}

@@ -1,0 +1,50 @@
+import type { Octets } from '../octets.js';
+import { holdsAt } from './tokens.js';
+
+/** Up to this many names, comparing each in place is quicker than cutting the name out and hashing it. */
+const FEW_CHILDREN = 8;
+
+/** A place that some pointer leads to or through. Targets form a tree, whose root is the whole document. */
+export class Target {
+  /** The reading that last found this place, and where. */
+  reading = 0;
+  start = 0;
+  end = 0;
+  readonly #name: Uint8Array;
+  readonly #children: Target[] = [];
+  readonly #byName = new Map<Octets, Target>();
+
+  constructor(name: Octets) {
+    this.#name = Buffer.from(name, 'latin1');
+  }
+
+  get isLeaf(): boolean {
+    return this.#children.length === 0;
+  }
+
+  /** The child of this name, made if need be. */
+  descend(name: Octets): Target {
+    let child = this.#byName.get(name);
+    if (child === undefined) {
+      child = new Target(name);
+      this.#children.push(child);
+      this.#byName.set(name, child);
+    }
+    return child;
+  }
+
+  child(name: Octets): Target | undefined {
+    return this.#byName.get(name);
+  }
+
+  /** The child named by a part of a text, which is given in both its forms. */
+  childAt(bytes: Uint8Array, text: Octets, start: number, end: number): Target | undefined {
+    const children = this.#children;
+    if (children.length > FEW_CHILDREN) return this.child(text.slice(start, end));
+    for (let index = 0; index < children.length; index++) {
+      const child = children[index];
+      if (child.#name.length === end - start && holdsAt(bytes, start, child.#name)) return child;
+    }
+    return undefined;
+  }
+}

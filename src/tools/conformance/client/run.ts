@@ -1,0 +1,142 @@
+// One run of a client, against a server of its own.
+import { once } from 'node:events';
+import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Config, TlsConfig } from '../../../config/config.js';
+import { loadConfig } from '../../../config/load.js';
+import type { MockConfig } from '../../../config/mock-config.js';
+import { objectSource } from '../../../config/source.js';
+import { Random } from '../../../router/random.js';
+import { listen, localUrl } from '../../../server/listener.js';
+import { Server } from '../../../server/server.js';
+import { Site } from '../../../server/site.js';
+import type { Log } from '../../../text/log.js';
+import { type Attempt, attemptsOn } from './attempts.js';
+import type { Output } from './output.js';
+import { type Entry, Recording } from './recording.js';
+
+const HOST = '127.0.0.1';
+const MAX_LOG_LINES = 10;
+/** How long the client's last frames have to arrive, should something else keep its connections open. */
+const LAST_WORDS_MS = 1000;
+
+export interface Target {
+  readonly url: string;
+  readonly host: string;
+  readonly port: number;
+  readonly scenario: string;
+}
+
+export interface Exit {
+  /** The exit status, or the name of the signal that ended it. */
+  readonly status: number | string;
+  readonly stdout: Output;
+  readonly stderr: Output;
+}
+
+/** Makes its requests and ends. It must end at once when told to stop. */
+export type Client = (target: Target, stop: AbortSignal) => Promise<Exit>;
+
+export interface RunOptions {
+  readonly timeoutMs: number;
+  readonly tls?: TlsConfig;
+}
+
+export interface Run extends Exit {
+  /** Why the client had to be stopped, if it had. */
+  readonly stopped: string | undefined;
+  readonly durationMs: number;
+  readonly acceptedConnections: number;
+  /** The frames of those that spoke HTTP/2. */
+  readonly connections: readonly (readonly Entry[])[];
+  readonly attempts: readonly Attempt[];
+  readonly http1Answers: number;
+  /** A write met a closed connection. Node then reads no more, so the client's last frames may be missing. */
+  readonly lostInput: boolean;
+  readonly serverLog: readonly string[];
+}
+
+export async function runClient(
+  client: Client,
+  scenario: string,
+  config: MockConfig,
+  options: RunOptions,
+): Promise<Run> {
+  const stopper = new AbortController();
+  const stage = new Stage({ ...loadConfig(objectSource(config)).config, tls: options.tls }, () =>
+    stopper.abort('it exchanged too many frames to record'),
+  );
+  const listener = await listen(HOST, 0, stage.log, (socket) => stage.accept(socket));
+  const { port } = listener;
+  const target = { url: `${localUrl(options.tls !== undefined, HOST, port)}/`, host: HOST, port, scenario };
+  const timer = setTimeout(
+    () => stopper.abort(`it did not finish in ${options.timeoutMs / 1000} s`),
+    options.timeoutMs,
+  );
+  const startMs = performance.now();
+  try {
+    const exit = await client(target, stopper.signal);
+    const ending = { stopped: stopper.signal.reason as string | undefined, durationMs: performance.now() - startMs };
+    return { ...exit, ...ending, ...(await stage.findings()) };
+  } finally {
+    clearTimeout(timer);
+    listener.close();
+    stage.server.destroy();
+  }
+}
+
+/** A server that keeps a record of all that reaches it. */
+class Stage {
+  readonly server: Server;
+  readonly log: Log = { warn: (line) => this.#note(line), error: (line) => this.#note(line) };
+  readonly #recording: Recording;
+  readonly #sockets = new Set<Socket>();
+  readonly #serverLog: string[] = [];
+  #acceptedConnections = 0;
+  #http1Answers = 0;
+  #lostInput = false;
+
+  constructor(config: Config, onFull: () => void) {
+    const { log } = this;
+    const counts = { replies: [], unmatched: 0 };
+    this.#recording = new Recording(onFull);
+    this.server = new Server(config, new Site(config, { log, random: new Random(), counts, handlers: new Map() }), log);
+    this.server.tap = (socket) => {
+      socket.on('error', ({ syscall }: NodeJS.ErrnoException) => {
+        this.#lostInput ||= syscall === 'write';
+      });
+      return this.#recording.tap();
+    };
+    this.server.observer = {
+      keepBodyBytes: 0,
+      observe: ({ protocol, outcome }) => {
+        if (protocol !== 'HTTP/2' && outcome === 'answered') this.#http1Answers++;
+      },
+    };
+  }
+
+  accept(socket: Socket): void {
+    this.#acceptedConnections++;
+    this.#sockets.add(socket.on('close', () => this.#sockets.delete(socket)));
+    this.server.accept(socket);
+  }
+
+  /** For when the client has gone. */
+  async findings(): Promise<Omit<Run, keyof Exit | 'stopped' | 'durationMs'>> {
+    const closings = Promise.allSettled([...this.#sockets].map((socket) => once(socket, 'close')));
+    await Promise.race([closings, sleep(LAST_WORDS_MS, undefined, { ref: false })]);
+    const { connections } = this.#recording;
+    return {
+      acceptedConnections: this.#acceptedConnections,
+      connections,
+      attempts: connections.flatMap(attemptsOn),
+      http1Answers: this.#http1Answers,
+      lostInput: this.#lostInput,
+      serverLog: this.#serverLog,
+    };
+  }
+
+  #note(line: string): void {
+    if (this.#serverLog.length < MAX_LOG_LINES) this.#serverLog.push(line);
+  }
+}

@@ -1,0 +1,43 @@
+import type { SessionOptions } from '../../h2/index.js';
+import type { Fields } from '../../http/message.js';
+import type { Destination } from '../../net/connect.js';
+import type { Octets } from '../../text/octets.js';
+
+export type Protocol = 'h2' | 'http/1.1';
+
+/** All that a run needs, checked, as plain data that can be sent to a thread. */
+export interface Plan {
+  readonly destination: Destination;
+  /** Spoken when ALPN has not chosen. Absent if the server must choose. */
+  readonly protocol: Protocol | undefined;
+  readonly session: SessionOptions;
+
+  /** Each client goes through them in turn. */
+  readonly paths: readonly Octets[];
+  /** All but `:path`, with the pseudo-headers first. */
+  readonly fields: Fields;
+  readonly body: Uint8Array;
+
+  /** Of all clients together. A duration takes its place. */
+  readonly requests: number;
+  readonly durationMs: number | undefined;
+  readonly warmUpMs: number;
+  readonly clients: number;
+  readonly threads: number;
+  /** Requests in flight, for each client. */
+  readonly concurrency: number;
+  /** Requests a second, for each client. */
+  readonly rps: number | undefined;
+  /** Clients that begin in each period: Infinity for all at once. */
+  readonly connectionRate: number;
+  readonly ratePeriodMs: number;
+
+  /** Infinity for none. */
+  readonly timeouts: {
+    readonly requestMs: number;
+    /** The life of a connection. */
+    readonly activeMs: number;
+    /** Silence on a connection that owes an answer. */
+    readonly inactiveMs: number;
+  };
+}

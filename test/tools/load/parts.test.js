@@ -1,0 +1,94 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { Flags } from '../../../dist/cli/load/flags.js';
+import { readPlan } from '../../../dist/cli/load/plan.js';
+import { Crew } from '../../../dist/tools/load/crew.js';
+import { FrameMeter } from '../../../dist/tools/load/protocols/frame-meter.js';
+import { showProgress } from '../../../dist/tools/load/report/progress-line.js';
+import { buildReport } from '../../../dist/tools/load/report/report.js';
+import { countName, Tally } from '../../../dist/tools/load/tally.js';
+import { serveTcp } from './support.js';
+
+const planOf = (flags) => readPlan(new Flags(flags.split(' ')));
+
+test('the frame meter counts content without padding, wherever the input is cut', () => {
+  const frame = fc.record({ type: fc.constantFrom(0, 1, 6, 9), size: fc.nat(600), pad: fc.option(fc.nat(255)) });
+  const property = fc.property(fc.array(frame), fc.integer({ min: 1, max: 700 }), (frames, cut) => {
+    const expected = { headerBytes: 0, bodyBytes: 0 };
+    const wire = frames.flatMap(({ type, size, pad }) => {
+      const padded = pad !== null && type <= 1;
+      const payload = Buffer.alloc(size + (padded ? 1 + pad : 0), pad ?? 1);
+      if (type !== 6) expected[type === 0 ? 'bodyBytes' : 'headerBytes'] += size;
+      return [Buffer.from([0, payload.length >> 8, payload.length, type, padded ? 8 : 0, 0, 0, 0, 1]), payload];
+    });
+    const bytes = Buffer.concat(wire);
+    const meter = new FrameMeter();
+    const counts = { headerBytes: 0, bodyBytes: 0 };
+    for (let at = 0; at < bytes.length; at += cut) meter.measure(bytes.subarray(at, at + cut), counts);
+    assert.deepEqual(counts, expected);
+  });
+  fc.assert(property, { seed: 7, numRuns: 200 });
+});
+
+test('a log that is not being written holds the clients back, and loses nothing', async (t) => {
+  const { url } = await serveTcp(t, (socket) =>
+    // Each request ends with the one "k" of its user-agent.
+    socket.on('data', (bytes) => socket.write('HTTP/1.1 204 \r\n\r\n'.repeat(`${bytes}`.split('k').length - 1))),
+  );
+  const total = 100_000;
+  const stuck = [];
+  let lines = 0;
+  let blocked = true;
+  const plan = await planOf(`--h1 -n${total} -m200 ${url}`);
+  const crew = new Crew(plan, 0, (text, written) => {
+    lines += text.split('\n').length - 1;
+    if (blocked) stuck.push(written);
+    else setImmediate(written);
+  });
+  const finished = crew.run();
+  const pause = () => new Promise((resolve) => setTimeout(resolve, 50));
+  while (!crew.log.full) await pause();
+  const { started } = crew.tally.requests;
+  await pause();
+  assert.ok(crew.tally.requests.started === started && started < total);
+  blocked = false;
+  for (const written of stuck) written();
+  const report = buildReport(plan, [await finished], false);
+  assert.deepEqual([report.requests.succeeded, lines], [total, total]);
+  assert.match(report.warnings.at(-1), /waited for --log-file/);
+});
+
+test('the generator owns up when a thread was saturated for long enough to tell', async () => {
+  const plan = await planOf('http://127.0.0.1:1');
+  const outcome = (utilization, elapsedMs) => ({ tally: new Tally().pack(), utilization, elapsedMs });
+  const warnings = (...outcomes) => buildReport(plan, outcomes, false).warnings;
+  assert.match(warnings(outcome(0.2, 5000), outcome(0.97, 5000))[0], /bottleneck: a thread was 97% busy/);
+  assert.deepEqual(warnings(outcome(0.6, 5000), outcome(1, 20)), []);
+});
+
+test('the generator owns up when its own thread made requests late', async (t) => {
+  const { url } = await serveTcp(t, (socket) =>
+    socket.once('data', () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 700)),
+  );
+  const plan = await planOf(`--h1 -D2 -m100 --rps 2 ${url}`);
+  const report = buildReport(plan, [await new Crew(plan, 0, undefined).run()], false);
+  assert.match(report.warnings.join(), /woke late for/);
+});
+
+test('a server cannot grow the table of error codes without bound', () => {
+  const codes = new Map();
+  for (let code = 0; code < 1000; code++) countName(codes, `0x${code}`);
+  assert.deepEqual([codes.size, codes.get('other')], [33, 968]);
+});
+
+test('the progress line fits the terminal, and is wiped', async (t) => {
+  t.mock.timers.enable({ apis: ['setInterval'] });
+  const writes = [];
+  const terminal = { columns: 44, write: (text) => writes.push(text) };
+  const run = { progress: { succeeded: 1995, failed: 5 } };
+  const hide = showProgress(terminal, await planOf('-n8000 http://127.0.0.1:1'), run);
+  t.mock.timers.tick(250);
+  hide();
+  assert.deepEqual(writes, ['\r\x1b[K████░░░░░░░░░░░░  25%  2,000 done, 5 failed', '\r\x1b[K']);
+});
