@@ -154,6 +154,16 @@ test('the budget starts afresh after each wait', (context) => {
   assert.match(finish('work() work() for _ = 1, 1000 do end', vm).error.message, /more than 100 ms/);
 });
 
+test('a tail call from a function with a closure survives a budget check at any point', () => {
+  const source = `
+    local function id(x) return x end
+    local function tail(x) local _ = function() end return id(x) end
+    local sum = 0
+    for i = 1, 2000 do sum = sum + tail(1) if i % 7 == 0 then id() end end
+    return sum`;
+  assert.deepEqual(finish(source), { results: [2000] });
+});
+
 test('an error has its file, line and traceback', () => {
   const { error } = finish('local function inner()\n  wait()\n  error("caf\xc3\xa9")\nend\ninner()');
   assert.equal(error.message, 'test.lua:3: café');

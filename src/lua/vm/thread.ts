@@ -126,7 +126,8 @@ export class Thread extends CallStack implements Looper {
   /** Pauses if the task wants a break, leaving the frame between two instructions. */
   offerBreak(counter: object | undefined): void {
     const { ci: frame, stack } = this;
-    if (!frame.isLua) return;
+    // A tail call closes its upvalues once the callee's frame is in place, before that has begun.
+    if (!frame.isLua || frame.l_savedpc === 0) return;
     // A `for` has jumped already. Other loops are about to, by a jump that is current or follows the current test.
     const opcode = counter === undefined ? frame.instruction.opcode : undefined;
     if (opcode === OP_RETURN || opcode === OP_TAILCALL || !this.waitableTask?.beginBreak()) return;
