@@ -2,8 +2,9 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
 import grpc from '@grpc/grpc-js';
+import { grpcRequestFields } from '../../dist/grpc/fields.js';
+import { grpcFrame } from '../../dist/grpc/framing.js';
 import { fieldValue } from '../../dist/http/message.js';
-import { grpcFrame, grpcRequestFields } from '../../dist/upstream/index.js';
 import { ask, client } from './peers.js';
 
 test('grpc-js answers with a message, and with trailers only', async (t) => {

@@ -1,7 +1,10 @@
 // Reads `(headers, payload [, timeout_ms])` as a request. What is wrong with them is a failure, not a Lua error.
+
+import { grpcRequestFields } from '../../grpc/fields.js';
+import { grpcFrame } from '../../grpc/framing.js';
 import type { Fields } from '../../http/message.js';
 import { escapeOctets, type Octets } from '../../text/octets.js';
-import { grpcFrame, grpcRequestFields, type Protocol, type UpstreamRequest } from '../../upstream/index.js';
+import type { Protocol, UpstreamRequest } from '../../upstream/index.js';
 import { type Arguments, asNumber, asString, LuaTable, typeName } from '../vm/index.js';
 import { tableFields } from './header-tables.js';
 

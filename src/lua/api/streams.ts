@@ -1,7 +1,7 @@
 // `open_response`, and the stream that it gives: an answer that a script sends a piece, or a step, at a time.
 import type { Step } from '../../config/faults.js';
+import { grpcFrame } from '../../grpc/framing.js';
 import type { Octets } from '../../text/octets.js';
-import { grpcFrame } from '../../upstream/index.js';
 import { suspend } from '../runtime/job.js';
 import { RequestJob } from '../runtime/request-job.js';
 import type { ScriptRun } from '../runtime/script-run.js';

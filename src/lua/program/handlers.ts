@@ -1,7 +1,8 @@
 // A service's handler, and the functions that answer its requests.
+
+import { grpcFrame } from '../../grpc/framing.js';
 import type { Exchange } from '../../http/exchange.js';
 import { escapeOctets, type Octets } from '../../text/octets.js';
-import { grpcFrame } from '../../upstream/index.js';
 import { responseFields, scriptResponse } from '../api/header-tables.js';
 import { RequestJob } from '../runtime/request-job.js';
 import type { Runtime } from '../runtime/runtime.js';

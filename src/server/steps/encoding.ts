@@ -1,7 +1,7 @@
 // What happens to a response's body last of all: the gRPC prefix, and then gzip.
 import type { ReplyFaults } from '../../config/faults.js';
+import { grpcFrame } from '../../grpc/framing.js';
 import { type Body, type Fields, fieldValue, type Request, type Response } from '../../http/message.js';
-import { grpcFrame } from '../../upstream/grpc.js';
 
 /** Encodes one reply's responses. It remembers the last of each kind, so a constant body is compressed once. */
 export class BodyEncoder {
@@ -9,7 +9,7 @@ export class BodyEncoder {
   readonly #gzipped: Encoding | undefined;
 
   constructor({ gzip, grpcPrefix }: ReplyFaults) {
-    const framed = (body: Body): Body => (grpcPrefix ? withGrpcPrefix(body) : body);
+    const framed = (body: Body): Body => (grpcPrefix ? grpcFrame(body) : body);
     const vary = gzip ? ['vary', 'accept-encoding'] : [];
     this.#plain = new Encoding(framed, vary);
     this.#gzipped = gzip
@@ -48,10 +48,6 @@ class Encoding {
     this.#last = { from, to };
     return to;
   }
-}
-
-function withGrpcPrefix(body: Body): Body {
-  return typeof body === 'string' ? grpcFrame(body) : Buffer.from(grpcFrame(body.toString('latin1')), 'latin1');
 }
 
 function compress(body: Body): Buffer {
