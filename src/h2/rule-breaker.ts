@@ -71,7 +71,7 @@ export class RuleBreaker {
     const stream = this.stream(streamId);
     let at = 0;
     do {
-      const length = Math.min(bytes.length - at, frameSize, metered ? sender.connectionWindow - padding : Infinity);
+      const length = Math.min(bytes.length - at, frameSize, metered ? sender.windows.connection - padding : Infinity);
       if (length <= 0 && bytes.length > 0) break;
       const stop = at + Math.max(0, length);
       writer.data(streamId, bytes, at, stop, endStream && stop === bytes.length, padLength);

@@ -225,7 +225,7 @@ export class Session<Context = unknown> {
 
   /** What we may still send, on a stream or the connection. It can be negative. */
   sendWindow(stream?: Stream<Context>): number {
-    return stream?.sendWindow ?? this.#parts.sender.connectionWindow;
+    return stream?.sendWindow ?? this.#parts.sender.windows.connection;
   }
 
   /** What the peer may still send, on a stream or the connection. It can be negative. */

@@ -51,6 +51,16 @@ for (const role of ROLES) {
       peer.expectSilence();
     });
 
+    test("can hold back one stream's credit, and still give the connection's", () => {
+      const { session, peer, stream } = midStream(role);
+      stream.holdsCredit = true;
+      sendFrames(peer, 2);
+      peer.expectWindowUpdate(0, 2 * FRAME);
+      peer.expectSilence();
+      session.consume(stream, 2 * FRAME, 'stream');
+      peer.expectWindowUpdate(1, 2 * FRAME);
+    });
+
     test('consumes padding by itself', () => {
       const { peer } = midStream(role, { autoConsume: false, settings: { initialWindowSize: 500 } });
       peer.sendData(1, 'kept', { padLength: 255 });
@@ -117,6 +127,17 @@ for (const role of ROLES) {
       peer.expectSilence();
       peer.sendWindowUpdate(0, 5);
       peer.expectData(1, 5, END);
+    });
+
+    test('pays both windows for DATA that goes at once, and for DATA that was queued', () => {
+      const { session, peer, stream } = midStream(role, { peerSettings: { initialWindowSize: 100_000 } });
+      assert.equal(session.sendData(stream, Buffer.alloc(FRAME), false), true);
+      peer.expectData(1, FRAME);
+      assert.deepEqual([session.sendWindow(), session.sendWindow(stream)], [65_535 - FRAME, 100_000 - FRAME]);
+      assert.equal(session.sendData(stream, Buffer.alloc(3 * FRAME), false), false);
+      for (const length of [FRAME, FRAME, FRAME - 1]) peer.expectData(1, length);
+      peer.expectSilence();
+      assert.deepEqual([session.sendWindow(), session.sendWindow(stream)], [0, 100_000 - 65_535]);
     });
 
     test('follows the initial window size on an open stream, below zero and back', () => {

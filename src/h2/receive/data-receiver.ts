@@ -56,7 +56,7 @@ export class DataReceiver {
     const consumed = this.#config.autoConsume || stream.discarding || fault !== undefined ? length : length - size;
     this.#inflow.consumeConnection(consumed);
     if (fault !== undefined) throw fault;
-    if (!endStream) this.#inflow.consumeStream(stream, consumed);
+    if (!endStream) this.#inflow.consumeStream(stream, stream.holdsCredit ? length - size : consumed);
     if (size > 0 && !stream.discarding) {
       this.#handler.onData?.(stream, rest(view));
       this.#handler.onDataRange?.(stream, view.bytes, view.start, view.end);

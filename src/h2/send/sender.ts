@@ -2,16 +2,16 @@
 //
 // A stream with a queue is, by the item at its head, in one place: `#unopened`, `#unmetered`, ready in the scheduler,
 // or nowhere while its window is shut. Control frames are never queued, so they pass all of these.
-import { ConnectionError, StreamError } from '../errors.js';
 import type { SessionHandler } from '../handler.js';
 import type { Priorities } from '../priority/priorities.js';
-import { type Bytes, DEFAULT_WINDOW, ErrorCode, type Fields, MAX_WINDOW } from '../protocol.js';
+import { type Bytes, ErrorCode, type Fields } from '../protocol.js';
 import type { Settings } from '../settings.js';
 import { CLOSED, IDLE, isActive, SEND_END, SEND_HEADERS } from '../streams/state.js';
 import type { Stream } from '../streams/stream.js';
 import type { StreamTable } from '../streams/stream-table.js';
 import type { FrameWriter } from './frame-writer.js';
 import type { Framing, HeadersFraming, Outbound, QueuedData } from './outbound.js';
+import { SendWindows } from './send-windows.js';
 
 /** Output beyond this is not written ahead of being asked for. This is how back-pressure stops a stream. */
 const WRITE_AHEAD_BYTES = 64 * 1024;
@@ -19,7 +19,7 @@ const WRITE_AHEAD_BYTES = 64 * 1024;
 const BATCH_BYTES = 256 * 1024;
 
 export class Sender {
-  connectionWindow = DEFAULT_WINDOW;
+  readonly windows = new SendWindows();
   /** Streams whose first HEADERS waits for the peer's concurrency limit, in id order. */
   #unopened: Set<Stream> | undefined;
   /** Streams whose next frame is not subject to flow control. */
@@ -66,19 +66,17 @@ export class Sender {
   /** False if it had to be queued. */
   data(stream: Stream, bytes: Bytes, end: boolean, framing: Framing | undefined): boolean {
     const { length } = bytes;
-    const fits =
-      length <= Math.min(stream.sendWindow, this.connectionWindow, WRITE_AHEAD_BYTES - this.#writer.output.length);
+    const fits = length <= Math.min(this.windows.room(stream), WRITE_AHEAD_BYTES - this.#writer.output.length);
     const plain = framing === undefined && this.#handler.choosePadding === undefined;
     if (!fits || !plain || stream.queue !== undefined || this.#priorities.next() !== undefined) {
       return this.#enqueue(stream, { kind: 'data', bytes, offset: 0, end, framing });
     }
     const { maxFrameSize } = this.#remote;
+    this.windows.debit(stream, length);
     let from = 0;
     for (; length - from > maxFrameSize; from += maxFrameSize)
       this.#writer.data(stream.id, bytes, from, from + maxFrameSize, false);
     this.#writer.data(stream.id, bytes, from, length, end);
-    stream.sendWindow -= length;
-    this.connectionWindow -= length;
     if (end) this.#streams.advance(stream, SEND_END);
     this.#writer.announce();
     return true;
@@ -103,40 +101,27 @@ export class Sender {
     this.#unmetered?.delete(stream);
   }
 
-  // RFC 9113 §6.9.1
   growConnectionWindow(increment: number): void {
-    if (increment > MAX_WINDOW - this.connectionWindow) {
-      throw new ConnectionError(ErrorCode.FlowControl, 'the connection window would exceed 2^31-1');
-    }
-    const wasShut = this.connectionWindow <= 0;
-    this.connectionWindow += increment;
+    const wasShut = this.windows.connection <= 0;
+    this.windows.growConnection(increment);
     if (wasShut && this.#priorities.next() !== undefined) this.#writer.announce();
   }
 
-  // RFC 9113 §6.9.1
   growStreamWindow(stream: Stream, increment: number): void {
-    if (increment > MAX_WINDOW - stream.sendWindow) {
-      throw new StreamError(stream.id, ErrorCode.FlowControl, 'the window would exceed 2^31-1');
-    }
-    stream.sendWindow += increment;
+    this.windows.growStream(stream, increment);
     if (stream.queue !== undefined) this.#place(stream);
   }
 
   /** Pays for DATA that went around the queue. The windows may become negative. */
   overdraw(stream: Stream | undefined, bytes: number): void {
-    this.connectionWindow -= bytes;
-    if (stream === undefined) return;
-    stream.sendWindow -= bytes;
-    if (stream.queue !== undefined) this.#place(stream);
+    this.windows.overdraw(stream, bytes);
+    if (stream?.queue !== undefined) this.#place(stream);
   }
 
   /** Follows the peer's SETTINGS, which may have changed any stream's window, or the scheduler (RFC 9113 §6.9.2). */
   shiftWindows(delta: number): void {
     for (const stream of this.#streams.list()) {
-      if (delta > MAX_WINDOW - stream.sendWindow) {
-        throw new ConnectionError(ErrorCode.FlowControl, `the window of stream ${stream.id} would exceed 2^31-1`);
-      }
-      stream.sendWindow += delta;
+      this.windows.shiftStream(stream, delta);
       if (stream.queue !== undefined) this.#place(stream);
     }
   }
@@ -206,7 +191,7 @@ export class Sender {
 
   /** False if there was nothing to write. */
   #writeScheduled(): boolean {
-    const id = this.connectionWindow > 0 ? this.#priorities.next() : undefined;
+    const id = this.windows.connection > 0 ? this.#priorities.next() : undefined;
     if (id === undefined) return false;
     const stream = this.#streams.get(id) as Stream;
     const item = (stream.queue as Outbound[])[0] as QueuedData;
@@ -241,17 +226,16 @@ export class Sender {
   /** Returns what the frame cost in flow control. */
   #writeDataFrame(stream: Stream, item: QueuedData): number {
     const { bytes, offset, framing } = item;
-    const room = Math.max(0, Math.min(stream.sendWindow, this.connectionWindow, this.#remote.maxFrameSize));
+    const room = Math.min(this.windows.room(stream), this.#remote.maxFrameSize);
     // Padding that was asked for by name takes its room from the body, but never all of it.
     const bodyRoom = framing?.padLength === undefined ? room : Math.max(1, room - framing.padLength - 1);
     const length = Math.min(bytes.length - offset, bodyRoom, framing?.frameSize ?? BATCH_BYTES);
     const padLength = this.#writer.padding('DATA', stream.id, length, room, framing);
     const cost = padLength === undefined ? length : length + padLength + 1;
+    this.windows.debit(stream, cost);
     item.offset += length;
     const end = item.end && item.offset === bytes.length;
     this.#writer.data(stream.id, bytes, offset, item.offset, end, padLength);
-    stream.sendWindow -= cost;
-    this.connectionWindow -= cost;
     if (end) this.#streams.advance(stream, SEND_END);
     return cost;
   }

@@ -30,6 +30,8 @@ export class Stream<Context = unknown> {
   /** Set this on a request left waiting on purpose: the peer's reset then doesn't count towards `limits.resets`. */
   resetExpected = false;
 
+  /** @internal Its own credit goes back only through `consume`, even with `autoConsume` on. */
+  holdsCredit = false;
   /** @internal */
   stateCode: number;
   /** @internal */
