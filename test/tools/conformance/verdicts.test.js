@@ -20,7 +20,7 @@ const verdictOf = (result) => (result.verdict === 'fail' ? result.level : result
 const on = (type, action) => (frame, wire) => frame.type === type && !frame.ack && (action(frame, wire) ?? true);
 const twoAtOnce = (wire) => Promise.all([wire.request({}), wire.request({})]);
 const twoInTurn = async (wire) => [await wire.request({}), await wire.request({})];
-const hidingFailure = (work) => async (wire) => [await work(wire)].flat().map(() => 'whole');
+const hidingFailure = (work) => async (wire, reconnect) => [await work(wire, reconnect)].flat().map(() => 'whole');
 const retrying =
   (after, first, again = first) =>
   async (wire, reconnect) => {
@@ -230,6 +230,13 @@ const CASES = [
   ],
   ['window-update-0', 'just hangs up', { react: atFault((_, wire) => wire.leave()) }, 'SHOULD', /without GOAWAY/],
   ['window-update-0', 'fails the request, and goes on', { react: failingAtEnd }, 'MUST', /went on with the connection/],
+  [
+    'close-before-response',
+    'breaks a SHOULD by repeating a POST, and then a MUST by hiding its failure',
+    { work: hidingFailure(retrying('closed', POST)) },
+    'MUST',
+    /reported success/,
+  ],
   ['malformed-upper-case-name', 'resets the stream', { react: resetting(ErrorCode.Protocol) }, 'pass'],
   ['malformed-upper-case-name', 'escalates', { react: atFault((_, wire) => wire.leave(ErrorCode.Protocol)) }, 'pass'],
   ['malformed-upper-case-name', 'cancels', { react: resetting(ErrorCode.Cancel) }, 'SHOULD', /RST_STREAM\(CANCEL\)/],

@@ -7,7 +7,7 @@ import { alsoServing, BODY, serving, text } from '../scenarios/parts.js';
 import type { Attempt } from './attempts.js';
 import { firstLines } from './output.js';
 import { type Entry, framesFrom } from './recording.js';
-import { type Client, type Exit, type Run, type RunOptions, runClient } from './run.js';
+import { type Client, type ClientRun, type Exit, type RunOptions, runClient } from './run.js';
 
 const GRPC_TYPE = 'application/grpc';
 /** Long enough for requests that are made together to be seen together. */
@@ -45,13 +45,13 @@ export function reportsSuccess({ status, stderr }: Exit, { showsFailureBy }: Bas
   return status === 0 && !(showsFailureBy === 'standard error' && stderr.bytes > 0);
 }
 
-function whatIsPrinted({ stdout, attempts }: Run): Baseline['prints'] {
+function whatIsPrinted({ stdout, attempts }: ClientRun): Baseline['prints'] {
   const bodies = stdout.text.split(BODY).length - 1;
   if (bodies < attempts.length) return 'no bodies';
   return stdout.bytes === attempts.length * BODY.length ? 'bodies' : 'bodies and more';
 }
 
-function findProblem(run: Run, secure: boolean): string | undefined {
+function findProblem(run: ClientRun, secure: boolean): string | undefined {
   if (run.acceptedConnections === 0) return 'it never connected. Have it fetch {url}, with no proxy';
   if (run.http1Answers > 0 || run.connections.some(beganAsHttp1)) {
     const cure = secure ? 'Have it offer h2 in ALPN' : 'Have it use HTTP/2 with prior knowledge, or add --tls';
@@ -75,7 +75,7 @@ function beganAsHttp1(entries: readonly Entry[]): boolean {
   return usesStream1('server') && !usesStream1('client');
 }
 
-function explain(problem: string, { stderr, serverLog }: Run): string {
+function explain(problem: string, { stderr, serverLog }: ClientRun): string {
   return [
     `The command cannot be tested. With a server that behaves, ${problem}.`,
     ...firstLines(stderr).map((line) => `  client: ${line}`),

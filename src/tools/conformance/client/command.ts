@@ -1,7 +1,9 @@
 // A command line as a client. No shell reads it, and nothing that it starts outlives it.
-import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
+import { type ChildProcess, type ChildProcessByStdio, spawn, spawnSync } from 'node:child_process';
+import type { Readable } from 'node:stream';
 import { fileErrorReason } from '../../../text/file-error.js';
 import { UserError } from '../../../text/user-error.js';
+import { batchArguments, findBatchFile } from './batch-file.js';
 import { capture } from './output.js';
 import type { Client, Exit } from './run.js';
 
@@ -26,8 +28,7 @@ export function commandClient(words: readonly string[], cacert: string | undefin
 
 function runProgram(program: string, args: string[], stop: AbortSignal): Promise<Exit> {
   return new Promise((resolve, reject) => {
-    // Detached, it leads a process group, which can be killed as one.
-    const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'], detached: !ON_WINDOWS });
+    const child = start(program, args);
     const [stdout, stderr] = [capture(child.stdout), capture(child.stderr)];
     const kill = (): void => killTree(child);
     stop.addEventListener('abort', kill);
@@ -54,6 +55,18 @@ function runProgram(program: string, args: string[], stop: AbortSignal): Promise
     child.on('close', (status, signal) =>
       resolve({ status: status ?? `${signal}`, stdout: stdout(), stderr: stderr() }),
     );
+  });
+}
+
+function start(program: string, args: string[]): ChildProcessByStdio<null, Readable, Readable> {
+  const batchFile = ON_WINDOWS ? findBatchFile(program, process.env) : undefined;
+  const [file, words] =
+    batchFile === undefined ? [program, args] : [process.env.COMSPEC ?? 'cmd.exe', batchArguments(batchFile, args)];
+  return spawn(file, words, {
+    stdio: ['ignore', 'pipe', 'pipe'],
+    // Detached, it leads a process group, which can be killed as one.
+    detached: !ON_WINDOWS,
+    windowsVerbatimArguments: batchFile !== undefined,
   });
 }
 

@@ -10,7 +10,7 @@ import {
   type Finding,
 } from './finding.js';
 import { framesFrom } from './recording.js';
-import type { Run } from './run.js';
+import type { ClientRun } from './run.js';
 
 /** RFC 9113 §5.4: these can always stand in for a more specific code. */
 const GENERIC_CODES: readonly number[] = [ErrorCode.Protocol, ErrorCode.Internal];
@@ -34,7 +34,7 @@ export function checkError({ scope, code }: ExpectedError, { run, succeeded }: E
   return { reason: `it closed the connection without GOAWAY(${errorCodeName(code)})`, level: 'SHOULD' };
 }
 
-function resets(scope: ExpectedError['scope'], { connections }: Run): Complaint[] {
+function resets(scope: ExpectedError['scope'], { connections }: ClientRun): Complaint[] {
   if (scope === 'connection') return [];
   const parity = scope === 'stream' ? 1 : 0;
   return framesFrom('client', 'RST_STREAM', connections.flat()).filter(({ streamId }) => streamId % 2 === parity);

@@ -6,7 +6,7 @@ import type { Finding } from './finding.js';
 import { whyNotJudged } from './needs.js';
 import { OUTCOMES } from './outcomes.js';
 import { RULES } from './rules.js';
-import type { Run } from './run.js';
+import type { ClientRun } from './run.js';
 
 export type Judgement =
   | { readonly verdict: 'pass' }
@@ -14,7 +14,7 @@ export type Judgement =
   /** The level is that of the rule that was broken, which may not be the scenario's. */
   | { readonly verdict: 'fail'; readonly reason: string; readonly level: Level };
 
-export function judge(scenario: Scenario, run: Run, baseline: Baseline): Judgement {
+export function judge(scenario: Scenario, run: ClientRun, baseline: Baseline): Judgement {
   const mishap = findMishap(run);
   const excuse = mishap === undefined ? whyNotJudged(scenario.expectation, run) : undefined;
   if (excuse !== undefined) return { verdict: 'not-applicable', reason: excuse };
@@ -32,7 +32,7 @@ export function judge(scenario: Scenario, run: Run, baseline: Baseline): Judgeme
 }
 
 /** What is wrong in any scenario. */
-function findMishap({ stopped, status, attempts, acceptedConnections }: Run): Finding | undefined {
+function findMishap({ stopped, status, attempts, acceptedConnections }: ClientRun): Finding | undefined {
   if (stopped !== undefined) return { reason: `${stopped} (requests sent: ${attempts.length})` };
   if (typeof status === 'string') return { reason: `it died of ${status}`, level: 'MUST' };
   return acceptedConnections === 0 ? { reason: 'it never connected', level: 'MUST' } : undefined;

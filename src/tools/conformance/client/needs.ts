@@ -5,13 +5,13 @@ import type { Expectation, Need } from '../scenarios/scenario.js';
 import type { Baseline } from './baseline.js';
 import { answeredProbe, connectionErrors, declinedPush } from './finding.js';
 import { type Entry, framesFrom } from './recording.js';
-import type { Run } from './run.js';
+import type { ClientRun } from './run.js';
 import { blocksAfterEmptyTable, clientSettings, followWindows } from './settings.js';
 
 interface Test {
   /** What the baseline shows, so that no run is needed. */
   readonly could?: (baseline: Baseline) => boolean;
-  readonly did?: (run: Run) => boolean;
+  readonly did?: (run: ClientRun) => boolean;
   readonly otherwise: string;
 }
 
@@ -77,7 +77,7 @@ export function whyNotRun({ needs, grpc }: Expectation, baseline: Baseline): str
   return needs !== undefined && TESTS[needs].could?.(baseline) === false ? TESTS[needs].otherwise : undefined;
 }
 
-export function whyNotJudged({ needs }: Expectation, run: Run): string | undefined {
+export function whyNotJudged({ needs }: Expectation, run: ClientRun): string | undefined {
   return needs !== undefined && TESTS[needs].did?.(run) === false ? TESTS[needs].otherwise : undefined;
 }
 
@@ -91,7 +91,7 @@ function staysAfterCancelling(entries: readonly Entry[]): boolean {
 }
 
 /** It objected to what followed the response, or read past that with no upload given up. */
-function readsOnAfterResponse(run: Run): boolean {
+function readsOnAfterResponse(run: ClientRun): boolean {
   const resets = framesFrom('client', 'RST_STREAM', run.connections.flat());
   const objected = resets.some(({ code }) => code !== ErrorCode.NoError && code !== ErrorCode.Cancel);
   return objected || connectionErrors(run).length > 0 || (resets.length === 0 && answeredProbe(run));

@@ -42,7 +42,7 @@ export interface RunOptions {
   readonly tls?: TlsConfig;
 }
 
-export interface Run extends Exit {
+export interface ClientRun extends Exit {
   /** Why the client had to be stopped, if it had. */
   readonly stopped: string | undefined;
   readonly durationMs: number;
@@ -61,12 +61,12 @@ export async function runClient(
   scenario: string,
   config: MockConfig,
   options: RunOptions,
-): Promise<Run> {
+): Promise<ClientRun> {
   const stopper = new AbortController();
-  const stage = new Stage({ ...loadConfig(objectSource(config)).config, tls: options.tls }, () =>
+  const recorder = new RecordingServer({ ...loadConfig(objectSource(config)).config, tls: options.tls }, () =>
     stopper.abort('it exchanged too many frames to record'),
   );
-  const listener = await listen(HOST, 0, stage.log, (socket) => stage.accept(socket));
+  const listener = await listen(HOST, 0, recorder.log, (socket) => recorder.accept(socket));
   const { port } = listener;
   const target = { url: `${localUrl(options.tls !== undefined, HOST, port)}/`, host: HOST, port, scenario };
   const timer = setTimeout(
@@ -77,16 +77,16 @@ export async function runClient(
   try {
     const exit = await client(target, stopper.signal);
     const ending = { stopped: stopper.signal.reason as string | undefined, durationMs: performance.now() - startMs };
-    return { ...exit, ...ending, ...(await stage.findings()) };
+    return { ...exit, ...ending, ...(await recorder.findings()) };
   } finally {
     clearTimeout(timer);
     listener.close();
-    stage.server.destroy();
+    recorder.server.destroy();
   }
 }
 
 /** A server that keeps a record of all that reaches it. */
-class Stage {
+class RecordingServer {
   readonly server: Server;
   readonly log: Log = { warn: (line) => this.#note(line), error: (line) => this.#note(line) };
   readonly #recording: Recording;
@@ -122,7 +122,7 @@ class Stage {
   }
 
   /** For when the client has gone. */
-  async findings(): Promise<Omit<Run, keyof Exit | 'stopped' | 'durationMs'>> {
+  async findings(): Promise<Omit<ClientRun, keyof Exit | 'stopped' | 'durationMs'>> {
     const closings = Promise.allSettled([...this.#sockets].map((socket) => once(socket, 'close')));
     await Promise.race([closings, sleep(LAST_WORDS_MS, undefined, { ref: false })]);
     const { connections } = this.#recording;

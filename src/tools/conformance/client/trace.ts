@@ -1,13 +1,13 @@
 // A run's frames as lines of text, escaped and bounded.
 import { describeFrame } from '../../../net/trace/describe-frame.js';
 import type { Entry } from './recording.js';
-import type { Run } from './run.js';
+import type { ClientRun } from './run.js';
 
 const MAX_LINE = 200;
 const FIRST_LINES = 30;
 const LAST_LINES = 70;
 
-export function traceOf({ connections }: Run): string[] {
+export function traceOf({ connections }: ClientRun): string[] {
   const all = connections.flatMap((entries, index) => entries.map((entry) => ({ entry, connection: index + 1 })));
   all.sort((a, b) => a.entry.atMs - b.entry.atMs);
   const lines = (part: typeof all): string[] => part.map(({ entry, connection }) => describeEntry(entry, connection));
