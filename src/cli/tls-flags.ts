@@ -1,7 +1,7 @@
 // The flags of every command that connects to a server over TLS.
 import { readFileSync } from 'node:fs';
 import { type ClientTls, secureContextOf } from '../net/connect.js';
-import { toUtf8 } from '../text/decode.js';
+import { decodePem } from '../net/tls/pem.js';
 import { fileErrorReason } from '../text/file-error.js';
 import { UserError } from '../text/user-error.js';
 
@@ -58,7 +58,13 @@ export function readFlagFile(flag: string, path: string): Buffer {
 }
 
 function readPem(flag: string, path: string, label: 'CERTIFICATE' | 'PRIVATE KEY'): string {
-  const pem = toUtf8(readFlagFile(flag, path)).toString();
+  const bytes = readFlagFile(flag, path);
+  let pem: string;
+  try {
+    pem = decodePem(bytes);
+  } catch (error) {
+    throw new UserError(`${flag} ${path}: ${(error as Error).message}`);
+  }
   if (pem.includes(`${label}-----`)) return pem;
   const cure = flag === '--cert' && label === 'PRIVATE KEY' ? 'Add --key FILE.' : 'Name one that does.';
   throw new UserError(`${flag} ${path}: this file holds no PEM ${label.toLowerCase()}. ${cure}`);

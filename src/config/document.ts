@@ -1,10 +1,10 @@
 // Parses JSON as people write it, with comments and trailing commas, and keeps the position of every value.
-import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import type { Node, ParseError } from 'jsonc-parser';
-import { toUtf8 } from '../text/decode.js';
+import { decodeText, EncodingError } from '../text/decode.js';
+import { LineIndex, type Position } from '../text/position.js';
 import { parsePlainJson } from './plain-json.js';
-import { ConfigError, formatPath, type Path, type Position, type Problem, quote } from './problem.js';
+import { ConfigError, formatPath, type Path, type Problem, quote } from './problem.js';
 
 type Jsonc = typeof import('jsonc-parser');
 
@@ -37,20 +37,29 @@ const SYNTAX_ADVICE: Readonly<Record<string, string>> = {
 
 /** Throws a `ConfigError`, which lists `files`, unless the bytes hold one JSON value. */
 export function parseDocument(bytes: Buffer, file: string, files: readonly string[]): Document {
-  const utf8 = toUtf8(bytes);
-  const value = isUtf8(utf8) ? parsePlainJson(utf8.toString(), MAX_DEPTH) : undefined;
-  if (value === undefined) return parseWithPositions(utf8, file, files);
+  let text: string;
+  try {
+    text = decodeText(bytes, file);
+  } catch (error) {
+    if (!(error instanceof EncodingError)) throw error;
+    throw new ConfigError(
+      [{ severity: 'error', file, ...error.position, key: '', message: EncodingError.ADVICE }],
+      files,
+    );
+  }
+  const value = parsePlainJson(text, MAX_DEPTH);
+  if (value === undefined) return parseWithPositions(text, file, files);
   let positioned: Document | undefined;
   const locate: Document['locate'] = (path, part) => {
-    positioned ??= parseWithPositions(utf8, file, files);
+    positioned ??= parseWithPositions(text, file, files);
     return positioned.locate(path, part);
   };
   return { value, problems: [], locate };
 }
 
-function parseWithPositions(utf8: Buffer, file: string, files: readonly string[]): Document {
-  const parser = new Parser(utf8.toString(), file);
-  const root = isUtf8(utf8) ? parser.parse() : parser.refuseEncoding(utf8);
+function parseWithPositions(text: string, file: string, files: readonly string[]): Document {
+  const parser = new Parser(text, file);
+  const root = parser.parse();
   if (root === undefined) throw new ConfigError(parser.problems, files);
   return {
     value: parser.toValue(root),
@@ -64,7 +73,7 @@ class Parser {
   readonly #jsonc: Jsonc = createRequire(import.meta.url)('jsonc-parser');
   readonly #text: string;
   readonly #file: string;
-  #lineStarts: number[] | undefined;
+  #lines: LineIndex | undefined;
 
   constructor(text: string, file: string) {
     this.#text = text;
@@ -86,17 +95,6 @@ class Parser {
     return errors.length === 0 ? root : undefined;
   }
 
-  refuseEncoding(bytes: Buffer): undefined {
-    const repaired = Buffer.from(this.#text);
-    const firstBad = bytes.findIndex((byte, index) => byte !== repaired[index]);
-    const offset = this.#text.indexOf('\ufffd', Math.max(bytes.toString('utf8', 0, firstBad).length - 1, 0));
-    return this.#error(
-      offset,
-      [],
-      'this character is not in UTF-8, and its code page is unknown. Save the file as UTF-8.',
-    );
-  }
-
   toValue(node: Node): unknown {
     const { type, children = [] } = node;
     if (type === 'array') return children.map((child) => this.toValue(child));
@@ -111,10 +109,8 @@ class Parser {
   }
 
   positionOf(offset: number): Position {
-    this.#lineStarts ??= [0, ...Array.from(this.#text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length)];
-    let line = 0;
-    for (let stride = 2 ** 28; stride >= 1; stride /= 2) if (this.#lineStarts[line + stride] <= offset) line += stride;
-    return { line: line + 1, column: offset - this.#lineStarts[line] + 1 };
+    this.#lines ??= new LineIndex(this.#text);
+    return this.#lines.positionOf(offset);
   }
 
   #duplicate(object: Node, key: Node): void {

@@ -2,6 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileErrorReason } from '../text/file-error.js';
 import { UserError } from '../text/user-error.js';
+import { checkBodySize } from './body-limit.js';
 import { quote } from './problem.js';
 
 const MAX_PATH_LENGTH = 4096;
@@ -38,8 +39,10 @@ export class FileFinder {
   read(path: string): Buffer {
     this.#used.add(path);
     try {
+      checkBodySize(statSync(path).size, `the file ${quote(path)}`);
       return readFileSync(path);
     } catch (error) {
+      if (error instanceof UserError) throw error;
       throw new UserError(`${quote(path)} cannot be read: ${fileErrorReason(error)}.`);
     }
   }

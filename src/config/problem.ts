@@ -1,14 +1,9 @@
 import { escapeInJson } from '../text/json-escape.js';
+import type { Position } from '../text/position.js';
 import { UserError } from '../text/user-error.js';
 
 /** The keys and indexes that lead to a value. */
 export type Path = readonly (string | number)[];
-
-/** Both count from 1. */
-export interface Position {
-  readonly line: number;
-  readonly column: number;
-}
 
 /** Where something is in a config. One that was given as an object has only keys. */
 export interface Location extends Partial<Position> {

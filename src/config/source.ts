@@ -2,8 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { fileErrorReason } from '../text/file-error.js';
+import type { Position } from '../text/position.js';
 import { parseDocument } from './document.js';
-import { ConfigError, type Path, type Position, type Problem } from './problem.js';
+import { ConfigError, type Path, type Problem } from './problem.js';
 
 export interface Source {
   /** Plain JSON, shared with no caller. */

@@ -1,8 +1,34 @@
-// Text files as editors and shells save them.
+// Text files as editors and shells save them. Every text file that a user names is read through here.
+import { isUtf8 } from 'node:buffer';
+import { LineIndex, type Position } from './position.js';
+import { UserError } from './user-error.js';
 
 const UTF8_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
 
+/** A file in a legacy code page. Which one cannot be told, and a guess would misread it silently. */
+export class EncodingError extends UserError {
+  static readonly ADVICE = 'this character is not in UTF-8, and its code page is unknown. Save the file as UTF-8.';
+  readonly position: Position;
+
+  constructor(name: string, position: Position) {
+    super(`${name}:${position.line}:${position.column}: ${EncodingError.ADVICE}`);
+    this.position = position;
+  }
+}
+
+/** The text of a file in UTF-8, UTF-16 or UTF-32. Throws an `EncodingError`, which calls the file `name`. */
+export function decodeText(bytes: Buffer, name: string): string {
+  const utf8 = toUtf8(bytes);
+  const text = utf8.toString();
+  if (isUtf8(utf8)) return text;
+  const repaired = Buffer.from(text);
+  const firstBad = utf8.findIndex((byte, index) => byte !== repaired[index]);
+  const offset = text.indexOf('\ufffd', utf8.toString('utf8', 0, firstBad < 0 ? undefined : firstBad).length - 1);
+  throw new EncodingError(name, new LineIndex(text).positionOf(offset));
+}
+
 /**
+ * For a language whose strings are bytes, such as Lua, where any byte is legal.
  * Converts UTF-16 and UTF-32 to UTF-8, and drops a byte-order mark. Other bytes are left as they are.
  * Without a mark, the zeros around a first character in ASCII tell the encoding (RFC 4627 §3).
  */

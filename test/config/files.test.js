@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
-import { createPrivateKey } from 'node:crypto';
-import { mkdirSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { createPrivateKey, X509Certificate } from 'node:crypto';
+import { mkdirSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { ca, client, server } from '../support/certificates.js';
@@ -48,6 +49,33 @@ test('a payload that looks like a missing file is sent, warned of and watched', 
   }
 });
 
+test('a missing payload file is warned of though its path has spaces', () => {
+  for (const text of ['my data/user.json', 'user list.json', 'C:\\My Files\\a (2).xml', './my bodies/user']) {
+    assert.match(loadBody(text).warnings[0]?.message ?? '', /there is no file at/, text);
+  }
+});
+
+test('a template file is text in any encoding, and other bytes stay as they are', () => {
+  const literalsOf = (content) => {
+    const payload = { 'msg-payload': save('t.json', content), placeholder: '$V' };
+    return loadReply({ payload: { ...payload, arguments: [{ 'type-of-value': 'RandomHex' }] } }).reply.body.literals;
+  };
+  const utf16 = Buffer.from('\ufeff"é$V"', 'utf16le');
+  for (const content of ['\ufeff"é$V"', utf16, utf16.subarray(2), Buffer.from(utf16).swap16()]) {
+    assert.deepEqual(literalsOf(content), ['"\xc3\xa9', '"']);
+  }
+  assert.deepEqual(literalsOf(Buffer.from('\n\0\xe9$V\xff', 'latin1')), ['\n\0\xe9', '\xff']);
+});
+
+test('a body that the process cannot hold is refused', () => {
+  const path = save('huge.bin', '');
+  truncateSync(path, 600 * 2 ** 20);
+  assert.match(refusal(() => loadBody(path))[0], /msg-payload: the file ".*" is 600 MiB, and this process can hold/);
+  const config = { Service: [service('s', [], [{ 'generated-payload': { bytes: 2 ** 28 } }])] };
+  const args = ['--max-old-space-size=256', 'dist/cli.js', 'check', save('big.json', JSON.stringify(config))];
+  assert.match(spawnSync(process.execPath, args).stderr.toString(), /bytes: this body is 256 MiB.*max-old-space-size/);
+});
+
 test('a script keeps its source, name, folder and location', () => {
   mkdirSync(join(folder, 'lua'));
   save('lua/a.lua', Buffer.from(`\ufeff${LUA} -- é`, 'utf16le'));
@@ -91,7 +119,13 @@ const locked = createPrivateKey(server.key).export({
   passphrase: 'x',
 });
 
+const derKey = createPrivateKey(server.key).export({ type: 'pkcs8', format: 'der' });
+const pkcs12 = Buffer.from('308204080201033082' + '03be06092a864886f70d010701a08203af', 'hex');
+
 for (const [config, expected] of [
+  [{ ...TLS, 'cert-file': save('a.der', new X509Certificate(server.cert).raw) }, /^cert-file: this file is DER/],
+  [{ ...TLS, 'private-key-file': save('key.der', derKey) }, /^private-key-file: this file is DER/],
+  [{ ...TLS, 'cert-file': save('a.p12', pkcs12) }, /^cert-file: this is a PKCS#12 file.*openssl pkcs12/],
   [{ 'cert-file': server.certFile }, /^cert-file: .*Add "private-key-file"/],
   [{ 'private-key-file': server.keyFile }, /^private-key-file: .*Add "cert-file"/],
   [{ ...TLS, mTLS: true }, /^mTLS: .*Add "caCert-file"/],

@@ -1,7 +1,7 @@
 import { ErrorCode } from '../../h2/protocol.js';
 import { cleanFieldValue, isFieldName } from '../../http/field-syntax.js';
 import { isConnectionSpecific } from '../../http/message.js';
-import { toOctets } from '../../text/octets.js';
+import { checkBodySize } from '../body-limit.js';
 import type { ReplyConfig, RuleConfig, TemplateConfig } from '../config.js';
 import type { ConnectionFaults, Lateness, ReplyFaults, Step } from '../faults.js';
 import type { MockConfig, MockResponse } from '../mock-config.js';
@@ -65,7 +65,13 @@ export function generatedBody(
   place: Place,
 ): TemplateConfig {
   const prefix = hexOf(hex, place.at('prefix-hex'));
-  return { literals: [prefix + ''.padEnd(bytes, toOctets(fill || '\0'))], arguments: [] };
+  const body = place.at('bytes').attempt(() => {
+    checkBodySize(bytes, 'this body');
+    const whole = Buffer.alloc(prefix.length + bytes).fill(fill || '\0', prefix.length);
+    whole.write(prefix, 'latin1');
+    return whole.toString('latin1');
+  });
+  return { literals: [body ?? ''], arguments: [] };
 }
 
 /** Checks what a service's responses ask of each other, and keeps those with `times` out of the draw by weight. */

@@ -5,10 +5,8 @@ import type { MockArgument, MockHeader, MockPayload, MockTemplate } from '../moc
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
 import type { Filled } from '../schema-check.js';
+import { bodyText } from './payload.js';
 import { checkedPointer, checkedRegex, checkedRequestHeader } from './syntax.js';
-
-const LOOKS_LIKE_FILE =
-  /^(?:\.{1,2}[/\\][^\s"<{]+|(?:[a-z]:)?[^\s"<{:?]+\.(?:json|xml|txt|html?|csv|ya?ml|bin|dat|pb|gz|png|jpe?g|pdf))$/i;
 
 export function normaliseBody(payload: MockPayload | undefined, place: Place): TemplateConfig {
   if (payload === undefined) return { literals: [''], arguments: [] };
@@ -16,17 +14,6 @@ export function normaliseBody(payload: MockPayload | undefined, place: Place): T
   const template = normaliseTemplate(body ?? '', payload, place);
   if (body !== undefined) checkCount(template, payload, place, 'msg-payload');
   return template;
-}
-
-/** Undefined if it names a file that cannot be read. */
-function bodyText({ 'msg-payload': text, placeholder }: MockPayload, place: Place): Octets | undefined {
-  const { files } = place.report;
-  const path = files.find(text);
-  if (path !== undefined) return place.attempt(() => files.read(path).toString('latin1'));
-  if (text.length < 256 && LOOKS_LIKE_FILE.test(text) && !(placeholder && text.includes(placeholder))) {
-    place.warn(`${files.miss(text)} The text itself will be the body; if a file was meant, correct the path.`);
-  }
-  return toOctets(text);
 }
 
 /** Undefined for a header that is not to be sent. */

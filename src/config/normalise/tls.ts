@@ -1,6 +1,6 @@
 // Reads the certificates, and finds at load whatever would otherwise fail on listening or in a handshake.
 import type { KeyObject, X509Certificate } from 'node:crypto';
-import { toUtf8 } from '../../text/decode.js';
+import { decodePem } from '../../net/tls/pem.js';
 import type { TlsConfig } from '../config.js';
 import type { MockConfig } from '../mock-config.js';
 import type { Place } from '../place.js';
@@ -51,7 +51,7 @@ function readPem(config: TlsKeys, key: FileKey, parent: Place): string | undefin
   const place = parent.at(key);
   const { files } = place.report;
   const path = files.find(config[key]);
-  if (path !== undefined) return place.attempt(() => toUtf8(files.read(path)).toString());
+  if (path !== undefined) return place.attempt(() => decodePem(files.read(path)));
   // The value is not repeated if it is itself PEM, which may be a secret.
   const isInline = config[key].includes('-----BEGIN');
   place.error(
@@ -65,7 +65,7 @@ function parseCertificates(pem: string, place: Place): X509Certificate | undefin
   const crypto = process.getBuiltinModule('node:crypto');
   const blocks = pem.match(CERTIFICATE) ?? [];
   if (blocks.length === 0) {
-    place.error('this file holds no PEM certificate. Name one that does; "openssl x509 -inform der" converts DER.');
+    place.error('this file holds no PEM certificate. Name one that does.');
   }
   try {
     return blocks.map((block) => new crypto.X509Certificate(block)).at(0);
@@ -83,7 +83,7 @@ function parseKey(pem: string, place: Place): KeyObject | undefined {
     place.error(
       pem.includes('ENCRYPTED')
         ? 'this key has a passphrase. Remove it with "openssl pkey -in KEY -out PLAIN".'
-        : 'this file holds no readable PEM private key. Name one that does; "openssl pkey -inform der" converts DER.',
+        : 'this file holds no readable PEM private key. Name one that does.',
     );
     return undefined;
   }
