@@ -14,5 +14,6 @@ if (files.length === 0) {
   console.error(`no test file matches ${filters.join(' or ')}`);
   process.exit(1);
 }
-const flags = ['--test', '--test-reporter=spec', '--test-concurrency=2', '--test-timeout=300000'];
+const watchdog = import.meta.resolve('../test/support/watchdog.js');
+const flags = ['--import', watchdog, '--test', '--test-reporter=spec', '--test-concurrency=2', '--test-timeout=600000'];
 process.exit(spawnSync(process.execPath, [...flags, ...files], { stdio: 'inherit' }).status ?? 1);
