@@ -4,6 +4,7 @@ import { connect as connectTcp, isIP, type Socket } from 'node:net';
 import type { SecureContext, TLSSocket } from 'node:tls';
 import { sharedRead } from './direct-io.js';
 import { socketErrorReason } from './socket-error.js';
+import { serverIdentity } from './tls/server-identity.js';
 
 /** Plain data, so that it can be sent to a worker. Certificates and keys are PEM. */
 export interface ClientTls {
@@ -131,15 +132,12 @@ class Dial implements Connecting {
     const { port, socketPath: path, tls, alpn, serverName = this.#destination.host } = this.#destination;
     const options = { host, port, path, onread: sharedRead((bytes) => this.#handler?.onData(bytes)) };
     if (tls === undefined) return connectTcp(options);
-    const { connect: connectTls, checkServerIdentity } = process.getBuiltinModule('node:tls');
-    return connectTls({
+    return process.getBuiltinModule('node:tls').connect({
       ...options,
+      ...serverIdentity(serverName),
       secureContext: secureContextOf(tls),
       rejectUnauthorized: !tls.insecure,
       ALPNProtocols: alpn && [...alpn],
-      // RFC 6066 §3 allows no address in SNI, and no final dot.
-      servername: isIP(serverName) ? undefined : serverName.replace(/\.$/, ''),
-      checkServerIdentity: (_, certificate) => checkServerIdentity(serverName, certificate),
     });
   }
 

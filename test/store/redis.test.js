@@ -1,8 +1,15 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { test } from 'node:test';
+import { createServer as createTlsServer } from 'node:tls';
 import { openStore } from '../../dist/store/open.js';
+import { ca, server as identity } from '../support/certificates.js';
+import { CLI, folderWith, spawnProgram } from '../support/mock.js';
 import { needs } from '../support/programs.js';
 import { startRedis } from '../support/redis.js';
+import { freePort, listen } from '../support/sockets.js';
 import { eventually, inProcess, inThread, outcome } from './actors.js';
 
 const REDIS = needs('redis-server');
@@ -70,6 +77,66 @@ test('what Redis refuses is reported, never with the password', REDIS, async (t)
   const store = as('right', guarded);
   assert.throws(() => store.set('a', 'b'), /refused the call: OOM/);
   assert.equal(store.get('a'), undefined);
+});
+
+const relayTo = (port, socket) => socket.pipe(connect(port, '127.0.0.1').on('error', () => {})).pipe(socket);
+
+/** A store call blocks its thread, so it runs in another process than the relay in front of Redis. */
+function runScript(t, store, source, env) {
+  const cwd = folderWith({
+    'mock.json': { port: 0, store, Service: [] },
+    'main.lua': `start_server("mock.json") ${source} os.exit(0)`,
+  });
+  const program = spawnProgram(process.execPath, [CLI, '--script=main.lua'], { cwd, env: { ...process.env, ...env } });
+  t.after(() => program.child.kill());
+  return program;
+}
+
+test('after a failover, writes go to the new primary and none fails', needs('redis-server', 'redis-cli'), async (t) => {
+  const [old, promoted] = [await server(t), await server(t)];
+  const ask = ({ port }, ...command) => execFileSync('redis-cli', ['-p', `${port}`, ...command], { encoding: 'utf8' });
+  let primary = old;
+  const front = await listen(
+    t,
+    createServer((socket) => relayTo(primary.port, socket)),
+  );
+  const source = `store_value("old", "yes") print("ready")
+    repeat increment_value("n") sleep_for_ms(5) until not get_value("old")`;
+  const program = runScript(t, `redis://${front.authority}`, source);
+  await program.printed('stdout', /ready/);
+  primary = promoted;
+  ask(old, 'REPLICAOF', '127.0.0.1', `${await freePort()}`);
+  const { status, stderr } = await program.exited;
+  assert.deepEqual([status, stderr, ask(promoted, 'GET', 'n')], [0, '', '1\n']);
+});
+
+test('a server that stays a replica is reported', REDIS, async (t) => {
+  const store = open(t, (await server(t, '--replicaof', '127.0.0.1', `${await freePort()}`)).url);
+  assert.throws(() => store.set('a', 'b'), /refused the call: READONLY/);
+});
+
+test('rediss:// names its server by SNI', REDIS, async (t) => {
+  const redis = await server(t);
+  const names = [];
+  const front = await listen(
+    t,
+    createTlsServer(identity, (socket) => names.push(socket.servername) && relayTo(redis.port, socket)),
+  );
+  const source = 'store_value("a", "b") print(get_value("a"))';
+  const { stdout } = await runScript(t, `rediss://localhost:${front.port}`, source, {
+    NODE_EXTRA_CA_CERTS: ca.certFile,
+  }).exited;
+  assert.match(stdout, /^b$/m);
+  assert.deepEqual([...new Set(names)], ['localhost']);
+});
+
+test('a user who may run only the documented commands can do everything', REDIS, async (t) => {
+  const manual = readFileSync(new URL('../../docs/store.md', import.meta.url), 'utf8');
+  const commands = /The commands used are (.*?)\./s.exec(manual)[1].match(/[A-Z]{3,}/g);
+  const { port } = await server(t, '--user', 'mock', 'on', '>pw', '~*', ...commands.map((name) => `+${name}`));
+  const store = open(t, `redis://mock:pw@127.0.0.1:${port}/3`);
+  store.set('a', '1', 60_000);
+  assert.deepEqual([store.increment('b', 2, 60_000), store.get('a'), store.delete('b')], [2, '1', '2']);
 });
 
 test('a malformed URL is refused without being repeated', () => {

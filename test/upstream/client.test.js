@@ -157,6 +157,14 @@ test('TLS sends SNI for a name and none for an address, and checks the certifica
   assert.match((await ask(upstream, await h1Server(t), { scheme })).failure, /does not speak TLS/);
 });
 
+test('an IPv6 address is checked against the addresses in the certificate', async (t) => {
+  const server = await tlsServer(t);
+  const upstream = client(t, { tls: { ca } });
+  const as = (authority) => ask(upstream, { authority }, { scheme: 'https', connectTo: server.authority });
+  for (const authority of ['[::1]', '[0:0::1]']) assert.equal((await seen(as(authority))).servername, false);
+  for (const authority of ['[::2]', '127.0.0.2']) assert.match((await as(authority)).failure, /for another name/);
+});
+
 test('mutual TLS needs the client certificate', async (t) => {
   const server = await tlsServer(t, { ca, requestCert: true });
   const { cert, key } = certificates.client;

@@ -59,6 +59,10 @@ const USE_GET = 'To see the frames of a request, use h2mock get -v.';
 const REFUSED: ReadonlyMap<string, string> = new Map([
   ['--timing-script-file', 'Use --rps with -i.'],
   ['--ktls', 'Node cannot hand TLS to the kernel. Leave it out.'],
+  ['--histogram', 'The report always plots the percentiles.'],
+  ['--output-file', 'Use --json, and --log-file for each request.'],
+  ['--tls-session-file', 'Every connection makes a full handshake. Leave it out.'],
+  ['--h3', NO_QUIC],
   ['--qlog-file-base', NO_QUIC],
   ['--no-udp-gso', NO_QUIC],
   ['--max-udp-payload-size', NO_QUIC],

@@ -26,8 +26,16 @@ export async function readTarget(flags: Flags): Promise<Target> {
   if (uris.length === 0) {
     throw usageError(COMMAND, file === undefined ? 'Name a URI to request.' : `-i ${file}: it has no URI.`);
   }
-  const first = base === undefined || base.startsWith(UNIX) ? uris[0] : base;
-  return { origin: parseUrl(first), paths: uris.map(pathOf) };
+  const hasBase = base !== undefined && !base.startsWith(UNIX);
+  const origin = parseUrl(hasBase ? base : uris[0]);
+  const stray = hasBase ? undefined : uris.find((uri) => URL.canParse(uri) && new URL(uri).origin !== origin.origin);
+  if (stray !== undefined) {
+    process.stderr.write(
+      `warning: every request goes to ${origin.origin}, the origin of the first URI. ` +
+        `Of ${JSON.stringify(stray)} and any others, only the path is used.\n`,
+    );
+  }
+  return { origin, paths: uris.map(pathOf) };
 }
 
 export function readAddress(

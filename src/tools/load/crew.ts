@@ -59,6 +59,7 @@ export class Crew implements Runner, Surroundings {
       this.#startedAt = performance.now();
       this.#beginMeasuring();
       if (durationMs !== undefined) this.endsAt = this.#startedAt + warmUpMs + durationMs;
+      if (this.log) this.log.warmingUp = warmUpMs > 0;
       if (warmUpMs > 0) this.#timers.push(setTimeout(() => this.#endWarmUp(), warmUpMs));
       const tenth = Math.min(...Object.values(timeouts)) / 10;
       const patrolMs = Math.max(FASTEST_PATROL_MS, Math.min(tenth, SLOWEST_PATROL_MS));
@@ -110,6 +111,7 @@ export class Crew implements Runner, Surroundings {
   #endWarmUp(): void {
     for (const client of this.#clients) client.countBytesSent();
     this.tally.forgetRequests();
+    if (this.log) this.log.warmingUp = false;
     for (const client of this.#clients) this.tally.requests.started += client.inFlight;
     this.#beginMeasuring();
     this.#stopAfterDuration();

@@ -10,6 +10,8 @@ export class RequestLog {
   /** No request should be begun now. */
   full = false;
   wasEverFull = false;
+  /** As in h2load, the warm-up is left out. */
+  warmingUp = false;
   readonly #sink: LogSink;
   readonly #onRoom: () => void;
   readonly #originMs = performance.timeOrigin;
@@ -24,6 +26,7 @@ export class RequestLog {
   }
 
   add(startedAt: number, status: number, endedAt: number): void {
+    if (this.warmingUp) return;
     // Printing so large a number is slow, and the requests of one write share it.
     if (startedAt !== this.#lastStartedAt) {
       this.#lastStartedAt = startedAt;

@@ -71,6 +71,10 @@ const MISTAKES = [
   [['-B', 'unix:', URI], /a URI or unix:PATH/],
   [['--durration=1', URI], /Did you mean --duration\?/],
   [['--timing-script-file=x', URI], /h2load's --timing-script-file is not supported\. Use --rps/],
+  ...['--h3', '--histogram', '--output-file', '--tls-session-file'].map((flag) => [
+    [flag, URI],
+    RegExp(`h2load's ${flag} is not`),
+  ]),
 ];
 
 test('each mistake is named', async () => {

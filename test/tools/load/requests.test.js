@@ -24,6 +24,7 @@ for (const threads of [1, 3]) {
     const log = join(folderWith({ 'log.tsv': 'earlier\n' }), 'log.tsv');
     const report = await load(`-n14 -c4 -m2 -t${threads} ${url}/a#x http://ignored.invalid/b /c --log-file`, log);
     assert.deepEqual([...paths.values()].sort(), ['/a/b/c', '/a/b/c', '/a/b/c/a', '/a/b/c/a']);
+    assert.match(report.stderr, /^warning: every request goes to http:..127.0.0.1:\d+, .*"http:..ignored.invalid.b"/);
     assert.deepEqual(outcomes(report), allSucceeded(14));
     assert.deepEqual([report.latencyMs.count, report.connectMs.count, report.firstByteMs.count], [14, 4, 4]);
     assert.deepEqual(report.connections, { opened: 4, failed: 0, protocols: { h2c: 4 }, failures: {} });

@@ -63,9 +63,10 @@ describe('time', { concurrency: 2 }, () => {
 
   test('-D ignores -n, and the warm-up is not counted', async (t) => {
     const { url, requests } = await serveH2(t);
+    const folder = folderWith({});
     const run = (ms) => {
       requests.length = 0;
-      return load(`-n1 --duration=${ms}ms --warm-up-time ${ms}ms -c2 -m2 ${url}`);
+      return load(`-n1 --duration=${ms}ms --warm-up-time ${ms}ms -c2 -m2 ${url} --log-file`, join(folder, `${ms}`));
     };
     const report = await longEnough(
       run,
@@ -75,6 +76,7 @@ describe('time', { concurrency: 2 }, () => {
     atLeast(report.seconds * 1000, report.ms);
     assert.deepEqual([started, total, report.latencyMs.count], [succeeded + unfinished, succeeded, succeeded]);
     assert.equal(report.connectMs.count, 2);
+    assert.equal(readFileSync(join(folder, `${report.ms}`), 'utf8').split('\n').length - 1, succeeded);
   });
 
   for (const threads of [1, 2]) {
