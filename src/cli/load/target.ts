@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import { isFieldName } from '../../http/field-syntax.js';
 import type { Fields } from '../../http/message.js';
 import type { Destination } from '../../net/connect.js';
-import { toUtf8 } from '../../text/decode.js';
+import { decodeText } from '../../text/decode.js';
 import type { Octets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
 import { usageError } from '../arguments.js';
@@ -75,7 +75,7 @@ export function readFields(flags: Flags, origin: URL, body: Buffer | undefined):
 
 async function readUris(file: string): Promise<string[]> {
   const bytes = file === '-' ? await buffer(process.stdin) : readFlagFile('-i', file);
-  const lines = toUtf8(bytes).toString().split('\n');
+  const lines = decodeText(bytes, file === '-' ? 'stdin' : file).split(/[\r\n]/);
   return lines.map((line) => line.trim()).filter((line) => line !== '');
 }
 

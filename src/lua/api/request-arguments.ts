@@ -45,7 +45,14 @@ export function readRequest(args: Arguments, kind: RequestKind, connections: num
   const connectTo = kind === 'forward' ? takeField(fields, DESTINATION_HEADER) : undefined;
   if (connectTo === undefined && indexOfName(fields, ':scheme') < 0) return 'the headers have no :scheme';
   return kind === 'grpc'
-    ? { fields: grpcRequestFields(fields), body: grpcFrame(payload), timeoutMs, protocol: 'h2', connectTo, connections }
+    ? {
+        fields: grpcRequestFields(fields, timeoutMs),
+        body: grpcFrame(payload),
+        timeoutMs,
+        protocol: 'h2',
+        connectTo,
+        connections,
+      }
     : { fields, body: payload, timeoutMs, protocol, connectTo, connections };
 }
 

@@ -1,5 +1,6 @@
 // Calls to other servers. None raises an error: a failure has results of the usual types.
-import type { Fields } from '../../http/message.js';
+import { statusFields, statusOfHttp } from '../../grpc/status.js';
+import { fieldValue } from '../../http/message.js';
 import { toOctets, toText } from '../../text/octets.js';
 import type { UpstreamListener, UpstreamResponse } from '../../upstream/index.js';
 import { suspend } from '../runtime/job.js';
@@ -84,8 +85,7 @@ class Awaiter implements UpstreamListener {
   }
 
   onResponse(response: UpstreamResponse): void {
-    const trailersOnly = this.#kind === 'grpc' && response.trailers === undefined;
-    this.#task.run(resultsOf(trailersOnly ? { ...response, trailers: grpcStatusOf(response.fields) } : response));
+    this.#task.run(resultsOf(this.#kind === 'grpc' ? withGrpcStatus(response) : response));
   }
 
   onFailure(reason: string): void {
@@ -93,9 +93,16 @@ class Awaiter implements UpstreamListener {
   }
 }
 
-/** A gRPC error may come as headers alone. Its status is put in the trailers too, where a script looks for it. */
-function grpcStatusOf(fields: Fields): Fields {
-  return fields.filter((_, at) => /^grpc-(?:status|message)/.test(fields[at - (at % 2)]));
+/** A script looks for the status in the trailers, also if it came in the headers, or if the answer was not gRPC's. */
+function withGrpcStatus(response: UpstreamResponse): UpstreamResponse {
+  const { fields, trailers = [] } = response;
+  if (fieldValue(trailers, 'grpc-status') !== undefined) return response;
+  const status = fieldValue(fields, ':status');
+  const ending =
+    fieldValue(fields, 'grpc-status') === undefined
+      ? statusFields(statusOfHttp(Number(status)), `the answer has HTTP status ${status} and no grpc-status`)
+      : fields.filter((_, at) => /^grpc-(?:status|message)/.test(fields[at - (at % 2)]));
+  return { ...response, trailers: [...trailers, ...ending] };
 }
 
 function resultsOf(outcome: Outcome): LuaValue[] {

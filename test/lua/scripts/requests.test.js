@@ -115,6 +115,25 @@ describe('a request from a script', { concurrency: 4 }, () => {
     assert.deepEqual(lines, Array(50).fill('text'));
   });
 
+  test('as a gRPC call, has a deadline and its own gRPC type, and always gets a status', async (t) => {
+    const upstream = await h2Upstream(t, ({ url, headers }, response) => {
+      response.writeHead(Number(url.slice(1))).end(`${headers['grpc-timeout']} ${headers['content-type']}`);
+    });
+    const lines = await linesOf(`${preambleFor(`http://${upstream}`)}
+      local function grpc(...)
+        local _, body, trailers = send_grpc_request_and_await_response(...)
+        print(body, trailers["grpc-status"])
+      end
+      grpc(to("/503", { ["content-type"] = "application/grpc+json" }), "{}", 60000)
+      grpc(to("/404", { ["content-type"] = "text/plain", ["grpc-timeout"] = "1H" }), "", 60000)
+      grpc(to("/200"))`);
+    assert.deepEqual(lines, [
+      '60000m application/grpc+json\t14',
+      '1H application/grpc\t12',
+      '5000m application/grpc\t2',
+    ]);
+  });
+
   test('shares as many connections as the script asks for', async (t) => {
     const ports = new Set();
     const upstream = await h2Upstream(t, (request, response) => {

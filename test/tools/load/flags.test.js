@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { Flags } from '../../../dist/cli/load/flags.js';
 import { readPlan, readThresholds } from '../../../dist/cli/load/plan.js';
-import { runCommand } from '../../support/mock.js';
+import { folderWith, runCommand } from '../../support/mock.js';
 
 const URI = 'http://127.0.0.1:1/';
 
@@ -36,6 +37,13 @@ test('IPv6 addresses keep their brackets only in :authority', async () => {
   const { destination, fields } = await plan('--connect-to', '[::1]', 'https://[::2]');
   assert.deepEqual([destination.host, destination.port, destination.serverName], ['::1', 443, '::2']);
   assert.equal(fields[fields.indexOf(':authority') + 1], '[::2]');
+});
+
+test('a list of URIs may be UTF-16, and one in a legacy code page is refused', async () => {
+  const list = `${URI}\r\n/café\r\n`;
+  const folder = folderWith({ wide: Buffer.from(`\ufeff${list}`, 'utf16le'), legacy: Buffer.from(list, 'latin1') });
+  assert.deepEqual((await plan('-i', join(folder, 'wide'))).paths, ['/', '/caf%C3%A9']);
+  await assert.rejects(plan('-i', join(folder, 'legacy')), /legacy:2:5: .*Save the file as UTF-8/);
 });
 
 const MISTAKES = [
