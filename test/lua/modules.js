@@ -1,9 +1,10 @@
-// Runs Lua with `rapidjson` and `pb` installed, and shows its results as text that a test can spell out.
+// Runs Lua with the modules installed, and shows its results as text that a test can spell out.
 import assert from 'node:assert/strict';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { after } from 'node:test';
+import { installCodec } from '../../dist/lua/codec/index.js';
 import { installPb } from '../../dist/lua/pb/index.js';
 import { installRapidjson } from '../../dist/lua/rapidjson/index.js';
 import { createVm, formatNumber, LuaTable, typeName } from '../../dist/lua/vm/index.js';
@@ -27,6 +28,7 @@ export function lua(setup = '', ...setupArgs) {
   const vm = createVm();
   installRapidjson(vm);
   installPb(vm);
+  installCodec(vm);
   const compile = (code) => {
     try {
       return vm.load(toOctets(`return ${code}`), '=test');

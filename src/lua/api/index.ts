@@ -1,4 +1,5 @@
 // The functions that every script has, in a mock's response and in a program alike.
+import { installCodec } from '../codec/index.js';
 import { installPb } from '../pb/index.js';
 import { installRapidjson } from '../rapidjson/index.js';
 import type { Runtime } from '../runtime/runtime.js';
@@ -20,5 +21,6 @@ export function createScriptVm(runtime: Runtime, options: VmOptions): LuaVm {
   });
   installRapidjson(vm);
   installPb(vm);
+  installCodec(vm);
   return vm;
 }

@@ -40,7 +40,7 @@ describe('a program', { concurrency: 4 }, () => {
   });
 
   test('has exactly the functions that the editor definitions declare', async () => {
-    const declared = ['h2mock', 'rapidjson', 'pb'].flatMap((name) => {
+    const declared = ['h2mock', 'rapidjson', 'pb', 'codec'].flatMap((name) => {
       const text = readFileSync(new URL(`../../../types/${name}.lua`, import.meta.url), 'utf8');
       return [...text.matchAll(/^function ([a-z][\w.:]*)/gm)].map(([, path]) => path.replace(':', '.'));
     });
@@ -53,6 +53,7 @@ describe('a program', { concurrency: 4 }, () => {
       list("", _G, "%a_%a")
       list("rapidjson.", rapidjson, "^%a")
       list("pb.", pb, "^%a")
+      list("codec.", require("h2mock.codec"), "^%a")
       for _, name in ipairs({ "buffer", "slice", "io" }) do list("pb." .. name .. ".", pb[name], "^%a") end`);
     assert.deepEqual(present.filter((name) => name !== 'rapidjson.null').sort(), declared.sort());
   });
