@@ -221,6 +221,12 @@ test('require searches LUA_PATH, and skips a byte order mark', (context) => {
   assert.deepEqual(finish('return require("far.away")').results, ['far.away']);
 });
 
+test('require, dofile and loadfile read UTF-16', () => {
+  writeFileSync(join(folder, 'wide.lua'), '\ufeffreturn "é"\r\n', 'utf16le');
+  const source = 'local path = folder .. "/wide.lua" return require("wide"), dofile(path), loadfile(path)()';
+  assert.deepEqual(finish(source).results, Array(3).fill('\xc3\xa9'));
+});
+
 test("the host program's own fengari is untouched", () => {
   const { lua, lauxlib, to_luastring } = createRequire(import.meta.url)('fengari');
   const state = lauxlib.luaL_newstate();

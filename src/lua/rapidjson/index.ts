@@ -1,7 +1,8 @@
 // The `rapidjson` module, with the API of xpol/lua-rapidjson.
+import { writeFileSync } from 'node:fs';
 import { escapeOctets, type Octets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
-import { attempt } from '../stdlib/library.js';
+import { attempt, pathBytes, readTextFile } from '../stdlib/library.js';
 import {
   type Arguments,
   addressOf,
@@ -15,7 +16,6 @@ import {
 } from '../vm/index.js';
 import { Document, pointerSteps } from './document.js';
 import { Encoder } from './encoder.js';
-import { readJsonFile, writeJsonFile } from './files.js';
 import { ParseFailure, parseJson } from './parser.js';
 import { Schema } from './schema.js';
 import { createMarks, type JsonType, type Marks, marked, NULL } from './values.js';
@@ -45,7 +45,7 @@ function openRapidjson(): LuaTable {
       return decode(json, marks);
     },
     encode: (args) => new Encoder(args.optionalTable(2)).encode(args.any(1)),
-    load: (args) => decode(readJsonFile(args.string(1)), marks),
+    load: (args) => decode(readTextFile(args.string(1)), marks),
     dump(args) {
       writeJsonFile(args.string(2), new Encoder(args.optionalTable(3)).encode(args.any(1)));
       return true;
@@ -117,10 +117,14 @@ function schemaSource(args: Arguments): Document {
   return document;
 }
 
+function writeJsonFile(path: Octets, json: Octets): void {
+  writeFileSync(pathBytes(path), json, 'latin1');
+}
+
 function parseFile(args: Arguments): HostResult {
   const document = documentAt(args, 1);
   const path = args.string(2);
-  return attempt(() => parseResult(document.parse(readJsonFile(path))), path);
+  return attempt(() => parseResult(document.parse(readTextFile(path))), path);
 }
 
 function parseResult(failure: ParseFailure | undefined): LuaValue | LuaValue[] {

@@ -1,5 +1,4 @@
 // Loading code, and the environments that it runs in.
-import { readFileSync } from 'node:fs';
 import type { Octets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
 import { spendStep } from '../vm/budget.js';
@@ -8,14 +7,14 @@ import { LuaTable } from '../vm/table.js';
 import { Closure, Delegation, type HostResult, isFunction, LuaError, type LuaValue, NO_VALUES } from '../vm/values.js';
 import type { LuaVm } from '../vm/vm.js';
 import { LuaFile } from './file.js';
-import { failure, type Library, pathBytes } from './library.js';
+import { failure, type Library, readTextFile } from './library.js';
 
 /** Reads standard input if there is no path. Throws a LuaError. */
 export function loadFile(vm: LuaVm, path: Octets | undefined): Closure {
   if (path === undefined) return vm.load(LuaFile.stdin.readAll(), '=stdin');
   let source: Octets;
   try {
-    source = readFileSync(pathBytes(path), 'latin1');
+    source = readTextFile(path);
   } catch (thrown) {
     throw new LuaError(`cannot open ${failure(thrown, path)[1]}`);
   }

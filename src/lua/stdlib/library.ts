@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
+import { toUtf8 } from '../../text/decode.js';
 import { type Octets, toOctets } from '../../text/octets.js';
 import type { HostFunction, LuaValue } from '../vm/values.js';
 
@@ -54,4 +56,9 @@ export function attempt(action: () => LuaValue | LuaValue[], path?: Octets): Lua
 /** File names are bytes to Lua, and need not be UTF-8. */
 export function pathBytes(path: Octets): Buffer {
   return Buffer.from(path, 'latin1');
+}
+
+/** Source or JSON as UTF-8, however an editor saved it. Throws Node's error if it cannot be read. */
+export function readTextFile(path: Octets): Octets {
+  return toUtf8(readFileSync(pathBytes(path))).toString('latin1');
 }
