@@ -9,7 +9,8 @@ import { listMembers } from './syntax.js';
  */
 export function withoutHopByHop(fields: Fields): Octets[] {
   const { connection } = new ControlFields(fields, 0);
-  const named = connection === undefined ? undefined : new Set(listMembers(connection));
+  // A script sees repeated lines joined with `;`, which no name has.
+  const named = connection === undefined ? undefined : new Set(listMembers(connection.replaceAll(';', ',')));
   const kept: Octets[] = [];
   for (let index = 0; index < fields.length; index += 2) {
     const name = fields[index];

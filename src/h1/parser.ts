@@ -68,6 +68,11 @@ export abstract class MessageParser<H extends Head> {
   /** Whether the head stands alone, with no body and no `onEnd`. */
   protected abstract isInterim(head: H): boolean;
 
+  /** A head or trailers, as they are to be parsed. */
+  protected unfold(section: Octets): Octets {
+    return section;
+  }
+
   /** Which timeout applies: between messages, within a head, or within a body or its trailers. */
   get phase(): 'idle' | 'head' | 'body' {
     if (this.#state === 'head') return this.#lines.started ? 'head' : 'idle';
@@ -177,7 +182,7 @@ export abstract class MessageParser<H extends Head> {
       if (++this.#emptyLines > MAX_EMPTY_LINES) throw new Http1Error(400, 'too many empty lines before a message');
       return;
     }
-    const head = this.parseHead(section);
+    const head = this.parseHead(this.unfold(section));
     this.#emptyLines = 0;
     if (!this.isInterim(head)) this.#startBody(head);
     this.#handler.onHead(head);
@@ -220,7 +225,7 @@ export abstract class MessageParser<H extends Head> {
   #readTrailers(): void {
     const section = this.#readText(this.#headPart);
     if (section === undefined) return;
-    this.#trailers = parseTrailers(section);
+    this.#trailers = parseTrailers(this.unfold(section));
     this.#state = 'end';
   }
 

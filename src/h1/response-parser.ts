@@ -13,6 +13,7 @@ export interface ResponseHead extends Head {
 
 // RFC 9112 §4. Some servers leave out the space before an empty reason phrase.
 const STATUS_LINE = /^HTTP\/\d\.\d [1-9]\d\d[ \r]/;
+const FOLD = /\r\n[ \t]+/g;
 
 /**
  * Reads the responses that a server sends on one connection. A 1xx head gets no `onEnd`. Nor does a 101 or a 2xx to
@@ -35,6 +36,12 @@ export class ResponseParser extends MessageParser<ResponseHead> {
 
   protected override isInterim(head: ResponseHead): boolean {
     return head.status < 200 || this.#switched;
+  }
+
+  // RFC 9112 §5.2. A blank after the first line continues no field (§2.2), and stays an error in a head.
+  protected override unfold(section: Octets): Octets {
+    const statusEnd = section.startsWith('HTTP/') ? section.indexOf('\r') : -1;
+    return section.replace(FOLD, (fold, at) => (at === statusEnd ? fold : ' '));
   }
 
   protected override parseHead(section: Octets): ResponseHead {

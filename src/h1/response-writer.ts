@@ -1,5 +1,5 @@
 // Turns a valid Response into HTTP/1.1, choosing a framing that the client can read.
-import type { Body, Fields, Http1Extras, Response } from '../http/message.js';
+import { type Body, type Fields, type Http1Extras, opensTunnel, type Response } from '../http/message.js';
 import { flatCopy, type Octets } from '../text/octets.js';
 import { chunkedEnvelope } from './chunked.js';
 import { fieldLine } from './field-lines.js';
@@ -82,14 +82,16 @@ export function encodeResponseHead(response: ResponseStart, recipient: Recipient
 
   let head = statusLine(status);
   let declared = false;
-  const hasBody = allowsBody(recipient.method, status);
-  // RFC 9112 §6.1
-  const mayChunk = recipient.version === '1.1' && status !== 204;
+  const tunnel = opensTunnel(recipient.method, status);
+  const hasBody = allowsBody(recipient.method, status) && (!tunnel || bodyLength === undefined);
+  // RFC 9112 §6.1, RFC 9110 §8.6
+  const unframed = status === 204 || tunnel;
+  const mayChunk = recipient.version === '1.1' && !unframed;
   let chunked = mayChunk && (given.transferEncoding !== undefined || (hasBody && response.trailers !== undefined));
   for (let index = 2; index < fields.length; index += 2) {
     if (fields[index] === 'content-length') {
-      // RFC 9112 §6.2, RFC 9110 §8.6
-      if (chunked || status === 204) continue;
+      // RFC 9112 §6.2
+      if (chunked || unframed) continue;
       declared = true;
     }
     head += fieldLine(fields[index], fields[index + 1], spellings);

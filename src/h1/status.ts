@@ -1,3 +1,4 @@
+import { opensTunnel } from '../http/message.js';
 import type { Octets } from '../text/octets.js';
 
 // RFC 9110 §15 and the IANA registry. `node:http` has such a table, but is slow to load.
@@ -73,7 +74,7 @@ export function statusLine(status: number): Octets {
 
 /** RFC 9112 §6.3: after these responses the connection no longer speaks HTTP/1.1. */
 export function switchesProtocol(method: Octets, status: number): boolean {
-  return status === 101 || (method === 'CONNECT' && status >= 200 && status < 300);
+  return status === 101 || opensTunnel(method, status);
 }
 
 /** RFC 9112 §6.3: all other responses end with their head, whatever their fields say. */

@@ -29,6 +29,8 @@ export interface Response {
   readonly body: Body;
   readonly trailers: Fields | undefined;
   readonly http1: Http1Extras | undefined;
+  /** Present on the server's own refusals: why, in one line. A gRPC answer makes a status of it. */
+  readonly failure?: Octets;
 }
 
 /** What only HTTP/1.1 can carry. */
@@ -45,6 +47,38 @@ export function fieldValue(fields: Fields, name: Octets): Octets | undefined {
     if (fields[index] === name) return fields[index + 1];
   }
   return undefined;
+}
+
+export function withoutField(fields: Fields, name: Octets): Octets[] {
+  return fields.filter((_, at) => fields[at - (at % 2)] !== name);
+}
+
+/** RFC 9113 §8.2.3: makes one `cookie` of several, where the first was. */
+export function joinCookies(fields: Octets[]): Octets[] {
+  let first = -1;
+  let kept = 0;
+  for (let at = 0; at < fields.length; at += 2) {
+    const name = fields[at];
+    if (name === 'cookie' && first >= 0) {
+      fields[first + 1] += `; ${fields[at + 1]}`;
+      continue;
+    }
+    if (name === 'cookie') first = at;
+    fields[kept++] = name;
+    fields[kept++] = fields[at + 1];
+  }
+  if (kept < fields.length) fields.length = kept;
+  return fields;
+}
+
+/** RFC 9110 §15.3.5, §15.3.6, §15.4.5 */
+export function hasNoContent(status: number): boolean {
+  return status === 204 || status === 205 || status === 304;
+}
+
+/** RFC 9110 §9.3.6: what follows such an answer is a tunnel, which has no length. */
+export function opensTunnel(method: Octets, status: number): boolean {
+  return method === 'CONNECT' && status >= 200 && status < 300;
 }
 
 /** RFC 9113 §8.2.2: fields that describe one HTTP/1.1 connection, and may not appear in HTTP/2. */

@@ -4,7 +4,7 @@ import { flatCopy, interned, type Octets, quote } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { httpDate } from './date.js';
 import { cleanFieldValue, isFieldName, trimBlanks } from './field-syntax.js';
-import { type Body, type Fields, isConnectionSpecific, type Response } from './message.js';
+import { type Body, type Fields, hasNoContent, isConnectionSpecific, type Response } from './message.js';
 
 /** What is known about a name, worked out once for each spelling. */
 interface Name {
@@ -57,8 +57,7 @@ export function buildResponse(status: number, rawFields: Fields, body: Body, raw
     }
   }
 
-  // RFC 9110 §15.3.5, §15.4.5
-  const bodiless = status === 204 || status === 304;
+  const bodiless = hasNoContent(status);
   const trailers = bodiless || rawTrailers === undefined ? undefined : buildTrailers(rawTrailers);
   if (!bodiless && (hasLength || (body.length > 0 && trailers === undefined))) {
     fields.push('content-length', `${body.length}`);
@@ -69,7 +68,7 @@ export function buildResponse(status: number, rawFields: Fields, body: Body, raw
 
 /** A plain-text answer from the server itself, such as a refusal. */
 export function textResponse(status: number, line: Octets): Response {
-  return buildResponse(status, ['content-type', 'text/plain; charset=utf-8'], `${line}\n`);
+  return { ...buildResponse(status, ['content-type', 'text/plain; charset=utf-8'], `${line}\n`), failure: line };
 }
 
 function emptyExtras(): GrowingExtras {

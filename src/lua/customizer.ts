@@ -6,7 +6,7 @@ import type { Exchange } from '../http/exchange.js';
 import type { Body, Fields, Response } from '../http/message.js';
 import { type Octets, toOctets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
-import { responseFields, responseTable, scriptResponse } from './api/header-tables.js';
+import { requestTable, responseTable, scriptResponse, tableFields } from './api/header-tables.js';
 import { createScriptVm } from './api/index.js';
 import { describeError, Job } from './runtime/job.js';
 import { RequestJob } from './runtime/request-job.js';
@@ -97,7 +97,7 @@ class Customizer implements ResponseScript {
       payload,
       trailers: draft.trailers,
     });
-    job.start(this.#vm, this.#vm.globals.get(ENTRY), [LuaTable.fromFields(fields), body, headers, payload], budgetMs);
+    job.start(this.#vm, this.#vm.globals.get(ENTRY), [requestTable(fields), body, headers, payload], budgetMs);
     job.watchClient();
   }
 }
@@ -149,8 +149,11 @@ class CustomizeJob extends RequestJob {
     if (!(headers instanceof LuaTable)) throw wrongType('headers', 'table', headers);
     if (body === undefined) throw wrongType('payload', 'string', payload);
     if (trailers !== undefined && !(trailers instanceof LuaTable)) throw wrongType('trailers', 'table', trailers);
-    const trailerFields = trailers === undefined ? draft.trailers : responseFields(trailers);
-    return scriptResponse(responseFields(headers), body, trailerFields, draft.status, this.answersHead);
+    const trailerFields = trailers === undefined ? draft.trailers : tableFields(trailers);
+    return (
+      this.badGateway(headers, body) ??
+      scriptResponse(tableFields(headers), body, trailerFields, draft.status, this.answersHead)
+    );
   }
 }
 

@@ -1,7 +1,8 @@
 // One version of a config's services, ready to answer. A request stays with the site that saw its headers.
 import type { Config } from '../config/config.js';
+import { isGrpcType } from '../grpc/fields.js';
 import type { Exchange } from '../http/exchange.js';
-import type { Request, Response } from '../http/message.js';
+import { fieldValue, type Request, type Response } from '../http/message.js';
 import type { Random } from '../router/random.js';
 import type { Reply } from '../router/reply.js';
 import { Router } from '../router/router.js';
@@ -78,8 +79,12 @@ export class Site {
 
   /** Takes a request whose body is still to come. If this says so, it is to be answered as it stands. */
   answersEarly(exchange: RoutedExchange, candidate: Service | undefined): boolean {
-    const faulty = candidate && this.#faulty[candidate.firstReplyIndex];
-    return faulty !== undefined && this.#handlerOf(candidate as Service) === undefined && faulty.answersEarly(exchange);
+    // These clients may wait for an answer before they end their requests.
+    const { method, fields } = exchange.request;
+    if (method === 'CONNECT') return true;
+    if (candidate === undefined) return isGrpcType(fieldValue(fields, 'content-type'));
+    const faulty = this.#faulty[candidate.firstReplyIndex];
+    return faulty !== undefined && this.#handlerOf(candidate) === undefined && faulty.answersEarly(exchange);
   }
 
   /** Takes a complete request, and what `router.candidate` made of its headers. */

@@ -63,3 +63,14 @@ test('a malformed, ambiguous or unasked response is refused', () => {
   assert.match(error('HTTP/1.1 200 OK\r\nContent-Length: 1\r\nTransfer-Encoding: chunked\r\n\r\n'), /both/);
   assert.match(error('HTTP/1.1 204 x\r\n\r\n'.repeat(2)), /no request waiting/);
 });
+
+test('folded fields and trailers are unfolded, but a blank after the status line continues nothing', () => {
+  const text =
+    'HTTP/1.1 200 OK\r\nA: b\r\n \tc\r\n d\r\nTransfer-Encoding:\r\n chunked\r\n\r\n0\r\ne: f\r\n\tg\r\n\r\n';
+  const [{ fields, trailers }] = transcript(text, { methods: ['GET'] }).messages;
+  assert.deepEqual(
+    [...fields, ...trailers],
+    [':status', '200', 'a', 'b c d', 'transfer-encoding', 'chunked', 'e', 'f g'],
+  );
+  assert.match(transcript('HTTP/1.1 200 OK\r\n a: b\r\n\r\n', { methods: ['GET'] }).error, /starts with a space/);
+});

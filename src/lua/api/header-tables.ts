@@ -1,10 +1,10 @@
 // Between header fields and the tables that a script sees.
 //
 // A script reads a repeated header as one string, joined with semicolons. That is not the same header to a client
-// (two cookies would become one), so a response's table remembers its fields, and a value left alone is sent as it
+// (two cookies would become one), so a message's table remembers its fields, and a value left alone is sent as it
 // came.
 import { trimBlanks } from '../../http/field-syntax.js';
-import { type Fields, fieldValue, type Response } from '../../http/message.js';
+import { type Fields, fieldValue, joinCookies, type Response } from '../../http/message.js';
 import { buildResponse } from '../../http/response.js';
 import { escapeOctets, type Octets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
@@ -15,6 +15,27 @@ const UPPER_CASE = /[A-Z]/;
 
 /** Only tables with a repeated name are here. */
 const originalFields = new WeakMap<LuaTable, { readonly fields: Fields; readonly separator: Octets }>();
+
+/** Why each failed request has no headers. */
+const failures = new WeakMap<LuaTable, Octets>();
+
+export function requestTable(fields: Fields): LuaTable {
+  const table = LuaTable.fromFields(fields);
+  return 2 * table.entryCount < fields.length ? responseTable(joinCookies([...fields])) : table;
+}
+
+/** The headers of a request that failed. */
+export function failureTable(reason: Octets): LuaTable {
+  const table = new LuaTable();
+  failures.set(table, reason);
+  return table;
+}
+
+/** The reason, if a script passes on a failed request's results, and has not made an answer of its own from them. */
+export function failureIn(headers: LuaTable, payload: Octets): Octets | undefined {
+  const own = headers.get(':status') !== undefined || (payload !== '' && headers.entryCount > 0);
+  return own ? undefined : failures.get(headers);
+}
 
 export function responseTable(fields: Fields, separator: Octets = ';'): LuaTable {
   const table = LuaTable.fromFields(fields, separator);
@@ -36,15 +57,8 @@ function inLowerCase(this: LuaTable, name: LuaValue): LuaValue {
 
 /** Of two keys that differ only in case, the one that was added later stands. Throws if a value is of a wrong type. */
 export function tableFields(table: LuaTable): Octets[] {
-  const fields = table.toFields();
-  for (let at = 0; at < fields.length; at += 2) {
-    if (UPPER_CASE.test(fields[at])) return withLastSpellings(fields);
-  }
-  return fields;
-}
-
-export function responseFields(table: LuaTable): Fields {
-  const fields = tableFields(table);
+  const written = table.toFields();
+  const fields = hasCapitals(written) ? withLastSpellings(written) : written;
   const original = originalFields.get(table);
   return original === undefined ? fields : withRepeats(fields, original.fields, original.separator);
 }
@@ -74,6 +88,11 @@ function withDeclaredLength(response: Response, length: Octets | undefined): Res
   return { ...response, fields: response.fields.map((item, at) => (isLength(at) ? length : item)) };
 }
 
+function hasCapitals(fields: Fields): boolean {
+  for (let at = 0; at < fields.length; at += 2) if (UPPER_CASE.test(fields[at])) return true;
+  return false;
+}
+
 function withLastSpellings(fields: Fields): Octets[] {
   const spellings = new Map<Octets, Octets>();
   for (let at = 0; at < fields.length; at += 2) spellings.set(fields[at].toLowerCase(), fields[at]);
@@ -84,7 +103,7 @@ function withLastSpellings(fields: Fields): Octets[] {
   return kept;
 }
 
-function withRepeats(fields: Fields, original: Fields, separator: Octets): Fields {
+function withRepeats(fields: Fields, original: Fields, separator: Octets): Octets[] {
   const repeats = new Map<Octets, Octets[]>();
   for (let at = 0; at < original.length; at += 2) {
     const values = repeats.get(original[at]) ?? [];

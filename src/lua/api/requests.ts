@@ -15,7 +15,7 @@ import {
   type Task,
   WAIT,
 } from '../vm/index.js';
-import { upstreamTable } from './header-tables.js';
+import { failureTable, upstreamTable } from './header-tables.js';
 import { type RequestKind, readRequest } from './request-arguments.js';
 
 const DEFAULT_TTL_MS = 5000;
@@ -106,6 +106,6 @@ function withGrpcStatus(response: UpstreamResponse): UpstreamResponse {
 }
 
 function resultsOf(outcome: Outcome): LuaValue[] {
-  if (typeof outcome === 'string') return [new LuaTable(), '', new LuaTable(), toOctets(outcome)];
+  if (typeof outcome === 'string') return [failureTable(toOctets(outcome)), '', new LuaTable(), toOctets(outcome)];
   return [upstreamTable(outcome.fields), outcome.body, upstreamTable(outcome.trailers)];
 }

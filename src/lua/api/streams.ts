@@ -6,7 +6,7 @@ import { suspend } from '../runtime/job.js';
 import { RequestJob } from '../runtime/request-job.js';
 import type { ScriptRun } from '../runtime/script-run.js';
 import { type Arguments, type HostFunction, type HostResult, LuaTable, LuaUserdata, WAIT } from '../vm/index.js';
-import { responseFields, scriptResponse } from './header-tables.js';
+import { scriptResponse, tableFields } from './header-tables.js';
 import { stepsAt } from './step-tables.js';
 
 class ResponseStream {
@@ -31,7 +31,7 @@ class ResponseStream {
 
   finish(args: Arguments, trailers: LuaTable | undefined): HostResult {
     if (trailers !== undefined && this.#run !== undefined && !this.#job.answersHead) {
-      this.#run.trailers = scriptResponse([], '', responseFields(trailers), 200, false).trailers;
+      this.#run.trailers = scriptResponse([], '', tableFields(trailers), 200, false).trailers;
     }
     return this.run(args, [{ do: 'respond' }]);
   }
@@ -77,7 +77,7 @@ function openResponse(args: Arguments): ResponseStream {
   const job = addressed ? args.userdata(1, RequestJob, 'address') : args.task?.context;
   if (!(job instanceof RequestJob)) throw args.error("'open_response' needs an address outside a request's own code");
   const first = addressed ? 2 : 1;
-  const fields = responseFields(args.table(first));
+  const fields = tableFields(args.table(first));
   // Without a payload, a `content-length` is the script's promise of what it will write.
   return new ResponseStream(
     job,

@@ -3,7 +3,7 @@
 import { grpcFrame } from '../../grpc/framing.js';
 import type { Exchange } from '../../http/exchange.js';
 import { escapeOctets, type Octets } from '../../text/octets.js';
-import { responseFields, scriptResponse } from '../api/header-tables.js';
+import { requestTable, scriptResponse, tableFields } from '../api/header-tables.js';
 import { RequestJob } from '../runtime/request-job.js';
 import type { Runtime } from '../runtime/runtime.js';
 import {
@@ -59,7 +59,7 @@ export class Handler {
     const { fields, body } = exchange.request;
     const job = new HandlerJob(runtime, exchange, this.#server.log);
     job.connections = this.#connections;
-    job.start(vm, callee, [new LuaUserdata(job), LuaTable.fromFields(fields), body], this.#server.facts.budgetMs);
+    job.start(vm, callee, [new LuaUserdata(job), requestTable(fields), body], this.#server.facts.budgetMs);
     job.watchClient();
   }
 
@@ -84,15 +84,17 @@ export const answerFunctions: Record<string, HostFunction> = {
 
 function answer(args: Arguments, framesMessages: boolean): HostResult {
   const job = args.userdata(1, HandlerJob, 'address');
-  const fields = responseFields(args.table(2));
+  const fields = tableFields(args.table(2));
   // Luasio tells the arguments apart by their types, so trailers may stand in the payload's place.
   const skipsPayload = args.count === 3 && args.get(3) instanceof LuaTable;
   const payload = skipsPayload ? '' : args.string(3, '');
   const trailerTable = args.optionalTable(skipsPayload ? 3 : 4);
-  const trailers = trailerTable === undefined ? undefined : responseFields(trailerTable);
+  const trailers = trailerTable === undefined ? undefined : tableFields(trailerTable);
   const body = framesMessages && trailers !== undefined && trailers.length > 0 ? grpcFrame(payload) : payload;
   // A failed request has no headers, and passing that on must not look like a success.
   const defaultStatus = !framesMessages && fields.length === 0 ? 502 : 200;
-  job.respond(scriptResponse(fields, body, trailers, defaultStatus, job.answersHead));
+  job.respond(
+    job.badGateway(args.table(2), payload) ?? scriptResponse(fields, body, trailers, defaultStatus, job.answersHead),
+  );
   return NO_VALUES;
 }

@@ -2,8 +2,9 @@ import type { Exchange } from '../../http/exchange.js';
 import type { Request, Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
 import type { Log } from '../../text/log.js';
-import { escapeOctets } from '../../text/octets.js';
-import type { LuaError } from '../vm/index.js';
+import { escapeOctets, type Octets, toText } from '../../text/octets.js';
+import { failureIn } from '../api/header-tables.js';
+import type { LuaError, LuaTable } from '../vm/index.js';
 import { describeError, Job } from './job.js';
 import type { Runtime } from './runtime.js';
 import { breakOff, type ScriptRun, type StreamingExchange } from './script-run.js';
@@ -73,6 +74,14 @@ export abstract class RequestJob extends Job {
     if (breakOff(this.#run)) this.#exchange = undefined;
     this.#run = undefined;
     this.respond(scriptFailure());
+  }
+
+  /** What to answer with a script's headers and payload, if they are those of a request that failed. */
+  badGateway(headers: LuaTable, payload: Octets): Response | undefined {
+    const reason = failureIn(headers, payload);
+    if (reason === undefined) return undefined;
+    this.#log.warn(`${this.#title}: answering 502, since the script's request failed: ${toText(reason)}`);
+    return textResponse(502, "The script's request failed. The server's log says why.");
   }
 
   override perish(): void {

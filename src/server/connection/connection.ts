@@ -27,7 +27,8 @@ export class Connection implements Account, PumpSupervisor {
   heldBytes = 0;
   /** Requests that wait for us, not for the client. The connection is not idle while there are any. */
   awaitedAnswers = 0;
-  #reads = 0;
+  /** Changes with every sign that the client is there. */
+  activity = 0;
   /** The part of `heldBytes` that is for input and output buffers. */
   #bufferBytes = 0;
   #terminated = false;
@@ -69,14 +70,15 @@ export class Connection implements Account, PumpSupervisor {
   checkTimeouts(nowMs: number): void {
     const { limits } = this.host.config;
     const { established, headersProgress, writeProgress } = this.protocol;
-    const busy = this.awaitedAnswers > 0 || writeProgress !== undefined || !established;
+    // A client that has closed its side cannot be told from one that has gone, so it is not waited on for ever.
+    const busy = (this.awaitedAnswers > 0 && !this.socket.readableEnded) || writeProgress !== undefined || !established;
     if (this.#handshakeTimer.expired(established ? undefined : 0, nowMs, limits.handshakeTimeoutMs)) {
       this.terminate('handshakeTimeoutMs');
     } else if (this.#headersTimer.expired(headersProgress, nowMs, limits.headersTimeoutMs)) {
       this.terminate('headersTimeoutMs');
     } else if (this.#writeTimer.expired(writeProgress, nowMs, limits.writeTimeoutMs)) {
       this.terminate('writeTimeoutMs');
-    } else if (this.#idleTimer.expired(busy ? undefined : this.#reads, nowMs, limits.idleTimeoutMs)) {
+    } else if (this.#idleTimer.expired(busy ? undefined : this.activity, nowMs, limits.idleTimeoutMs)) {
       this.terminate('idleTimeoutMs');
     }
     this.settle();
@@ -136,7 +138,7 @@ export class Connection implements Account, PumpSupervisor {
   }
 
   #receive(bytes: Buffer | undefined): void {
-    this.#reads++;
+    this.activity++;
     try {
       if (bytes === undefined) this.protocol.receiveEnd();
       else this.protocol.receive(bytes);

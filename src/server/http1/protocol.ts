@@ -128,7 +128,9 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   }
 
   finishDraining(): void {
-    if (this.#exchange === undefined ? this.#betweenRequests : this.#exchange.ignored) this.hangUp();
+    const exchange = this.#exchange;
+    const unwanted = exchange?.ignored || (this.#inputEnded && exchange?.unfinished);
+    if (exchange === undefined ? this.#betweenRequests : unwanted) this.hangUp();
   }
 
   terminate(broken: Violation): void {
@@ -196,8 +198,8 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
 
   #driveSocket(): void {
     const { socket } = this.#connection;
-    // A client that has closed has given up on an answer that is not ready.
-    if (this.#inputEnded && (this.#exchange === undefined || this.#exchange.unfinished)) this.hangUp();
+    // RFC 9112 §9.6: a client that has closed its side may still wait for its answers.
+    if (this.#inputEnded && (this.#exchange === undefined || this.#exchange.ignored)) this.hangUp();
     if (this.#parser.unreadBytes > AHEAD_BYTES && !this.#closing && !this.#exchange?.ignored) socket.pause();
     else if (socket.isPaused()) socket.resume();
     this.#output.flush();
@@ -253,6 +255,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
 
   /** What comes next waits its turn, or a quick reader of large answers would keep the event loop to itself. */
   #written(): void {
+    if (this.#inputEnded) this.#connection.activity++;
     this.#connection.settle();
     if (this.#output.pendingBytes > 0) {
       flushSoon(this);

@@ -1,5 +1,5 @@
 import { ErrorCode, type Session, type Stream, UsageError } from '../../h2/index.js';
-import type { Request, Response } from '../../http/message.js';
+import { opensTunnel, type Request, type Response, withoutField } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
 import type { Connection } from '../connection/connection.js';
 import { ownBytes, ServerExchange } from '../connection/server-exchange.js';
@@ -67,10 +67,11 @@ export class Http2Exchange extends ServerExchange {
   }
 
   /** False if any of it had to be queued. */
-  #submit({ fields, body, trailers }: Response): boolean {
+  #submit({ status, fields, body, trailers }: Response): boolean {
     const { session } = this.#link;
     const bodiless = this.request.method === 'HEAD' || (body.length === 0 && trailers === undefined);
-    const written = session.respond(this.#stream, fields, bodiless);
+    const head = opensTunnel(this.request.method, status) ? withoutField(fields, 'content-length') : fields;
+    const written = session.respond(this.#stream, head, bodiless);
     this.#headersSent = true;
     if (bodiless) return written;
     if (trailers === undefined) return session.sendData(this.#stream, body, true);

@@ -1,4 +1,4 @@
-import { fieldValue, type Request } from '../../http/message.js';
+import { fieldValue, joinCookies, type Request } from '../../http/message.js';
 
 /** Takes a field list that the engine has found valid, and keeps it. */
 export function toRequest(fields: string[]): Request {
@@ -13,5 +13,5 @@ export function toRequest(fields: string[]): Request {
   }
   // RFC 9113 §8.3.1: an intermediary may have sent only `host`.
   if (!hasAuthority) fields.unshift(':authority', fieldValue(fields, 'host') ?? '');
-  return { fields, method, path, body: '' };
+  return { fields: joinCookies(fields), method, path, body: '' };
 }

@@ -1,14 +1,18 @@
 // What happens to a response's body last of all: the gRPC prefix, and then gzip.
 import type { ReplyFaults } from '../../config/faults.js';
 import { grpcFrame } from '../../grpc/framing.js';
-import { type Body, type Fields, fieldValue, type Request, type Response } from '../../http/message.js';
+import { Status, statusFields, statusOfHttp } from '../../grpc/status.js';
+import { type Body, type Fields, fieldValue, hasNoContent, type Request, type Response } from '../../http/message.js';
+import { buildResponse } from '../../http/response.js';
 
 /** Encodes one reply's responses. It remembers the last of each kind, so a constant body is compressed once. */
 export class BodyEncoder {
   readonly #plain: Encoding;
   readonly #gzipped: Encoding | undefined;
+  readonly #grpc: boolean;
 
   constructor({ gzip, grpcPrefix }: ReplyFaults) {
+    this.#grpc = grpcPrefix;
     const framed = (body: Body): Body => (grpcPrefix ? grpcFrame(body) : body);
     const vary = gzip ? ['vary', 'accept-encoding'] : [];
     this.#plain = new Encoding(framed, vary);
@@ -18,8 +22,8 @@ export class BodyEncoder {
   }
 
   encode(response: Response, request: Request): Response {
-    // RFC 9110 §15.3.5, §15.4.5
-    if (response.status === 204 || response.status === 304) return response;
+    if (hasNoContent(response.status)) return response;
+    if (this.#grpc && response.failure !== undefined) return grpcFailure(response.status, response.failure);
     const gzipped = this.#gzipped;
     const compresses = gzipped !== undefined && isCompressible(response) && acceptsGzip(request.fields);
     return (compresses ? gzipped : this.#plain).apply(response);
@@ -48,6 +52,12 @@ class Encoding {
     this.#last = { from, to };
     return to;
   }
+}
+
+/** A call that ends with its headers, which is how gRPC fails. */
+function grpcFailure(httpStatus: number, reason: string): Response {
+  const code = httpStatus === 500 ? Status.INTERNAL : statusOfHttp(httpStatus);
+  return buildResponse(200, ['content-type', 'application/grpc', ...statusFields(code, reason)], '');
 }
 
 function compress(body: Body): Buffer {
