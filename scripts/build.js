@@ -1,12 +1,13 @@
 // Builds dist/, first installing the dependencies if this is a fresh clone.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, isAbsolute, join, relative, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const COMMAND = 'dist/cli.js';
+const LIBRARY = 'dist/index.js';
 const COMPILER = 'node_modules/typescript/bin/tsc';
 
 function run(command, args, options) {
@@ -35,10 +36,10 @@ async function emitSchema() {
 }
 
 /**
- * Node takes longer to load the command's modules one by one than to start, so the command gets a joined copy of them.
- * The library, and the entry points of workers and threads, stay as they were compiled.
+ * Node takes longer to load modules one by one than to start, so the command and the library get a joined copy of them.
+ * The entry points of workers and threads stay as they were compiled.
  */
-async function bundleCommand() {
+async function bundle() {
   const { rollup } = await import('rollup');
   const keepModuleUrls = {
     resolveImportMeta(_, { chunkId, moduleId }) {
@@ -46,10 +47,36 @@ async function bundleCommand() {
       return `new URL('${path}', import.meta.url).href`;
     },
   };
-  const external = (id) => !id.startsWith('.') && !isAbsolute(id) && id !== COMMAND;
-  const bundle = await rollup({ input: COMMAND, external, plugins: [keepModuleUrls] });
-  await bundle.write({ dir: 'dist', chunkFileNames: 'bundled/[hash].js', minifyInternalExports: false });
+  const input = [COMMAND, LIBRARY];
+  const external = (id) => !id.startsWith('.') && !isAbsolute(id) && !input.includes(id);
+  const joined = await rollup({ input, external, plugins: [keepModuleUrls, await keepRealTime()] });
+  await joined.write({ dir: 'dist', chunkFileNames: 'bundled/[hash].js', minifyInternalExports: false });
   chmodSync(COMMAND, 0o755);
+}
+
+/** Has each module import the timers and clocks that it would find as globals, which a user's test may fake. */
+async function keepRealTime() {
+  const source = resolve('dist/text/real-time.js');
+  const names = Object.keys(await import(pathToFileURL(source)));
+  return {
+    transform(code, id) {
+      if (id === source) return null;
+      const imported = this.parse(code).body.flatMap((node) =>
+        node.type === 'ImportDeclaration' ? node.specifiers : [],
+      );
+      const used = names.filter((name) => code.includes(name) && !imported.some(({ local }) => local.name === name));
+      if (used.length === 0) return null;
+      return `${code.replaceAll('process.hrtime', 'hrtime')}\nimport { ${used} } from ${JSON.stringify(source)};\n`;
+    },
+  };
+}
+
+/** Jest has a `require` of its own, which cannot load an ES module. These entry points use Node's. */
+function emitRequirable() {
+  const code = `const { getBuiltinModule } = require('node:vm').runInThisContext('process');
+module.exports = getBuiltinModule('node:module').createRequire(__filename)('./index.js');
+`;
+  for (const folder of ['dist', 'dist/h2']) writeFileSync(`${folder}/index.cjs`, code);
 }
 
 // npm builds a git dependency in a temporary clone. Under -g it installs that clone over the real target, and deletes it.
@@ -65,4 +92,5 @@ if (!existsSync(COMPILER)) run(INSTALL, [], { shell: true, stdio: ['ignore', 2, 
 rmSync('dist', { recursive: true, force: true });
 run(process.execPath, [COMPILER]);
 await emitSchema();
-await bundleCommand();
+await bundle();
+emitRequirable();

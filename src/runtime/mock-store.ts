@@ -41,9 +41,9 @@ export class MockStore {
     return this.#server.address;
   }
 
-  /** Empties it, unless others may be using it too. */
-  clear(): void {
-    if (this.#own instanceof EmbeddedStore) this.#own.clear();
+  /** Empties it, unless others may be using it too. Returns the way back. */
+  clear(): () => void {
+    return this.#own instanceof EmbeddedStore ? this.#own.clear() : () => {};
   }
 
   async close(): Promise<void> {

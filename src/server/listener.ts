@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
+import { affordSocket } from '../net/descriptors.js';
 import type { Log } from '../text/log.js';
 import { UserError } from '../text/user-error.js';
 
@@ -19,7 +20,10 @@ export async function listen(
   log: Log,
   accept: (socket: Socket) => void,
 ): Promise<Listener> {
-  const server: Server = createServer({ pauseOnConnect: true }, accept);
+  const server: Server = createServer(
+    { pauseOnConnect: true },
+    (socket) => affordSocket(socket, log) && accept(socket),
+  );
   return { port: await bind(server, address, port, log), close: () => server.close() };
 }
 

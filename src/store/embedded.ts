@@ -3,6 +3,7 @@
 import { flatCopy, type Octets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { type Expiring, ExpiryQueue } from './expiry-queue.js';
+import { heapUse } from './heap-use.js';
 import { checkAmount, checkedExpiry, counterOverflow, notACounter, storeClosed } from './rules.js';
 import type { OpenStore } from './store.js';
 
@@ -16,6 +17,10 @@ const DEFAULT_MAX_BYTES = 256 * 1024 * 1024;
 const ENTRY_OVERHEAD_BYTES = 176;
 /** Half of what a Map can hold, since removed entries take up room in it for a while. */
 const MAX_ENTRIES = 2 ** 23;
+/** The heap may have less room than the limit allows. It is watched once the store holds this much. */
+const HEAP_WATCH_BYTES = 8 * 1024 * 1024;
+/** Of the heap's limit: the store stops growing when it has the first share, and all that is in use the second. */
+const HEAP_SHARES = { store: 0.25, all: 0.7 };
 const NEVER = Number.POSITIVE_INFINITY;
 const SWEEP_INTERVAL_MS = 1000;
 /** A sweep yields after this many entries, so that a mass expiry does not hold up requests. */
@@ -24,9 +29,9 @@ const SWEEP_BATCH = 10_000;
 const WHOLE_NUMBER = /^(?:0|-?[1-9]\d{0,15})$/;
 
 export class EmbeddedStore implements OpenStore {
-  readonly #entries = new Map<Octets, Entry>();
   readonly #maxBytes: number;
   readonly #now: () => number;
+  #entries = new Map<Octets, Entry>();
   #expiring = new ExpiryQueue<Entry>();
   #usedBytes = 0;
   #sweeper: NodeJS.Timeout | undefined;
@@ -67,12 +72,19 @@ export class EmbeddedStore implements OpenStore {
     this.clear();
   }
 
-  clear(): void {
+  /** Returns the way back to what it held. */
+  clear(): () => void {
+    const before = [this.#entries, this.#expiring, this.#usedBytes] as const;
+    this.#hold(new Map(), new ExpiryQueue(), 0);
+    return () => this.#hold(...before);
+  }
+
+  #hold(entries: Map<Octets, Entry>, expiring: ExpiryQueue<Entry>, usedBytes: number): void {
     clearTimeout(this.#sweeper);
-    this.#sweeper = undefined;
-    this.#usedBytes = 0;
-    this.#entries.clear();
-    this.#expiring = new ExpiryQueue();
+    this.#entries = entries;
+    this.#expiring = expiring;
+    this.#usedBytes = usedBytes;
+    this.#sweep();
   }
 
   #deadline(expiryMs: number | undefined): number {
@@ -90,8 +102,8 @@ export class EmbeddedStore implements OpenStore {
 
   #write(key: Octets, value: Octets, expiresAt: number): void {
     let old = this.#find(key);
-    while (!this.#fits(key, value, old)) {
-      if (!this.#removeOneExpired()) throw this.#fullError(key, value);
+    for (let lack = this.#lack(key, value, old); lack !== undefined; lack = this.#lack(key, value, old)) {
+      if (!this.#removeOneExpired()) throw new UserError(`the store is full: ${lack}`);
       old = this.#entries.get(key);
     }
     if (old !== undefined) this.#release(old);
@@ -103,18 +115,23 @@ export class EmbeddedStore implements OpenStore {
     if (this.#sweeper === undefined) this.#sweepAfter(SWEEP_INTERVAL_MS);
   }
 
-  #fits(key: Octets, value: Octets, old: Entry | undefined): boolean {
-    if (old !== undefined) return this.#usedBytes + value.length - old.value.length <= this.#maxBytes;
-    return this.#usedBytes + sizeOf(key, value) <= this.#maxBytes && this.#entries.size < MAX_ENTRIES;
-  }
-
-  #fullError(key: Octets, value: Octets): UserError {
+  /** Why the entry does not fit in place of `old`, if it does not. */
+  #lack(key: Octets, value: Octets, old: Entry | undefined): string | undefined {
     const cure = 'Delete keys, give them an expiry';
-    if (this.#entries.size === MAX_ENTRIES) {
-      return new UserError(`the store is full: it has ${MAX_ENTRIES} keys. ${cure}, or use Redis`);
+    const size = sizeOf(key, value);
+    const growth = old === undefined ? size : value.length - old.value.length;
+    const total = this.#usedBytes + growth;
+    if (old === undefined && this.#entries.size === MAX_ENTRIES)
+      return `it has ${MAX_ENTRIES} keys. ${cure}, or use Redis`;
+    if (total > this.#maxBytes) {
+      const use = `${this.#usedBytes} of ${this.#maxBytes} bytes are in use, and this entry takes ${size}`;
+      return `${use}. ${cure}, or raise limits.store-bytes`;
     }
-    const use = `${this.#usedBytes} of ${this.#maxBytes} bytes are in use, and this entry takes ${sizeOf(key, value)}`;
-    return new UserError(`the store is full: ${use}. ${cure}, or raise limits.store-bytes`);
+    if (growth <= 0 || total < HEAP_WATCH_BYTES) return undefined;
+    const { usedBytes, limitBytes } = heapUse();
+    if (total < HEAP_SHARES.store * limitBytes || usedBytes + growth < HEAP_SHARES.all * limitBytes) return undefined;
+    const use = `it holds ${this.#usedBytes} bytes, and Node's heap of ${limitBytes} has no room for more`;
+    return `${use}. ${cure}, use Redis, or raise --max-old-space-size in NODE_OPTIONS`;
   }
 
   #remove(entry: Entry): void {

@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
+import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { fileURLToPath } from 'node:url';
+import { runInNewContext } from 'node:vm';
 import * as library from 'h2mock';
 import { call, script } from '../support/control.js';
 import { folderWith, service, spawnProgram } from '../support/mock.js';
@@ -131,4 +133,37 @@ test('a log function that throws costs no client its answer', async () => {
     console.log((await fetch(mock.url)).status);
     await mock.close();`;
   assert.equal((await runNode('--input-type=module', '-e', program)).stdout, 'mine\n404\n');
+});
+
+test('vitest’s fake timers leave a mock real time', async () => {
+  const { stdout } = await runNode('node_modules/vitest/vitest.mjs', 'run', '--dir', 'test/runtime', 'fake-timers');
+  assert.match(stdout, /Tests +2 passed/);
+});
+
+test('so do those of node:test', async (t) => {
+  t.mock.timers.enable();
+  const mock = await startMock({ Service: [service('/', { delay: { ms: 5 } })] });
+  assert.doesNotMatch((await call(mock.url)).headers.date, /1970/);
+  await mock.close();
+});
+
+test('it loads in a sandbox whose `require` knows no ES modules, as jest’s does', () => {
+  const require = createRequire(import.meta.url);
+  const __filename = require.resolve('h2mock');
+  const module = {};
+  const builtInOnly = (name) => process.getBuiltinModule(name) ?? assert.fail(name);
+  runInNewContext(readFileSync(__filename, 'utf8'), { module, __filename, require: builtInOnly });
+  assert.equal(module.exports.startMock, startMock);
+});
+
+test('a reset that is refused leaves the store as it was', async (t) => {
+  const folder = folderWith({ 'needed.lua': '' });
+  const needed = JSON.stringify(join(folder, 'needed.lua'));
+  const counter = script('return increment_value("n")', `store_value("n", "10") dofile(${needed})`);
+  const mock = await startMock({ Service: [service('/', counter)] });
+  t.after(() => mock.close());
+  assert.equal((await call(mock.url)).text, '11');
+  rmSync(join(folder, 'needed.lua'));
+  await assert.rejects(mock.reset(), /needed\.lua/);
+  assert.equal((await call(mock.url)).text, '12');
 });

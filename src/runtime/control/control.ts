@@ -28,14 +28,14 @@ type Services = readonly ServiceConfig[];
 export class Control {
   readonly #backend: Backend;
   readonly #plan: Plan;
-  readonly #clearStore: () => void;
+  readonly #clearStore: () => () => void;
   readonly #turns = new Serial();
   #config: Config;
   /** As last loaded, which is what a reset goes back to. */
   #loaded: Config;
   #closing = false;
 
-  constructor(config: Config, plan: Plan, backend: Backend, clearStore: () => void) {
+  constructor(config: Config, plan: Plan, backend: Backend, clearStore: () => () => void) {
     this.#config = config;
     this.#loaded = config;
     this.#plan = plan;
@@ -99,10 +99,15 @@ export class Control {
   }
 
   reset(): Promise<void> {
-    return this.#turns.run(() => {
+    return this.#turns.run(async () => {
       // First, since a script may seed the store when it is loaded.
-      this.#clearStore();
-      return this.#apply({ config: this.#loaded, reset: true });
+      const restoreStore = this.#clearStore();
+      try {
+        await this.#apply({ config: this.#loaded, reset: true });
+      } catch (error) {
+        restoreStore();
+        throw error;
+      }
     });
   }
 

@@ -80,7 +80,7 @@ export class Shard implements Backend {
       pid: process.pid,
       connections: this.#connections,
       cpuSeconds: (user + system) / 1e6,
-      residentBytes: process.memoryUsage.rss(),
+      residentBytes: residentBytes(),
     };
     const traffic = this.#observers.meter?.traffic ?? noTraffic();
     return structuredClone({ counts: this.#server.site.counts, traffic, usage: [usage], restarts: 0 });
@@ -108,5 +108,14 @@ export class Shard implements Backend {
   #beginWith(site: Site): void {
     site.showCounts();
     this.#observers.journal?.useRouter(site.router);
+  }
+}
+
+/** Linux reads it from a file, which takes a descriptor. With none free, the peak stands in. */
+function residentBytes(): number {
+  try {
+    return process.memoryUsage.rss();
+  } catch {
+    return process.resourceUsage().maxRSS * 1024;
   }
 }

@@ -1,4 +1,5 @@
 // How a worker process takes part in a mock. Any module that calls `enterMock` can be a worker's entry point.
+import { affordSocket } from '../../net/descriptors.js';
 import type { ServiceHandler } from '../../server/site.js';
 import { openStore } from '../../store/open.js';
 import { removeWhenOrphaned } from '../../store/private-path.js';
@@ -37,7 +38,7 @@ export async function enterMock<Methods>(): Promise<Membership<Methods>> {
     new Promise((resolve) => {
       const start: WorkerMethods['start'] = async (config, plan) => {
         const environment = { ...welcome, store, log, handlers, writeAccess: accessWriter(link, log) };
-        link.offer(shardMethods(await Shard.start(config, plan, environment), link));
+        link.offer(shardMethods(await Shard.start(config, plan, environment), link, log));
         resolve();
       };
       link.offer({ start });
@@ -46,10 +47,13 @@ export async function enterMock<Methods>(): Promise<Membership<Methods>> {
   return { ...welcome, link: link as Link<unknown> as Link<Methods>, store, log, serve };
 }
 
-function shardMethods(shard: Shard, link: Link<MainMethods>): Omit<WorkerMethods, 'start' | 'exit'> {
+function shardMethods(shard: Shard, link: Link<MainMethods>, log: Log): Omit<WorkerMethods, 'start' | 'exit'> {
   const closed = (): void => link.notify('connectionClosed');
   return {
-    accept: (socket) => (socket === undefined ? closed() : shard.accept(socket.on('close', closed))),
+    accept: (socket) => {
+      if (socket === undefined) closed();
+      else if (affordSocket(socket.on('close', closed), log)) shard.accept(socket);
+    },
     prepare: (change) => shard.prepare(change),
     conclude: (commit) => shard.conclude(commit),
     report: () => shard.report(),

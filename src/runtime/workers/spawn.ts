@@ -2,6 +2,7 @@
 import { fork } from 'node:child_process';
 import { isatty } from 'node:tty';
 import { fileURLToPath } from 'node:url';
+import { unblockOutput } from '../../net/standard-streams.js';
 import { Link } from './link.js';
 
 /** Node's flags that a worker should share. The others, such as --inspect, --test and --eval, are for one process. */
@@ -29,6 +30,8 @@ export function spawnWorker<Remote>(entry: URL): WorkerProcess<Remote> {
     // Out of reach of the terminal's signals. Windows instead ends children that are not detached with their parent.
     detached: process.platform !== 'win32',
   });
+  unblockOutput();
+  child.on('exit', unblockOutput);
   child.stdout?.on('data', (bytes: Buffer) => process.stdout.write(bytes));
   child.stderr?.on('data', (bytes: Buffer) => process.stderr.write(bytes));
   const link = new Link<Remote>(child);

@@ -27,6 +27,7 @@ test('what a web page could send is refused', async (t) => {
     assert.equal(await post({ 'content-type': type }), 415);
   }
   assert.equal(await post({}), 415);
+  assert.equal(await post({ 'transfer-encoding': 'chunked' }), 415);
   assert.deepEqual((await mock.admin('GET', '/services')).json, []);
 
   for (const headers of [{ host: 'LOCALHOST:1' }, { host: '[::1]:1' }, { 'sec-fetch-site': 'none' }]) {
