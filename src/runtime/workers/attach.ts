@@ -1,6 +1,6 @@
 // A worker's side of `spawnWorker`.
 import { Worker } from 'node:worker_threads';
-import { Link } from './link.js';
+import { Link } from '../../net/link.js';
 
 /** A service manager may send these to every process. Only the main one acts on them. */
 const IGNORED_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGUSR1'];

@@ -1,5 +1,6 @@
 // How a worker process takes part in a mock. Any module that calls `enterMock` can be a worker's entry point.
 import { affordSocket } from '../../net/descriptors.js';
+import type { Link } from '../../net/link.js';
 import type { ServiceHandler } from '../../server/site.js';
 import { openStore } from '../../store/open.js';
 import { removeWhenOrphaned } from '../../store/private-path.js';
@@ -8,7 +9,6 @@ import { rateLimited } from '../../text/line-log.js';
 import type { Log } from '../../text/log.js';
 import { Shard } from '../serving/shard.js';
 import { attachToMain } from './attach.js';
-import type { Link } from './link.js';
 import type { MainMethods, Welcome, WorkerMethods } from './protocol.js';
 
 /** Of the access log, while the main process is too slow to write them. */

@@ -1,8 +1,8 @@
 // The main process's view of one worker, from its start to its end.
 
+import { type Link, LinkClosed } from '../../net/link.js';
 import type { Log } from '../../text/log.js';
 import type { Report } from '../serving/backend.js';
-import { type Link, LinkClosed } from './link.js';
 import type { WorkerMethods } from './protocol.js';
 import { spawnWorker, type WorkerProcess } from './spawn.js';
 

@@ -2,8 +2,8 @@
 import { fork } from 'node:child_process';
 import { isatty } from 'node:tty';
 import { fileURLToPath } from 'node:url';
+import { Link } from '../../net/link.js';
 import { unblockOutput } from '../../net/standard-streams.js';
-import { Link } from './link.js';
 
 /** Node's flags that a worker should share. The others, such as --inspect, --test and --eval, are for one process. */
 const SHARED_FLAG =

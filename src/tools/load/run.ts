@@ -3,7 +3,7 @@ import { Crew, type Outcome, type Runner } from './crew.js';
 import type { Plan } from './plan.js';
 import type { LogSink } from './request-log.js';
 import type { Progress } from './tally.js';
-import { RemoteCrew } from './threads.js';
+import { startThread } from './threads.js';
 
 export class Run {
   readonly #runners: readonly Runner[];
@@ -14,7 +14,7 @@ export class Run {
 
   static async prepare(plan: Plan, sink: LogSink | undefined): Promise<Run> {
     if (plan.threads === 1) return new Run([new Crew(plan, 0, sink)]);
-    const threads = Array.from({ length: plan.threads }, (_, thread) => RemoteCrew.start(plan, thread, sink));
+    const threads = Array.from({ length: plan.threads }, (_, thread) => startThread(plan, thread, sink));
     return new Run(await Promise.all(threads));
   }
 

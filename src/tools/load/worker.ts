@@ -1,34 +1,24 @@
 // The entry point of a `-t` thread.
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { type MessagePort, parentPort } from 'node:worker_threads';
+import { Link } from '../../net/link.js';
 import { Crew } from './crew.js';
-import type { Assignment, News, Order } from './threads.js';
+import type { LogSink } from './request-log.js';
+import type { MainMethods, ThreadMethods } from './threads.js';
 
 const PROGRESS_INTERVAL_MS = 100;
 
-const port = parentPort as MessagePort;
-const { plan, thread, logging } = workerData as Assignment;
-const awaitingWrite: (() => void)[] = [];
-const crew = new Crew(plan, thread, logging ? forwardLog : undefined);
+const link = new Link<MainMethods>(parentPort as MessagePort);
+const forwardLog: LogSink = (lines, written) => void link.call('log', lines).then(written);
+const tellProgress = (): void => link.notify('progress', crew.progress);
+let crew: Crew;
 
-function tell(news: News): void {
-  port.postMessage(news);
-}
-
-function forwardLog(lines: string, written: () => void): void {
-  awaitingWrite.push(written);
-  tell({ kind: 'log', lines });
-}
-
-async function run(): Promise<void> {
-  setInterval(() => tell({ kind: 'progress', progress: crew.progress }), PROGRESS_INTERVAL_MS);
-  const outcome = await crew.run();
-  tell({ kind: 'progress', progress: crew.progress });
-  tell({ kind: 'outcome', outcome });
-}
-
-port.on('message', (order: Order) => {
-  if (order === 'run') void run();
-  else if (order === 'stop') crew.stop();
-  else awaitingWrite.shift()?.();
-});
-tell({ kind: 'ready' });
+link.offer({
+  prepare(plan, thread, logging) {
+    crew = new Crew(plan, thread, logging ? forwardLog : undefined);
+  },
+  run() {
+    setInterval(tellProgress, PROGRESS_INTERVAL_MS);
+    return crew.run().finally(tellProgress);
+  },
+  stop: () => crew.stop(),
+} satisfies ThreadMethods);

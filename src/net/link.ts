@@ -1,11 +1,12 @@
-// Calls between two processes, over Node's IPC channel. They arrive in the order in which they were made.
+// Calls between two processes or threads. They arrive in the order in which they were made.
 import type { Socket } from 'node:net';
-import { UserError } from '../../text/user-error.js';
+import { UserError } from '../text/user-error.js';
 
-/** A child process, or `process` in the child. */
-export interface Endpoint {
+/** A child process or a worker thread; or, seen from those, `process` or `parentPort`. */
+interface Endpoint {
   send?(message: object, socket: Socket | undefined, options: object, done: (error: Error | null) => void): boolean;
-  on(event: 'message', listener: (message: Message, socket: Socket | undefined) => void): unknown;
+  postMessage?(message: object): void;
+  on(event: 'message', listener: (message: Message, socket?: Socket) => void): unknown;
 }
 
 type Message =
@@ -20,7 +21,7 @@ interface Failure {
 type Parameters<Method> = Method extends (...args: infer Args) => unknown ? Args : never;
 type Result<Method> = Method extends (...args: never) => infer Value ? Awaited<Value> : never;
 
-/** The other process has ended. */
+/** The other end has gone. */
 export class LinkClosed extends UserError {}
 
 /** `Remote` is the methods that the other end offers. */
@@ -48,7 +49,7 @@ export class Link<Remote> {
     return this.#request(method, args, undefined);
   }
 
-  /** Calls a method with a copy of a socket, which stays open here. */
+  /** Calls a method of another process with a copy of a socket, which stays open here. */
   callWithSocket(method: keyof Remote & string, socket: Socket): Promise<void> {
     return this.#request(method, [], socket);
   }
@@ -75,6 +76,7 @@ export class Link<Remote> {
   }
 
   #send(message: Message, socket?: Socket): void {
+    this.#endpoint.postMessage?.(message);
     // A failure means that the other process is ending, which its owner hears of and answers with `close`.
     this.#endpoint.send?.(message, socket, { keepOpen: true }, () => {});
   }
