@@ -1,3 +1,4 @@
+import { stringifyJson } from '../text/json/exact.js';
 import { escapeInJson } from '../text/json-escape.js';
 import type { Position } from '../text/position.js';
 import { UserError } from '../text/user-error.js';
@@ -59,7 +60,7 @@ const MAX_QUOTED_LENGTH = 200;
 
 /** A user's value for a message: as JSON, short, and with nothing invisible in it. */
 export function quote(value: unknown): string {
-  const json = JSON.stringify(value);
+  const json = stringifyJson(value);
   const short = json.length > MAX_QUOTED_LENGTH ? `${json.slice(0, MAX_QUOTED_LENGTH)}...` : json;
   return escapeInJson(short, /(?! )[\p{Cc}\p{Cf}\p{Z}]/gu);
 }

@@ -2,6 +2,7 @@
 // shape, so that the checks of meaning can still run on the rest, and one report holds everything.
 import { createRequire } from 'node:module';
 import type { ErrorObject } from 'ajv';
+import { stringifyJson } from '../text/json/exact.js';
 import { nearestWord } from '../text/nearest.js';
 import type { Place } from './place.js';
 import { type Path, quote } from './problem.js';
@@ -73,7 +74,7 @@ export function checkSchema(config: unknown, base: Path, place: Place): unknown 
 
 /** Steps are most of the schema, and a config without any starts sooner for not loading their checks. */
 function validatorFor(config: unknown): typeof validateWithoutSteps {
-  const mayHaveSteps = JSON.stringify(config)?.includes('"wire":');
+  const mayHaveSteps = stringifyJson(config).includes('"wire":');
   return mayHaveSteps ? createRequire(import.meta.url)('./validator-with-steps.cjs') : validateWithoutSteps;
 }
 

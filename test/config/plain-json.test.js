@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { parsePlainJson } from '../../dist/config/plain-json.js';
+import { parsePlainJson } from '../../dist/config/document/plain-json.js';
 
 test('strict JSON is read quickly, unless it repeats a key', () => {
   const key = fc.stringOf(fc.constantFrom(':', '"', '\\', 'a')).map((text) => JSON.stringify(text));
