@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { emitSchemas } from './schemas.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -15,24 +16,17 @@ function run(command, args, options) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-/** Writes the config's schema for editors, and compiles it now so that ajv need not be loaded at start-up. */
-async function emitSchema() {
-  const { configSchema } = await import('../dist/config/schema/index.js');
-  const { Ajv } = await import('ajv');
-  const { default: standaloneCode } = await import('ajv/dist/standalone/index.js');
-  const json = JSON.stringify(configSchema, null, 2);
-  const options = { allErrors: true, verbose: true, useDefaults: true, allowUnionTypes: true, inlineRefs: false };
-  const compile = (schema, esm) => {
-    const ajv = new Ajv({ ...options, code: { source: true, esm } });
-    return standaloneCode(ajv, ajv.compile(schema));
-  };
-  const withoutSteps = JSON.parse(json);
-  withoutSteps.definitions.step = {};
-  // The code for some keywords calls `require`, even in a module.
-  const preamble = "import { createRequire } from 'node:module';\nconst require = createRequire(import.meta.url);\n";
-  writeFileSync('dist/config.schema.json', `${json}\n`);
-  writeFileSync('dist/config/validator.js', preamble + compile(withoutSteps, true));
-  writeFileSync('dist/config/validator-with-steps.cjs', compile(JSON.parse(json), false));
+/** The schemas are compiled with the rest, and some of the rest is checked against the types that they give. */
+async function compile() {
+  const first = spawnSync(process.execPath, [COMPILER], { encoding: 'utf8' });
+  let typesChanged = false;
+  try {
+    typesChanged = await emitSchemas();
+  } finally {
+    if (!typesChanged) process.stderr.write(first.stdout + first.stderr);
+  }
+  if (typesChanged) run(process.execPath, [COMPILER, '--noEmit']);
+  else if (first.status !== 0) process.exit(first.status ?? 1);
 }
 
 /**
@@ -90,7 +84,6 @@ const INSTALL = 'npm ci --ignore-scripts --include=dev --global=false --dry-run=
 if (!existsSync(COMPILER)) run(INSTALL, [], { shell: true, stdio: ['ignore', 2, 2] });
 
 rmSync('dist', { recursive: true, force: true });
-run(process.execPath, [COMPILER]);
-await emitSchema();
+await compile();
 await bundle();
 emitRequirable();

@@ -3,8 +3,7 @@
 
 import { fileURLToPath } from 'node:url';
 import { loadConfig } from './config/load.js';
-import type { MockConfig, MockService } from './config/mock-config.js';
-import type { MockStep } from './config/mock-faults.js';
+import type { MockConfig, MockService, MockStep } from './config/mock-config.js';
 import { ConfigError, describeProblem, type Problem } from './config/problem.js';
 import { fileSource, objectSource, type Source } from './config/source.js';
 import type { RecordedRequest, RequestFilter } from './observe/journal/entry.js';

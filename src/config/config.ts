@@ -2,7 +2,14 @@
 // It is plain data, so it can be cloned to a worker, which then needs no file and can meet no error in it.
 import type { Octets } from '../text/octets.js';
 import type { ConnectionFaults, ReplyFaults } from './faults.js';
-import type { AccessLogFormat, CleartextProtocol, MatchType, MockService, ValueSource } from './mock-config.js';
+import type {
+  AccessLogFormat,
+  CleartextProtocol,
+  MatchType,
+  MockLimits,
+  MockService,
+  ValueSource,
+} from './mock-config.js';
 
 export interface Config {
   /** Absolute. A relative path that is not found from the working directory is tried from here. */
@@ -67,23 +74,10 @@ export interface LogsConfig {
   readonly error: string | undefined;
 }
 
-/** A timeout of 0 is off. */
-export interface Limits {
-  readonly requestBodyBytes: number;
-  readonly bufferedBytes: number;
-  readonly headerBytes: number;
-  readonly jsonDepth: number;
-  readonly connections: number;
-  readonly handshakeTimeoutMs: number;
-  readonly headersTimeoutMs: number;
-  readonly idleTimeoutMs: number;
-  readonly writeTimeoutMs: number;
-  readonly drainTimeoutMs: number;
-  readonly scriptBudgetMs: number;
-  readonly storeBytes: number;
-  readonly journalBytes: number;
-  readonly journalBodyBytes: number;
-}
+/** The keys of `limits`, as in `requestBodyBytes`. A timeout of 0 is off. */
+export type Limits = { readonly [Key in keyof MockLimits as CamelCase<Exclude<Key, `_${string}`>>]-?: number };
+
+type CamelCase<Key> = Key extends `${infer Word}-${infer Rest}` ? `${Word}${Capitalize<CamelCase<Rest>>}` : Key;
 
 export interface ServiceConfig {
   readonly name: string;

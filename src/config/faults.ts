@@ -2,7 +2,7 @@
 import type { SettingEntry } from '../h2/index.js';
 import type { Fields } from '../http/message.js';
 import type { Octets } from '../text/octets.js';
-import type { MockStream } from './mock-faults.js';
+import type { MockStream } from './mock-config.js';
 import type { WAIT_EVENTS } from './step-names.js';
 
 /** How a response differs from one that is simply sent. */

@@ -1,9 +1,9 @@
-import { readFileSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileErrorReason } from '../text/file-error.js';
 import { UserError } from '../text/user-error.js';
-import { checkBodySize } from './body-limit.js';
 import { quote } from './problem.js';
+import { sharedFile } from './shared-bytes.js';
 
 const MAX_PATH_LENGTH = 4096;
 
@@ -11,6 +11,7 @@ const MAX_PATH_LENGTH = 4096;
 export class FileFinder {
   readonly #folder: string;
   readonly #used: Set<string>;
+  readonly #read = new Map<string, Buffer>();
 
   constructor(folder: string, alreadyRead: readonly string[]) {
     this.#folder = folder;
@@ -35,12 +36,13 @@ export class FileFinder {
     return `there is no file at ${candidates.map(quote).join(' or ')}.`;
   }
 
-  /** Takes what `find` gave. Throws a `UserError`. */
+  /** Takes what `find` gave. The bytes are shared, and must not be changed. Throws a `UserError`. */
   read(path: string): Buffer {
     this.#used.add(path);
     try {
-      checkBodySize(statSync(path).size, `the file ${quote(path)}`);
-      return readFileSync(path);
+      const bytes = this.#read.get(path) ?? sharedFile(path);
+      this.#read.set(path, bytes);
+      return bytes;
     } catch (error) {
       if (error instanceof UserError) throw error;
       throw new UserError(`${quote(path)} cannot be read: ${fileErrorReason(error)}.`);

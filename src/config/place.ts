@@ -54,8 +54,12 @@ export class Place {
     return formatLocation(this.#locate('value'));
   }
 
-  error(message: string): void {
-    this.#add('error', 'value', message);
+  markStandIn(): void {
+    this.report.standIns.add(this.key);
+  }
+
+  error(message: string, part: 'key' | 'value' = 'value'): void {
+    this.#add('error', part, message);
   }
 
   warn(message: string, part: 'key' | 'value' = 'value'): void {

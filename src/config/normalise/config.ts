@@ -44,7 +44,7 @@ export function normaliseConfig(written: MockConfig, json: MockConfig, place: Pl
     },
     journal: config.journal,
     store: normaliseStore(config.store, place.at('store')),
-    limits: normaliseLimits(config.limits as Filled<MockLimits>),
+    limits: normaliseLimits(config.limits),
     connection: config.connection && normaliseConnection(config.connection, place.at('connection')),
     services,
   };
@@ -69,21 +69,8 @@ function normaliseAddress(text: string, place: Place): string {
   return address;
 }
 
-function normaliseLimits(limits: Filled<MockLimits>): Limits {
-  return {
-    requestBodyBytes: limits['request-body-bytes'],
-    bufferedBytes: limits['buffered-bytes'],
-    headerBytes: limits['header-bytes'],
-    jsonDepth: limits['json-depth'],
-    connections: limits.connections,
-    handshakeTimeoutMs: limits['handshake-timeout-ms'],
-    headersTimeoutMs: limits['headers-timeout-ms'],
-    idleTimeoutMs: limits['idle-timeout-ms'],
-    writeTimeoutMs: limits['write-timeout-ms'],
-    drainTimeoutMs: limits['drain-timeout-ms'],
-    scriptBudgetMs: limits['script-budget-ms'],
-    storeBytes: limits['store-bytes'],
-    journalBytes: limits['journal-bytes'],
-    journalBodyBytes: limits['journal-body-bytes'],
-  };
+function normaliseLimits(limits: MockLimits): Limits {
+  const camelCase = (key: string): string => key.replace(/-(.)/g, (_, letter) => letter.toUpperCase());
+  const entries = Object.entries(limits).filter(([key]) => /^[a-z]+(?:-[a-z]+)*$/.test(key));
+  return Object.fromEntries(entries.map(([key, value]) => [camelCase(key), value])) as Limits;
 }

@@ -4,8 +4,14 @@ import { isConnectionSpecific } from '../../http/message.js';
 import { checkBodySize } from '../body-limit.js';
 import type { ReplyConfig, RuleConfig, TemplateConfig } from '../config.js';
 import type { ConnectionFaults, Lateness, ReplyFaults, Step } from '../faults.js';
-import type { MockConfig, MockResponse } from '../mock-config.js';
-import type { MockConnection, MockDuration, MockGeneratedPayload, MockInformational } from '../mock-faults.js';
+import type {
+  MockConfig,
+  MockConnection,
+  MockDuration,
+  MockGeneratedPayload,
+  MockInformational,
+  MockResponse,
+} from '../mock-config.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
 import { durationOf, fieldsOf, hexOf, pathOf, settingsOf } from './step-values.js';

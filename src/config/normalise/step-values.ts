@@ -5,7 +5,7 @@ import type { Fields } from '../../http/message.js';
 import { nearestWord } from '../../text/nearest.js';
 import { type Octets, toOctets } from '../../text/octets.js';
 import type { Duration } from '../faults.js';
-import type { MockBytes, MockDuration, MockErrorCode, MockSettings, MockStream } from '../mock-faults.js';
+import type { MockDuration, MockErrorCode, MockSettings, MockStream } from '../mock-config.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
 import { SETTING_NAMES, STREAM_NAMES } from '../step-names.js';
@@ -57,7 +57,7 @@ export function hexOf(hex: string, place: Place): Octets {
   return Buffer.from(digits, 'hex').toString('latin1');
 }
 
-export function bytesOf({ text, hex }: MockBytes, place: Place): Octets | undefined {
+export function bytesOf({ text, hex }: { text?: string; hex?: string }, place: Place): Octets | undefined {
   if (hex !== undefined) return hexOf(hex, place.at('hex'));
   return text === undefined ? undefined : toOctets(text);
 }

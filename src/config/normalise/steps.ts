@@ -1,7 +1,7 @@
 import { TYPE_CODES } from '../../h2/frames/serialize.js';
 import { toOctets } from '../../text/octets.js';
 import type { BlockStep, Framed, Step } from '../faults.js';
-import type { MockBlock, MockFraming, MockGoAway, MockStep } from '../mock-faults.js';
+import type { MockStep } from '../mock-config.js';
 import type { Place } from '../place.js';
 import { FLAG_NAMES } from '../step-names.js';
 import {
@@ -23,6 +23,7 @@ const WAIT_TIMEOUT_MS = 10_000;
 
 /** Whose steps they are. */
 type StepOwner = 'response' | 'connection';
+type MockFraming = Pick<MockStep<'data'>, 'stream' | 'frame-bytes' | 'padding-bytes'>;
 
 export function normaliseSteps(steps: readonly MockStep[], owner: StepOwner, place: Place): Step[] {
   return steps.map((step, index) => {
@@ -103,7 +104,7 @@ function framingOf(step: MockFraming, place: Place): Framed {
   return { ...targetOf(step, place), frameBytes: step['frame-bytes'], paddingBytes: step['padding-bytes'] };
 }
 
-function blockOf(step: MockBlock, place: Place): BlockStep {
+function blockOf(step: MockStep<'headers' | 'trailers' | 'push-promise'>, place: Place): BlockStep {
   const { fields, remove, add, hex } = step;
   atMostOne(step, ['hex', 'add'], place);
   atMostOne(step, ['hex', 'remove'], place);
@@ -143,7 +144,7 @@ function promiseOf(step: MockStep<'push-promise'>, place: Place): Step {
   };
 }
 
-export function goAwayOf(step: MockGoAway, place: Place): Step<'goaway'> {
+export function goAwayOf(step: Omit<MockStep<'goaway'>, 'do'>, place: Place): Step<'goaway'> {
   return {
     do: 'goaway',
     code: errorCodeOf(step.code ?? 'NO_ERROR', place.at('code')),

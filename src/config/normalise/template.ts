@@ -1,12 +1,14 @@
 import { isFieldName, trimBlanks } from '../../http/field-syntax.js';
 import { type Octets, toOctets } from '../../text/octets.js';
 import type { ArgumentConfig, HeaderConfig, TemplateConfig } from '../config.js';
-import type { MockArgument, MockHeader, MockPayload, MockTemplate } from '../mock-config.js';
+import type { MockArgument, MockHeader, MockPayload } from '../mock-config.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
 import type { Filled } from '../schema-check.js';
 import { bodyText } from './payload.js';
 import { checkedPointer, checkedRegex, checkedRequestHeader } from './syntax.js';
+
+type MockTemplate = Pick<MockPayload, 'placeholder' | 'arguments'>;
 
 export function normaliseBody(payload: MockPayload | undefined, place: Place): TemplateConfig {
   if (payload === undefined) return { literals: [''], arguments: [] };

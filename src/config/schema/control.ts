@@ -1,4 +1,4 @@
-import { choice, flag, integer, type Properties, text } from './parts.js';
+import { choice, flag, integer, named, type Properties, text } from './parts.js';
 
 export const controlKeys: Properties = {
   'admin-port': integer('Admin port', 'Turns the admin API on. 0 picks a free port.', { minimum: 0, maximum: 65535 }),
@@ -7,7 +7,10 @@ export const controlKeys: Properties = {
   journal: { ...flag('Journal', 'Record requests, when the admin API or the library is in use.'), default: true },
   'access-log': text('Access log', 'A file that gets a line for each request, or "-" for standard output.', ''),
   'access-log-format': {
-    ...choice('Log format', "The access log's lines: Apache's combined format, or JSON.", ['combined', 'json']),
+    ...named(
+      'AccessLogFormat',
+      choice('Log format', "The access log's lines: Apache's combined format, or JSON.", ['combined', 'json']),
+    ),
     default: 'combined',
   },
   'error-log': text('Error log', 'A file for warnings and errors. Empty is standard error.', ''),

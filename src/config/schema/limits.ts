@@ -1,4 +1,4 @@
-import { integer, MAX_TIMER_MS, object, type Properties, type Schema } from './parts.js';
+import { integer, MAX_TIMER_MS, named, object, type Properties, type Schema } from './parts.js';
 
 const KIB = 1024;
 const MIB = 1024 * KIB;
@@ -31,7 +31,10 @@ const limits: Properties = {
 };
 
 export const limitKeys: Properties = {
-  limits: { ...object('Limits', 'Bounds on what clients and scripts can make the server do.', limits), default: {} },
+  limits: {
+    ...named('MockLimits', object('Limits', 'Bounds on what clients and scripts can make the server do.', limits)),
+    default: {},
+  },
 };
 
 function amount(title: string, description: string, byDefault: number, maximum?: number): Schema {

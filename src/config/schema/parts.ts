@@ -1,4 +1,4 @@
-// Builders for the schema. This folder runs only in the build, which turns it into JSON and a compiled validator.
+// Builders for the schema. This folder runs only in the build, which turns it into JSON, types and a validator.
 // A title is a noun phrase, since error messages use it too: `"Equals" is not a match type`.
 
 export type Schema = Readonly<Record<string, unknown>>;
@@ -19,6 +19,11 @@ export function object(title: string, description: string, properties: Propertie
     patternProperties: { '^_': {} },
     additionalProperties: false,
   };
+}
+
+/** Its type is declared under this name. */
+export function named(typeName: string, schema: Schema): Schema {
+  return { ...schema, typeName };
 }
 
 export function list(title: string, description: string, items: Schema): Schema {

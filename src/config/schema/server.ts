@@ -4,6 +4,7 @@ import {
   integer,
   MAX_TIMER_MS,
   MAX_UINT32,
+  named,
   number,
   type Properties,
   type Schema,
@@ -18,10 +19,13 @@ export const listenerKeys: Properties = {
     maximum: 1024,
     default: 1,
   }),
-  'no-tls-proto': choice(
-    'Cleartext protocol',
-    'Serve only this protocol without TLS. By default either is accepted, as is an upgrade to h2c.',
-    ['h2c', 'http/1.1'],
+  'no-tls-proto': named(
+    'CleartextProtocol',
+    choice(
+      'Cleartext protocol',
+      'Serve only this protocol without TLS. By default either is accepted, as is an upgrade to h2c.',
+      ['h2c', 'http/1.1'],
+    ),
   ),
   'socket-receive-buffer-size': socketBuffer('Socket receive buffer'),
   'socket-send-buffer-size': socketBuffer('Socket send buffer'),

@@ -1,7 +1,6 @@
 // The steps of a `wire`. No key has a default here, since what leaving it out means depends on the other steps.
 import { TYPE_CODES } from '../../h2/frames/serialize.js';
 import { ERROR_CODE_NAMES, MAX_FRAME_SIZE, MAX_STREAM_ID } from '../../h2/protocol.js';
-import type { MockStep } from '../mock-faults.js';
 import { FLAG_NAMES, SETTING_NAMES, STREAM_NAMES, WAIT_EVENTS } from '../step-names.js';
 import {
   choice,
@@ -9,6 +8,7 @@ import {
   list,
   MAX_TIMER_MS,
   MAX_UINT32,
+  named,
   number,
   object,
   type Properties,
@@ -35,14 +35,17 @@ function numberOrName(title: string, description: string, maximum: number, names
 }
 
 const streamId = (title: string, description: string): Schema =>
-  numberOrName(title, description, MAX_STREAM_ID, STREAM_NAMES);
+  named('MockStream', numberOrName(title, description, MAX_STREAM_ID, STREAM_NAMES));
 
 const errorCode = (byDefault: string): Schema =>
-  numberOrName(
-    'Error code',
-    `A number, or a name from RFC 9113. ${byDefault} by default.`,
-    MAX_UINT32,
-    ERROR_CODE_NAMES,
+  named(
+    'MockErrorCode',
+    numberOrName(
+      'Error code',
+      `A number, or a name from RFC 9113. ${byDefault} by default.`,
+      MAX_UINT32,
+      ERROR_CODE_NAMES,
+    ),
   );
 
 export const durationKeys: Properties = {
@@ -56,6 +59,8 @@ export const durationKeys: Properties = {
 const settingValue = integer('Value', 'Sent even if it is out of range.', { minimum: 0, maximum: MAX_UINT32 });
 
 export const settings: Schema = {
+  typeName: 'MockSettings',
+  typeText: `{ [name in '${SETTING_NAMES.join("' | '")}' | \`\${number}\`]?: number } & Annotated`,
   title: 'Settings',
   description: 'Values by name, or by a number such as "0xf00d".',
   type: 'object',
@@ -99,7 +104,7 @@ const blockKeys: Properties = {
 
 type Action = readonly [description: string, keys?: Properties, required?: string[]];
 
-const ACTIONS: Readonly<Record<MockStep['do'], Action>> = {
+const ACTIONS: Readonly<Record<string, Action>> = {
   respond: ['Sends all that is left of the response.'],
   headers: [
     "Sends the response's headers.",
@@ -187,15 +192,16 @@ const ACTIONS: Readonly<Record<MockStep['do'], Action>> = {
 const action = choice('Step', 'What the step does.', Object.keys(ACTIONS));
 
 const step: Schema = {
+  typeName: 'AnyStep',
   title: 'Step',
   description: 'One thing to send, or to wait for.',
   type: 'object',
   properties: { do: action },
   required: ['do'],
-  allOf: Object.entries(ACTIONS).map(([name, [description, keys, required]]) => ({
+  allOf: Object.entries(ACTIONS).map(([name, [description, keys, required = []]]) => ({
     if: { type: 'object', properties: { do: { title: 'Step', description, const: name } }, required: ['do'] },
     // biome-ignore lint/suspicious/noThenProperty: a keyword of JSON Schema
-    then: object(name, description, { do: { title: 'Step', description }, ...keys }, required),
+    then: object(name, description, { do: { title: 'Step', description, const: name }, ...keys }, ['do', ...required]),
   })),
 };
 

@@ -1,6 +1,6 @@
 // Steps as HTTP/2 frames. What is legal goes through the session, like any response; the rest goes around it.
 import type { BlockStep, Framed, Step } from '../../config/faults.js';
-import type { MockStream } from '../../config/mock-faults.js';
+import type { MockStream } from '../../config/mock-config.js';
 import { encodeFrame, type Framing, type Stream, UsageError } from '../../h2/index.js';
 import type { Body, Fields, Response } from '../../http/message.js';
 import type { Octets } from '../../text/octets.js';

@@ -1,4 +1,4 @@
-import type { MockStream } from '../../config/mock-faults.js';
+import type { MockStream } from '../../config/mock-config.js';
 import { MAX_STREAM_ID } from '../../h2/protocol.js';
 
 /** The id that a step names. Each of the other ids is 0 while there is no such stream. */

@@ -1,6 +1,5 @@
 // Frames that a client must treat as errors. A sound response follows each, which a lax client will deliver.
-import type { MockConfig } from '../../../config/mock-config.js';
-import type { MockStep } from '../../../config/mock-faults.js';
+import type { MockConfig, MockStep } from '../../../config/mock-config.js';
 import { ErrorCode, errorCodeName } from '../../../h2/index.js';
 import { DEFAULT_FRAME_SIZE, DEFAULT_WINDOW, MAX_FRAME_SIZE, MAX_WINDOW } from '../../../h2/protocol.js';
 import {

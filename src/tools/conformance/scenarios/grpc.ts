@@ -1,6 +1,5 @@
 // gRPC's negative interop cases. To a plain HTTP client, the reply is a binary body with trailers.
-import type { MockConfig, MockResponse } from '../../../config/mock-config.js';
-import type { MockStep } from '../../../config/mock-faults.js';
+import type { MockConfig, MockResponse, MockStep } from '../../../config/mock-config.js';
 import { HALF_THE_BODY, ONCE_PER_CONNECTION, type ResponseKeys, rfc9113, serving, text } from './parts.js';
 import type { Scenario } from './scenario.js';
 

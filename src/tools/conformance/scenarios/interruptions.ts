@@ -1,5 +1,5 @@
 // Requests that are turned away or cut short. Sending one again is allowed, never required (RFC 9113 §8.7).
-import type { MockStep } from '../../../config/mock-faults.js';
+import type { MockStep } from '../../../config/mock-config.js';
 import {
   HALF_THE_BODY,
   HEADERS,

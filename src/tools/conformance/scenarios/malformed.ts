@@ -1,5 +1,5 @@
 // Sound frames that make a malformed response (RFC 9113 §8.1.1).
-import type { MockStep } from '../../../config/mock-faults.js';
+import type { MockStep } from '../../../config/mock-config.js';
 import { streamError } from './frame-errors.js';
 import { BODY, HEADERS, rfc9113, wired } from './parts.js';
 import type { Scenario } from './scenario.js';

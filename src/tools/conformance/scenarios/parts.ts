@@ -1,6 +1,5 @@
 // The pieces that scenarios' configs are made of.
-import type { MockConfig, MockResponse, MockService } from '../../../config/mock-config.js';
-import type { MockStep } from '../../../config/mock-faults.js';
+import type { MockConfig, MockResponse, MockService, MockStep } from '../../../config/mock-config.js';
 
 export const BODY = 'This is the whole response body.\n';
 

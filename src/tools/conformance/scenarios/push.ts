@@ -1,6 +1,5 @@
 // Server push, legal and not.
-import type { MockConfig } from '../../../config/mock-config.js';
-import type { MockStep } from '../../../config/mock-faults.js';
+import type { MockConfig, MockStep } from '../../../config/mock-config.js';
 import { ErrorCode } from '../../../h2/index.js';
 import { connectionError } from './frame-errors.js';
 import {

@@ -1,0 +1,97 @@
+// What a schema finds wrong, in words for people.
+import type { ErrorObject } from 'ajv';
+import { nearestWord } from '../text/nearest.js';
+import { quote } from './problem.js';
+
+/** The keywords that messages draw on. */
+export interface Schema {
+  readonly title?: string;
+  readonly description?: string;
+  /** What to write here, where the other keywords do not say it well. */
+  readonly expected?: string;
+  readonly type?: string | readonly string[];
+  readonly default?: unknown;
+  readonly enum?: readonly string[];
+  readonly minimum?: number;
+  readonly maximum?: number;
+  readonly required?: readonly string[];
+  readonly properties?: Readonly<Record<string, Schema>>;
+}
+
+const TYPE_NAMES: Readonly<Record<string, string>> = {
+  string: 'a string',
+  integer: 'a whole number',
+  number: 'a number',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'an object',
+  null: 'null',
+  'integer,string': 'a name or a whole number',
+  'integer,array': 'a list or a whole number',
+  'object,string': 'an object or a word',
+};
+
+export function unknownKey(key: string, { properties = {} }: Schema, isIgnored: boolean): string {
+  const nearest = nearestWord(key, Object.keys(properties));
+  const cure = nearest === undefined ? 'Remove it, or start it with "_".' : `Did you mean ${quote(nearest)}?`;
+  return `unknown key${isIgnored ? ', ignored' : ''}. ${cure}`;
+}
+
+export function missingKey(key: string, schema: Schema): string {
+  return `${quote(key)} is missing. Add it, as ${expectation(schema)}.`;
+}
+
+export function wrongValue({ keyword, data, message }: ErrorObject, schema: Schema): string {
+  switch (keyword) {
+    case 'type':
+      return `expected ${typeName(schema)}, not ${describe(data)}. ${typeCure(data, schema)}`;
+    case 'enum': {
+      const nearest = nearestWord(String(data), schema.enum ?? []);
+      const cure = nearest === undefined ? `Use ${expectation(schema)}.` : `Did you mean ${quote(nearest)}?`;
+      return `${quote(data)} is not a ${schema.title?.toLowerCase()}. ${cure}`;
+    }
+    case 'minimum':
+    case 'maximum':
+      return `${data} is out of range. Use ${expectation(schema)}.`;
+    case 'minItems':
+      return 'this list is empty. Add at least one entry.';
+    default:
+      return `${describe(data)} ${message}. ${schema.description ?? ''}`.trim();
+  }
+}
+
+function describe(value: unknown): string {
+  if (Array.isArray(value)) return 'a list';
+  if (typeof value === 'number') return String(value);
+  return typeof value === 'object' && value !== null ? 'an object' : quote(value);
+}
+
+function typeCure(value: unknown, schema: Schema): string {
+  const { type } = schema;
+  if (type === 'array' && value !== null && typeof value === 'object') return 'Put it in [ ].';
+  if (type === 'object' && typeof value === 'number' && schema.properties?.ms) return `Write { "ms": ${value} }.`;
+  if (type === 'string' && value !== null && schema.enum === undefined) {
+    return typeof value === 'object'
+      ? 'Put it in double quotes, and write those inside it as \\".'
+      : 'Put it in double quotes.';
+  }
+  const literal =
+    type === 'boolean' ? /^(true|false)$/ : type === 'integer' || type === 'number' ? /^-?\d+(\.\d+)?$/ : undefined;
+  if (typeof value === 'string' && literal?.test(value)) return 'Remove the quotes.';
+  return `Use ${expectation(schema)}${schema.default === undefined ? '' : ', or leave the key out'}.`;
+}
+
+function typeName({ type = [] }: Schema): string {
+  const names = [type].flat().map((each) => TYPE_NAMES[each]);
+  return TYPE_NAMES[`${type}`] ?? (names.join(' or ') || 'a value');
+}
+
+function expectation(schema: Schema): string {
+  const { expected, enum: values, minimum, maximum, required = [] } = schema;
+  if (expected !== undefined) return expected;
+  if (values !== undefined) return `one of ${values.map(quote).join(', ')}`;
+  const name = typeName(schema);
+  if (required.length > 0) return `${name} with ${required.map(quote).join(' and ')}`;
+  if (minimum === undefined) return name;
+  return maximum === undefined ? `${name} of at least ${minimum}` : `${name} from ${minimum} to ${maximum}`;
+}
