@@ -1,7 +1,7 @@
 // Opens a client socket, plain or TLS. Every socket reads into one shared buffer, so a read allocates no memory.
 import { lookup } from 'node:dns';
 import { connect as connectTcp, isIP, type Socket } from 'node:net';
-import type { SecureContext, TLSSocket } from 'node:tls';
+import type { SecureContext, SecureVersion, TLSSocket } from 'node:tls';
 import { sharedRead } from './direct-io.js';
 import { socketErrorReason } from './socket-error.js';
 import { serverIdentity } from './tls/server-identity.js';
@@ -17,6 +17,8 @@ export interface ClientTls {
   /** Lists in OpenSSL's notation, in place of Node's own. */
   readonly ciphers?: string;
   readonly groups?: string;
+  /** The only version to offer. */
+  readonly version?: SecureVersion;
 }
 
 export interface Destination {
@@ -71,11 +73,18 @@ export function connect(destination: Destination, handler: SocketHandler): Conne
 export function secureContextOf(tls: ClientTls): SecureContext {
   let context = secureContexts.get(tls);
   if (context === undefined) {
-    const { ca, cert, key, ciphers, groups: ecdhCurve } = tls;
+    const { ca, cert, key, ciphers, groups: ecdhCurve, version } = tls;
     // Without a passphrase to try, OpenSSL may ask for one at the terminal.
-    context = process
-      .getBuiltinModule('node:tls')
-      .createSecureContext({ ca, cert, key, ciphers, ecdhCurve, passphrase: '' });
+    context = process.getBuiltinModule('node:tls').createSecureContext({
+      ca,
+      cert,
+      key,
+      ciphers,
+      ecdhCurve,
+      minVersion: version,
+      maxVersion: version,
+      passphrase: '',
+    });
     secureContexts.set(tls, context);
   }
   return context;
