@@ -3,7 +3,9 @@ import { loadConfig } from '../../dist/config/load.js';
 import { objectSource } from '../../dist/config/source.js';
 import { fieldValue } from '../../dist/http/message.js';
 import { Random } from '../../dist/router/random.js';
+import { RequestValues } from '../../dist/router/request-values.js';
 import { Router } from '../../dist/router/router.js';
+import { Service } from '../../dist/router/service.js';
 import { numberedPath, numberedServices, REQUEST_BODY, staticService, typicalService } from '../workloads/config.js';
 import { REQUESTS } from './requests.js';
 import { timeEach } from './time.js';
@@ -11,15 +13,17 @@ import { timeEach } from './time.js';
 /** A task that takes each request from matching to a rendered response. */
 function routing(services, status, pathOf) {
   const { config } = loadConfig(objectSource({ Service: services }));
-  const table = new Router(config.services, { jsonDepth: config.limits.jsonDepth, log: console });
+  const table = new Router({ jsonDepth: config.limits.jsonDepth, log: console });
+  for (const each of config.services) table.add(new Service(each, table.context));
   const random = new Random();
   const paths = REQUESTS.map(pathOf);
   const lists = REQUESTS.map((fields, at) => fields.with(fields.indexOf(':path') + 1, paths[at]));
   return () => {
     for (let at = 0; at < lists.length; at++) {
       const request = { fields: lists[at], method: 'POST', path: paths[at], body: REQUEST_BODY };
-      const service = table.match(request, table.candidate(request));
-      assert.equal(service.pick(random).render(request, random).status, status);
+      const values = new RequestValues(request, random);
+      const service = table.match(values, table.candidate(values));
+      assert.equal(service.pick(random).render(values).status, status);
     }
   };
 }

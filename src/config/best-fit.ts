@@ -1,27 +1,56 @@
 // The order of rules and of services, which decides between services that match the same request.
-import type { RuleConfig, ServiceConfig } from './config.js';
-import type { MatchType } from './mock-config.js';
+import type { Octets } from '../text/octets.js';
+import { type Fit, type RuleConfig, readsBody } from './matching.js';
 
-const STRONGEST_FIRST: readonly MatchType[] = ['EqualsTo', 'RegexMatch', 'Contains', 'EndsWith', 'StartsWith'];
+const STRONGEST_FIRST: readonly string[] = ['EqualsTo', 'RegexMatch', 'Contains', 'EndsWith', 'StartsWith'];
 
-/** Sorts the stronger rule first, and gives 0 only for the same rule. */
+/** How much a segment of a path leaves open, as letters that sort the most specific first. */
+const OPENNESS = { literal: 'a', mixed: 'b', parameter: 'c', rest: 'd' } as const;
+
+/** For Maock's form. Sorts the stronger rule first, and gives 0 only for the same rule. */
 export function compareRules(a: RuleConfig, b: RuleConfig): number {
   return (
-    Number(a.on === 'payload') - Number(b.on === 'payload') ||
-    STRONGEST_FIRST.indexOf(a.matchType) - STRONGEST_FIRST.indexOf(b.matchType) ||
-    greaterFirst(a.subject + a.input, b.subject + b.input) ||
-    greaterFirst(a.subject, b.subject)
+    Number(readsBody(a.value)) - Number(readsBody(b.value)) ||
+    STRONGEST_FIRST.indexOf(a.test.kind) - STRONGEST_FIRST.indexOf(b.test.kind) ||
+    inOrder(b.subject + b.test.argument, a.subject + a.test.argument) ||
+    inOrder(b.subject, a.subject)
   );
 }
 
-/** Sorts the better fit first, and gives 0 only for services with the same rules. */
-export function compareServices(a: ServiceConfig, b: ServiceConfig): number {
-  let order = b.rules.length - a.rules.length;
-  for (let index = 0; order === 0 && index < a.rules.length; index++)
+/** Sorts the better fit first. It is a total order within each form; at 0, the earlier in the list wins. */
+export function compareServices(a: Fit, b: Fit): number {
+  let order = Number(a.generated) - Number(b.generated) || b.priority - a.priority || b.rules.length - a.rules.length;
+  if (a.form === 'short' || b.form === 'short') return order || inOrder(opennessOf(a), opennessOf(b));
+  for (let index = 0; order === 0 && index < a.rules.length; index++) {
     order = compareRules(a.rules[index], b.rules[index]);
+  }
   return order;
 }
 
-function greaterFirst(a: string, b: string): number {
-  return a === b ? 0 : a > b ? -1 : 1;
+/** A letter for each segment of its path. Maock's rules count as the templates that say the same. */
+function opennessOf({ rules }: Fit): string {
+  for (const { subject, test } of rules) {
+    if (test.kind === 'fits') {
+      const { segments, open } = test.argument;
+      return segments
+        .map(({ literals }, index) => segmentOpenness(literals, open && index === segments.length - 1))
+        .join('');
+    }
+    if (subject === ':path' && (test.kind === 'EqualsTo' || test.kind === 'StartsWith')) {
+      const whole = OPENNESS.literal.repeat(test.argument.split('?', 1)[0].split('/').length - 1);
+      return whole + (test.kind === 'EqualsTo' ? OPENNESS.literal : OPENNESS.rest);
+    }
+  }
+  return OPENNESS.rest;
+}
+
+function segmentOpenness(literals: readonly Octets[], open: boolean): string {
+  if (literals.length === 1) return OPENNESS.literal;
+  const bare = literals.join('') === '';
+  if (open) return bare ? OPENNESS.rest : OPENNESS.parameter + OPENNESS.rest;
+  return bare ? OPENNESS.parameter : OPENNESS.mixed;
+}
+
+function inOrder(a: string, b: string): number {
+  return a === b ? 0 : a < b ? -1 : 1;
 }

@@ -2,14 +2,8 @@
 // It is plain data, so it can be cloned to a worker, which then needs no file and can meet no error in it.
 import type { Octets } from '../text/octets.js';
 import type { ConnectionFaults, ReplyFaults } from './faults.js';
-import type {
-  AccessLogFormat,
-  CleartextProtocol,
-  MatchType,
-  MockLimits,
-  MockService,
-  ValueSource,
-} from './mock-config.js';
+import type { Fit, TemplateConfig } from './matching.js';
+import type { AccessLogFormat, CleartextProtocol, MockLimits, MockService } from './mock-config.js';
 
 export interface Config {
   /** Absolute. A relative path that is not found from the working directory is tried from here. */
@@ -79,22 +73,12 @@ export type Limits = { readonly [Key in keyof MockLimits as CamelCase<Exclude<Ke
 
 type CamelCase<Key> = Key extends `${infer Word}-${infer Rest}` ? `${Word}${Capitalize<CamelCase<Rest>>}` : Key;
 
-export interface ServiceConfig {
+export interface ServiceConfig extends Fit {
   readonly name: string;
-  /** Distinct, and the strongest first. */
-  readonly rules: readonly RuleConfig[];
   /** Never empty. */
   readonly replies: readonly ReplyConfig[];
   /** As the user wrote it. */
   readonly json: MockService;
-}
-
-export interface RuleConfig {
-  readonly on: 'header' | 'payload';
-  /** A lower-case header name, or a JSON pointer, which is empty for the raw body. */
-  readonly subject: Octets;
-  readonly matchType: MatchType;
-  readonly input: Octets;
 }
 
 export interface ReplyConfig {
@@ -114,23 +98,6 @@ export interface HeaderConfig {
   /** As the user spelled it. */
   readonly name: TemplateConfig;
   readonly value: TemplateConfig;
-}
-
-/** Literal text with an argument between each two parts. */
-export interface TemplateConfig {
-  readonly literals: readonly Octets[];
-  readonly arguments: readonly ArgumentConfig[];
-}
-
-export interface ArgumentConfig {
-  readonly source: ValueSource;
-  /** A lower-case header name or a JSON pointer, for the sources that take one. */
-  readonly identifier: Octets;
-  /** Empty for none. */
-  readonly regex: Octets;
-  readonly start: number;
-  /** Negative for all the rest. */
-  readonly length: number;
 }
 
 export interface ScriptConfig {

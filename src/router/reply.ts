@@ -1,12 +1,13 @@
-import type { HeaderConfig, ReplyConfig, TemplateConfig } from '../config/config.js';
+import type { HeaderConfig, ReplyConfig } from '../config/config.js';
+import type { TemplateConfig } from '../config/matching.js';
 import { httpDate } from '../http/date.js';
-import { fieldValue, type Request, type Response } from '../http/message.js';
+import { fieldValue, type Response } from '../http/message.js';
 import { buildResponse, textResponse } from '../http/response.js';
 import { interned, type Octets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import type { RouterContext } from './context.js';
-import type { Payload } from './payload.js';
 import type { Random } from './random.js';
+import type { RequestValues } from './request-values.js';
 import { Template } from './template.js';
 
 /** A header value that is filled in for each request. */
@@ -21,7 +22,7 @@ const NO_GAPS: readonly Gap[] = [];
 /** One of a service's responses. */
 export class Reply {
   readonly name: string;
-  /** Its place in `Router.replies`. */
+  /** Its place among its service's replies. */
   readonly index: number;
   readonly config: ReplyConfig;
   /** Whether an argument or a script needs the request's body. */
@@ -34,7 +35,6 @@ export class Reply {
   /** The header values that vary. Undefined if more does, so that each response must be built afresh. */
   readonly #gaps: readonly Gap[] | undefined;
   readonly #silentPercent: number;
-  readonly #payload: Payload;
   /** The `content-length` given to a reply without a body, which is true only as an answer to HEAD. */
   readonly #headLength: Octets | undefined;
   #model: Response | undefined;
@@ -48,12 +48,11 @@ export class Reply {
     this.config = config;
     this.#fields = fieldTemplates(config.headers, context);
     this.#trailers = trailers.length > 0 ? trailers : undefined;
-    this.#body = body.constant === undefined ? body : Buffer.from(body.constant, 'latin1');
+    this.#body = typeof body.constant === 'string' ? Buffer.from(body.constant, 'latin1') : (body.constant ?? body);
     this.#gaps = [body, ...trailers].some(({ constant }) => constant === undefined)
       ? undefined
       : findGaps(this.#fields);
     this.#silentPercent = config.status === 0 ? 100 : config.throttlePercent;
-    this.#payload = context.payload;
     this.#headLength = declaredLength(config);
     this.readsBody = config.script !== undefined || [body, ...this.#fields, ...trailers].some((part) => part.readsBody);
   }
@@ -64,15 +63,16 @@ export class Reply {
   }
 
   /** The response before any script. A constant reply gives the same object for as long as its date is right. */
-  render(request: Request, random: Random): Response {
-    const response = this.#gaps === undefined ? this.#build(request, random) : this.#fill(this.#gaps, request, random);
-    if (this.readsBody && this.#payload.isTooDeep(request)) return this.#payload.refusal();
-    if (this.#headLength !== undefined && request.method === 'HEAD') return withLength(response, this.#headLength);
+  render(values: RequestValues): Response {
+    const response = this.#gaps === undefined ? this.#build(values) : this.#fill(this.#gaps, values);
+    if (values.refusal !== undefined) return values.refusal;
+    if (this.#headLength !== undefined && values.request.method === 'HEAD')
+      return withLength(response, this.#headLength);
     return response;
   }
 
   /** Copies a model response, which is built once a second. */
-  #fill(gaps: readonly Gap[], request: Request, random: Random): Response {
+  #fill(gaps: readonly Gap[], values: RequestValues): Response {
     const date = httpDate();
     if (this.#model === undefined || date !== this.#modelDate) {
       this.#model = buildResponse(
@@ -87,21 +87,21 @@ export class Reply {
     if (gaps.length === 0) return this.#model;
     const { status, body, trailers, http1 } = this.#model;
     const fields = this.#model.fields.slice();
-    for (const { index, template } of gaps) fields[index] = template.renderFieldValue(request, random);
+    for (const { index, template } of gaps) fields[index] = template.renderFieldValue(values);
     return { status, fields, body, trailers, http1 };
   }
 
-  #build(request: Request, random: Random): Response {
+  #build(values: RequestValues): Response {
     const templates = this.#fields;
     const fields = new Array<Octets>(templates.length);
-    for (let index = 0; index < templates.length; index++) fields[index] = templates[index].render(request, random);
-    const body = this.#body instanceof Template ? this.#body.render(request, random) : this.#body;
+    for (let index = 0; index < templates.length; index++) fields[index] = templates[index].render(values);
+    const body = this.#body instanceof Template ? this.#body.render(values) : this.#body;
     try {
       return buildResponse(
         this.config.status,
         fields,
         body,
-        this.#trailers?.map((template) => template.render(request, random)),
+        this.#trailers?.map((template) => template.render(values)),
       );
     } catch (error) {
       // A header's name may come from the request.
@@ -119,7 +119,7 @@ function fieldTemplates(fields: readonly HeaderConfig[], context: RouterContext)
 
 /** Many replies have the same headers, which an HPACK encoder can then tell by their address. */
 function withInternedText(template: TemplateConfig): TemplateConfig {
-  return { ...template, literals: template.literals.map(interned) };
+  return { ...template, literals: template.literals.map((literal) => interned(literal as Octets)) };
 }
 
 /** Undefined if a name varies, or a value that does not go out as it is, such as that of `connection`. */
@@ -134,7 +134,7 @@ function findGaps(templates: readonly Template[]): readonly Gap[] | undefined {
 }
 
 function markGaps(templates: readonly Template[]): Octets[] {
-  return templates.map(({ constant }, place) => constant ?? mark(place));
+  return templates.map(({ constant }, place) => (constant as Octets | undefined) ?? mark(place));
 }
 
 /** No real value can equal it, since UTF-8 has no such byte. */
@@ -143,9 +143,12 @@ function mark(place: number): Octets {
 }
 
 function declaredLength({ headers, body }: ReplyConfig): Octets | undefined {
-  if (body.arguments.length > 0 || body.literals[0] !== '') return undefined;
+  if (body.arguments.length > 0 || body.literals[0].length > 0) return undefined;
   const constants = headers.filter(({ name, value }) => name.arguments.length + value.arguments.length === 0);
-  const fields = constants.flatMap(({ name, value }) => [name.literals[0].toLowerCase(), value.literals[0].trim()]);
+  const fields = constants.flatMap(({ name, value }) => [
+    `${name.literals[0]}`.toLowerCase(),
+    `${value.literals[0]}`.trim(),
+  ]);
   return fieldValue(fields, 'content-length')?.match(/^\d+$/)?.[0];
 }
 

@@ -1,80 +1,158 @@
-// Finds the service that fits a request best. A router never changes: to change the services, build another.
-// Both phases of one request must ask the same router.
-import { compareServices } from '../config/best-fit.js';
-import type { ServiceConfig } from '../config/config.js';
-import type { Request, Response } from '../http/message.js';
+// Finds the service that fits a request best, in two phases: at the end of its head, and at the end of its body.
+// Adding or removing a service costs nothing for the others, and a request goes by the services that its head found.
+import type { Response } from '../http/message.js';
 import { buildResponse } from '../http/response.js';
-import type { Log } from '../text/log.js';
-import { findNearMiss, type NearMiss } from './near-miss.js';
-import { PathIndex } from './path-index.js';
-import { Payload } from './payload.js';
-import type { Reply } from './reply.js';
-import { Service } from './service.js';
-
-interface RouterOptions {
-  readonly jsonDepth: number;
-  readonly log: Log;
-}
+import { type Change, removedSince } from './changes.js';
+import { RouterContext, type RouterOptions } from './context.js';
+import { compareRank, Route } from './index/route.js';
+import { RuleIndex } from './index/rule-index.js';
+import { closestService } from './near-miss/closest.js';
+import { describeNearMiss, type NearMiss } from './near-miss/describe.js';
+import { SimilarPaths } from './near-miss/similar-paths.js';
+import type { RequestValues } from './request-values.js';
+import { allHold } from './rule.js';
+import type { Service } from './service.js';
 
 const NO_MATCH_FIELDS = ['reason', 'no match found'];
 const NO_MATCH_BODY = Buffer.from('no matched entry found\r\n');
 
-export class Router {
-  /** In the config's order. */
-  readonly services: readonly Service[];
-  /** Those of every service, in the config's order. */
-  readonly replies: readonly Reply[];
-  readonly #ranked: readonly Service[];
-  readonly #index: PathIndex;
-  readonly #payload: Payload;
+/** Up to this many routes, a near miss looks at them all; past it, at a few dozen that the indexes suggest. */
+const NEAR_MISS_ALL_ROUTES = 200;
+const NEAR_MISS_SAMPLE = 24;
 
-  constructor(configs: readonly ServiceConfig[], { jsonDepth, log }: RouterOptions) {
-    this.#payload = new Payload(jsonDepth);
-    const context = { payload: this.#payload, log };
-    const replies: Reply[] = [];
-    this.services = configs.map((config) => {
-      const service = new Service(config, replies.length, context);
-      replies.push(...service.replies);
-      return service;
-    });
-    this.replies = replies;
-    // The sort is stable, so of services with the same rules the first wins.
-    this.#ranked = this.services.toSorted((a, b) => compareServices(a.config, b.config));
-    this.#index = new PathIndex(this.#ranked);
+export class Router<S extends Service = Service> {
+  /** What its services must be compiled with. */
+  readonly context: RouterContext;
+  /** With the route of each, in the order of their adding. */
+  readonly #services = new Map<S, Route<S>>();
+  readonly #routes = new Map<string, Route<S>>();
+  readonly #index = new RuleIndex<Route<S>>((route) => route.rules);
+  readonly #similarPaths = new SimilarPaths<Route<S>>();
+  #lastChange: Change<S> = { version: 0, removed: undefined, next: undefined };
+  #lastPlace = -1;
+
+  constructor(options: RouterOptions) {
+    this.context = new RouterContext(options);
   }
 
-  /** At the end of the headers: the best service whose header rules hold. With none, the body is not needed. */
-  candidate(request: Request): Service | undefined {
-    const services = this.#index.lookUp(request.path);
-    for (let index = 0; index < services.length; index++) {
-      if (services[index].acceptsHeaders(request)) return services[index];
+  get services(): Iterable<S> {
+    return this.#services.keys();
+  }
+
+  /** Goes up at each change. */
+  get version(): number {
+    return this.#lastChange.version;
+  }
+
+  /** Of services that fit equally well, the one with the lowest `place` wins. Adding one again moves it. */
+  add(service: S, place = this.#lastPlace + 1): void {
+    this.remove(service);
+    this.#lastPlace = Math.max(this.#lastPlace, place);
+    this.#noteChange(undefined);
+    service.place = place;
+    service.addedAt = this.version;
+    const id = Route.idOf(service);
+    let route = this.#routes.get(id);
+    if (route === undefined) {
+      route = new Route(service);
+      this.#routes.set(id, route);
+      this.#index.add(route);
+      this.#similarPaths.add(route);
+    } else {
+      route.add(service);
     }
-    return undefined;
+    this.#services.set(service, route);
   }
 
-  /** At the end of the request: the candidate if its payload rules hold, or else the next best whose rules all do. */
-  match(request: Request, candidate: Service | undefined): Service | undefined {
-    if (candidate === undefined || !candidate.hasPayloadRules) return candidate;
-    const winner = candidate.acceptsPayload(request) ? candidate : this.#nextBest(request, candidate);
-    return this.#payload.isTooDeep(request) ? undefined : winner;
+  remove(service: S): void {
+    const route = this.#services.get(service);
+    if (route === undefined) return;
+    this.#noteChange({ service, addedAt: service.addedAt });
+    this.#services.delete(service);
+    route.remove(service);
+    if (route.services.length > 0) return;
+    this.#routes.delete(Route.idOf(service));
+    this.#index.remove(route);
+    this.#similarPaths.remove(route);
   }
 
-  /** The answer when `match` has just found nothing: 404, or 413 if it met JSON past the depth limit. */
-  unmatched(request: Request): Response {
-    if (this.#payload.isTooDeep(request)) return this.#payload.refusal();
-    return buildResponse(404, NO_MATCH_FIELDS, NO_MATCH_BODY);
-  }
-
-  /** The service that came closest to an unmatched request, and its rule that failed. This tries every service. */
-  nearMiss(request: Request): NearMiss | undefined {
-    return findNearMiss(this.#ranked, request);
-  }
-
-  #nextBest(request: Request, candidate: Service): Service | undefined {
-    const services = this.#index.lookUp(request.path);
-    for (let index = services.indexOf(candidate) + 1; index < services.length; index++) {
-      if (services[index].acceptsHeaders(request) && services[index].acceptsPayload(request)) return services[index];
+  /** At the end of the head: the best service whose head rules hold. With none, the body is not needed. */
+  candidate(values: RequestValues): S | undefined {
+    values.begunAfter = this.#lastChange;
+    const routes = this.#index.lookUp(values);
+    const contest = new Contest<S>();
+    for (let index = 0; index < routes.length; index++) {
+      if (allHold(routes[index].rules, values)) contest.enter(routes[index].best);
     }
-    return undefined;
+    return contest.winner;
   }
+
+  /** At the end of the request: the candidate if its body rules hold, or else the next best whose rules all do. */
+  match(values: RequestValues, candidate: S | undefined): S | undefined {
+    const stands = candidate === undefined || !candidate.hasBodyRules || allHold(candidate.bodyRules, values);
+    const winner = stands ? candidate : this.#nextBest(values, candidate);
+    return values.refusal === undefined ? winner : undefined;
+  }
+
+  /** The answer when `match` has found nothing. */
+  unmatched(values: RequestValues): Response {
+    return values.refusal ?? buildResponse(404, NO_MATCH_FIELDS, NO_MATCH_BODY);
+  }
+
+  /** The service that came closest to an unmatched request. Its cost does not grow with the number of services. */
+  closest(values: RequestValues): S | undefined {
+    const routes =
+      this.#routes.size <= NEAR_MISS_ALL_ROUTES
+        ? this.#routes.values()
+        : new Set([...this.#index.lookNear(values, NEAR_MISS_SAMPLE), ...this.#similarPaths.near(values.path.octets)]);
+    return closestService([...routes], values);
+  }
+
+  /** That service, and the rule that stopped it. */
+  nearMiss(values: RequestValues): NearMiss | undefined {
+    const service = this.closest(values);
+    return service && describeNearMiss(service, values);
+  }
+
+  #nextBest(values: RequestValues, failed: S): S | undefined {
+    const begunAfter = (values.begunAfter as Change<S> | undefined) ?? this.#lastChange;
+    const contest = new Contest<S>();
+    for (const route of this.#index.lookUp(values)) {
+      if (route.rules !== failed.headRules && !allHold(route.rules, values)) continue;
+      for (const service of route.lookUp(values)) {
+        if (service === failed || service.addedAt > begunAfter.version) continue;
+        if (allHold(service.bodyRules, values)) contest.enter(service);
+      }
+    }
+    if (begunAfter === this.#lastChange) return contest.winner;
+    for (const service of removedSince(begunAfter)) {
+      if (allHold(service.headRules, values) && allHold(service.bodyRules, values)) contest.enter(service);
+    }
+    return contest.winner;
+  }
+
+  #noteChange(removed: Change<S>['removed']): void {
+    const change = { version: this.version + 1, removed, next: undefined };
+    this.#lastChange.next = change;
+    this.#lastChange = change;
+  }
+}
+
+/** Each form has its own order, so the best of each is found first, and then the better of those two. */
+class Contest<S extends Service> {
+  #maock: S | undefined = undefined;
+  #short: S | undefined = undefined;
+
+  enter(service: S): void {
+    if (service.isShortForm) this.#short = better(this.#short, service);
+    else this.#maock = better(this.#maock, service);
+  }
+
+  get winner(): S | undefined {
+    return this.#short === undefined ? this.#maock : better(this.#maock, this.#short);
+  }
+}
+
+function better<S extends Service>(leader: S | undefined, rival: S): S {
+  return leader === undefined || compareRank(rival, leader) < 0 ? rival : leader;
 }

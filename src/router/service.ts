@@ -1,5 +1,4 @@
 import type { ServiceConfig } from '../config/config.js';
-import type { Request } from '../http/message.js';
 import type { RouterContext } from './context.js';
 import type { Random } from './random.js';
 import { Reply } from './reply.js';
@@ -12,47 +11,40 @@ import { Rule } from './rule.js';
 export class Service {
   readonly name: string;
   readonly config: ServiceConfig;
-  readonly headerRules: readonly Rule[];
-  readonly payloadRules: readonly Rule[];
-  readonly hasPayloadRules: boolean;
+  readonly isShortForm: boolean;
+  readonly headRules: readonly Rule[];
+  readonly bodyRules: readonly Rule[];
+  readonly hasBodyRules: boolean;
   readonly replies: readonly Reply[];
-  readonly firstReplyIndex: number;
   /**
    * Whether a request with this candidate must keep its body. That covers the services ranked below it too: only a
-   * payload rule can pass the request on to them.
+   * body rule can pass the request on to them.
    */
   readonly readsBody: boolean;
+  /** Set by the router: the lower place wins a tie, and the version is the one that adding it made. */
+  place = 0;
+  addedAt = 0;
   /** For each reply, the sum of the weights up to and including its own. */
   readonly #weightSums: readonly number[];
-  readonly #soleHeaderRule: Rule | undefined;
   /** The first reply, if no other can be picked. */
   readonly #certainReply: Reply | undefined;
 
-  constructor(config: ServiceConfig, firstReplyIndex: number, context: RouterContext) {
+  constructor(config: ServiceConfig, context: RouterContext) {
     const rules = config.rules.map((rule) => new Rule(rule, context));
     this.name = config.name;
     this.config = config;
-    this.headerRules = rules.filter((rule) => rule.config.on === 'header');
-    this.payloadRules = rules.filter((rule) => rule.config.on === 'payload');
-    this.replies = config.replies.map((reply, offset) => new Reply(reply, firstReplyIndex + offset, context));
-    this.#soleHeaderRule = this.headerRules.length === 1 ? this.headerRules[0] : undefined;
-    this.hasPayloadRules = this.payloadRules.length > 0;
-    this.firstReplyIndex = firstReplyIndex;
-    this.readsBody = this.hasPayloadRules || this.replies.some((reply) => reply.readsBody);
+    this.isShortForm = config.form === 'short';
+    this.headRules = rules.filter((rule) => !rule.readsBody);
+    this.bodyRules = rules.filter((rule) => rule.readsBody);
+    this.hasBodyRules = this.bodyRules.length > 0;
+    this.replies = config.replies.map((reply, index) => new Reply(reply, index, context));
+    this.readsBody = this.hasBodyRules || this.replies.some((reply) => reply.readsBody);
     let sum = 0;
     this.#weightSums = config.replies.map(({ weight }) => {
       sum += weight;
       return sum;
     });
     this.#certainReply = this.#weightSums[0] === sum ? this.replies[0] : undefined;
-  }
-
-  acceptsHeaders(request: Request): boolean {
-    return this.#soleHeaderRule?.holds(request) ?? allHold(this.headerRules, request);
-  }
-
-  acceptsPayload(request: Request): boolean {
-    return allHold(this.payloadRules, request);
   }
 
   /** Picks a reply by weight; the first, if all weigh 0. */
@@ -64,9 +56,4 @@ export class Service {
     while (sums[index] <= ticket) index++;
     return this.replies[index];
   }
-}
-
-function allHold(rules: readonly Rule[], request: Request): boolean {
-  for (let index = 0; index < rules.length; index++) if (!rules[index].holds(request)) return false;
-  return true;
 }

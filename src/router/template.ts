@@ -1,95 +1,105 @@
-import type { ArgumentConfig, TemplateConfig } from '../config/config.js';
-import { httpDate } from '../http/date.js';
-import { cleanFieldValue, hasControls, isTrimmed } from '../http/field-syntax.js';
-import { fieldValue, type Request } from '../http/message.js';
-import type { Query } from '../text/json/reader.js';
-import { interned, type Octets } from '../text/octets.js';
-import { Pattern } from '../text/regex/pattern.js';
+import { type ArgumentConfig, readsBody, type TemplateConfig } from '../config/matching.js';
+import { cleanFieldValue } from '../http/field-syntax.js';
+import { COMMA } from '../text/json/tokens.js';
+import type { Value } from '../text/json/value.js';
+import { escapedForJson, toJson } from '../text/json/write.js';
+import type { Octets } from '../text/octets.js';
+import { Span } from '../text/span.js';
 import type { RouterContext } from './context.js';
-import type { Payload } from './payload.js';
-import type { Random } from './random.js';
+import { compileFilter, type Filter } from './filters.js';
+import type { RequestValues, ValueReader } from './request-values.js';
+import { compileValue } from './sources.js';
+
+const NOTHING = Span.of('');
+const NULL = Span.of('null');
 
 /** Text whose gaps are filled for each request. */
 export class Template {
   /** The text, if it has no gaps. */
-  readonly constant: Octets | undefined;
+  readonly constant: Octets | Buffer | undefined;
   readonly readsBody: boolean;
-  readonly #literals: readonly Octets[];
+  readonly #literals: readonly Span[];
   readonly #arguments: readonly Argument[];
-  /** Whether its own text is fit for a header value as it stands. */
-  readonly #tidy: boolean;
+  readonly #literalBytes: number;
 
   constructor(config: TemplateConfig, context: RouterContext) {
     this.constant = config.arguments.length === 0 ? config.literals[0] : undefined;
-    this.#literals = config.literals;
+    this.#literals = this.constant === undefined ? config.literals.map(Span.of) : [];
     this.#arguments = config.arguments.map((argument) => new Argument(argument, context));
-    this.readsBody = this.#arguments.some(({ readsBody }) => readsBody);
-    const outline = config.literals.join('x');
-    this.#tidy = isTrimmed(outline) && !hasControls(outline);
+    this.#literalBytes = this.#literals.reduce((sum, { length }) => sum + length, 0);
+    this.readsBody = config.arguments.some(({ value }) => readsBody(value));
   }
 
-  render(request: Request, random: Random): Octets {
-    let text = this.#literals[0];
-    for (let index = 0; index < this.#arguments.length; index++) {
-      text += this.#arguments[index].value(request, random) + this.#literals[index + 1];
-    }
-    return text;
+  render(values: RequestValues): Octets {
+    return typeof this.constant === 'string' ? this.constant : this.renderBytes(values).octets;
   }
 
-  /** Renders a legal header value. It looks at the pieces, since looking at their join would copy it. */
-  renderFieldValue(request: Request, random: Random): Octets {
-    let text = this.#literals[0];
-    let tidy = this.#tidy;
-    for (let index = 0; index < this.#arguments.length; index++) {
-      const argument = this.#arguments[index];
-      const value = argument.value(request, random);
-      // Only the body can bring control characters: both protocols refuse them in headers.
-      tidy &&= isTrimmed(value) && !(argument.readsBody && hasControls(value));
-      text += value + this.#literals[index + 1];
+  /** Renders a legal header value. */
+  renderFieldValue(values: RequestValues): Octets {
+    return cleanFieldValue(this.render(values));
+  }
+
+  renderBytes(values: RequestValues): Span {
+    if (this.constant !== undefined) return Span.of(this.constant);
+    const gaps = this.#arguments;
+    if (this.#literalBytes === 0 && gaps.length === 1) return gaps[0].render(values) as Span;
+    const pieces = new Array<Span | undefined>(gaps.length);
+    let length = this.#literalBytes;
+    for (let index = 0; index < gaps.length; index++) {
+      pieces[index] = gaps[index].render(values);
+      length += pieces[index]?.length ?? 0;
     }
-    return tidy ? text : cleanFieldValue(text);
+    return this.#join(pieces, Span.allocate(length));
+  }
+
+  #join(pieces: readonly (Span | undefined)[], { bytes, start }: Span): Span {
+    let at = this.#literals[0].copyTo(bytes, start);
+    for (let index = 0; index < pieces.length; index++) {
+      const piece = pieces[index];
+      let literal = this.#literals[index + 1];
+      if (piece !== undefined) {
+        at = piece.copyTo(bytes, at);
+      } else {
+        // A member is left out, with the comma before it, or else the one after.
+        at -= this.#arguments[index].nameBytes;
+        if (bytes[at - 1] === COMMA) at--;
+        else if (literal.bytes[literal.start] === COMMA)
+          literal = new Span(literal.bytes, literal.start + 1, literal.end);
+      }
+      at = literal.copyTo(bytes, at);
+    }
+    return new Span(bytes, start, at);
   }
 }
 
-class Argument {
-  readonly readsBody: boolean;
-  readonly #config: ArgumentConfig;
-  readonly #payload: Payload;
-  readonly #query: Query | undefined;
-  readonly #pattern: Pattern | undefined;
+/** A value and its filters. */
+export class Argument {
+  readonly nameBytes: number;
+  readonly #read: ValueReader;
+  readonly #filters: readonly Filter[];
+  readonly #as: ArgumentConfig['as'];
 
-  constructor(config: ArgumentConfig, { payload, log }: RouterContext) {
-    const { source, identifier, regex } = config;
-    this.readsBody = source === 'JsonPointer' || source === 'RawPayload';
-    this.#config = { ...config, source: interned(source) as typeof source, identifier: interned(identifier) };
-    this.#payload = payload;
-    this.#query = source === 'JsonPointer' && identifier !== '' ? payload.query(identifier) : undefined;
-    this.#pattern = regex === '' ? undefined : new Pattern(regex, 'search', log);
+  constructor({ value, filters, as, nameBytes = 0 }: ArgumentConfig, context: RouterContext) {
+    this.nameBytes = nameBytes;
+    this.#read = compileValue(value, context);
+    this.#filters = filters.map((filter) => compileFilter(filter, context));
+    this.#as = as;
   }
 
-  value(request: Request, random: Random): Octets {
-    const whole = this.#source(request, random);
-    const value = this.#pattern === undefined ? whole : (this.#pattern.match(whole) ?? '');
-    const { start, length } = this.#config;
-    if (start < 0 || start >= value.length) return value;
-    if (length >= 0) return value.slice(start, start + length);
-    return start === 0 ? value : value.slice(start);
+  /** Undefined if it is missing. */
+  value(values: RequestValues): Value | undefined {
+    const found = this.#read(values);
+    let value = found.length > 0 ? found[0] : undefined;
+    for (let index = 0; index < this.#filters.length; index++) value = this.#filters[index](value);
+    return value;
   }
 
-  #source(request: Request, random: Random): Octets {
-    switch (this.#config.source) {
-      case 'Header':
-        return fieldValue(request.fields, this.#config.identifier) ?? '';
-      case 'JsonPointer':
-        return this.#query === undefined ? '' : this.#payload.text(request, this.#query);
-      case 'RawPayload':
-        return request.body;
-      case 'RandomHex':
-        return '0123456789abcdef'[random.below(16)];
-      case 'Pseudo-UUID':
-        return random.uuid();
-      case 'TimeStamp':
-        return httpDate();
-    }
+  /** Undefined for a member that is to be left out. */
+  render(values: RequestValues): Span | undefined {
+    const value = this.value(values);
+    if (this.#as === 'text') return value ?? NOTHING;
+    if (this.#as === 'json-text') return value === undefined ? NOTHING : escapedForJson(value);
+    if (value !== undefined) return toJson(value);
+    return this.nameBytes === 0 ? NULL : undefined;
   }
 }

@@ -1,7 +1,6 @@
 // The scripts of one mock's responses, in one process. Lua is loaded only if there is one.
-import type { Config, Limits, ScriptConfig } from '../config/config.js';
+import type { Config, Limits, ScriptConfig, ServiceConfig } from '../config/config.js';
 import type { ResponseScript, Runtime } from '../lua/index.js';
-import { Router } from '../router/router.js';
 import type { Customizer } from '../server/site.js';
 import { openStore } from '../store/open.js';
 import { type StoreServer, serveStore } from '../store/serve.js';
@@ -53,12 +52,12 @@ export class Scripts {
    * A script that the last committed config had too keeps its globals, unless `afresh`. Rejects with a `UserError`
    * that lists every problem, and then nothing has changed. One must be concluded before the next is prepared.
    */
-  async prepare(router: Router, limits: Limits, afresh = false): Promise<PreparedScripts> {
+  async prepare(services: readonly ServiceConfig[], limits: Limits, afresh = false): Promise<PreparedScripts> {
     const budgetMs = limits.scriptBudgetMs || Infinity;
-    const customizers: (Customizer | undefined)[] = router.replies.map(() => undefined);
+    const customizers: (Customizer | undefined)[] = [];
     const next = new Map<string, ResponseScript>();
     const problems: string[] = [];
-    for (const [key, wanted] of wantedScripts(router)) {
+    for (const [key, wanted] of wantedScripts(services)) {
       try {
         const script = (afresh ? undefined : this.#current.get(key)) ?? (await this.#loadOne(wanted, budgetMs));
         next.set(key, script);
@@ -127,18 +126,19 @@ export async function checkScripts({ services, limits }: Config, log: Log): Prom
   const store = openStore({ kind: 'embedded' });
   const scripts = new Scripts({ store, log });
   try {
-    await scripts.prepare(new Router(services, { jsonDepth: limits.jsonDepth, log }), limits);
+    await scripts.prepare(services, limits);
   } finally {
     await scripts.close();
     await store.close();
   }
 }
 
-function wantedScripts(router: Router): Map<string, Wanted> {
+function wantedScripts(services: readonly ServiceConfig[]): Map<string, Wanted> {
   const wanted = new Map<string, Wanted>();
-  for (const service of router.services) {
-    for (const { name, index, config: reply } of service.replies) {
-      const config = reply.script;
+  let index = -1;
+  for (const service of services) {
+    for (const { name, script: config } of service.replies) {
+      index++;
       if (config === undefined) continue;
       const setting = JSON.stringify([config.offload, config.folder]);
       let identity = JSON.stringify([service.name, name, config.source]);

@@ -2,11 +2,12 @@
 import type { Config } from '../config/config.js';
 import { isGrpcType } from '../grpc/fields.js';
 import type { Exchange } from '../http/exchange.js';
-import { fieldValue, type Request, type Response } from '../http/message.js';
+import { fieldValue, type Response } from '../http/message.js';
 import type { Random } from '../router/random.js';
 import type { Reply } from '../router/reply.js';
+import type { RequestValues } from '../router/request-values.js';
 import { Router } from '../router/router.js';
-import type { Service } from '../router/service.js';
+import { Service } from '../router/service.js';
 import { Allowance } from '../text/allowance.js';
 import { writeToStderr } from '../text/line-log.js';
 import type { Log } from '../text/log.js';
@@ -25,6 +26,7 @@ export type ServiceHandler = (exchange: Exchange) => void;
 
 /** An exchange that may want to know how it was routed. */
 export interface RoutedExchange extends ConnectedExchange {
+  readonly values: RequestValues;
   readonly observation?: { routed: boolean; service: string | undefined; reply: string | undefined };
 }
 
@@ -37,8 +39,12 @@ interface SiteEnvironment {
   readonly handlers: ReadonlyMap<string, ServiceHandler>;
 }
 
+export class SiteService extends Service {
+  firstReplyIndex = 0;
+}
+
 export class Site {
-  readonly router: Router;
+  readonly router: Router<SiteService>;
   readonly counts: Counts;
   readonly random: Random;
   /** By reply index, for the replies that have a script. */
@@ -53,12 +59,17 @@ export class Site {
   readonly #verbose: boolean;
 
   constructor(config: Config, { log, random, counts, handlers }: SiteEnvironment) {
-    this.router = new Router(config.services, { jsonDepth: config.limits.jsonDepth, log });
+    this.router = new Router({ jsonDepth: config.limits.jsonDepth, log });
     this.counts = counts;
     this.#rows = rowsFor(config.services, counts.replies);
     this.customizers = this.#rows.map(() => undefined);
     this.#faulty = this.#rows.map(() => undefined);
-    for (const service of this.router.services) {
+    let replies = 0;
+    for (const each of config.services) {
+      const service = new SiteService(each, this.router.context);
+      service.firstReplyIndex = replies;
+      replies += service.replies.length;
+      this.router.add(service);
       if (service.replies.every((reply) => reply.config.faults === undefined)) continue;
       this.#faulty[service.firstReplyIndex] = new FaultyService(service, random, counts);
     }
@@ -73,12 +84,12 @@ export class Site {
     this.counts.replies = this.#rows;
   }
 
-  readsBody(candidate: Service | undefined): boolean {
+  readsBody(candidate: SiteService | undefined): boolean {
     return candidate !== undefined && (candidate.readsBody || this.#handlerOf(candidate) !== undefined);
   }
 
   /** Takes a request whose body is still to come. If this says so, it is to be answered as it stands. */
-  answersEarly(exchange: RoutedExchange, candidate: Service | undefined): boolean {
+  answersEarly(exchange: RoutedExchange, candidate: SiteService | undefined): boolean {
     // These clients may wait for an answer before they end their requests.
     const { method, fields } = exchange.request;
     if (method === 'CONNECT') return true;
@@ -88,19 +99,18 @@ export class Site {
   }
 
   /** Takes a complete request, and what `router.candidate` made of its headers. */
-  answer(exchange: RoutedExchange, candidate: Service | undefined): void {
-    const { request, observation } = exchange;
-    const service = this.router.match(request, candidate);
-    if (this.#verbose) writeToStderr(`${this.#describeMatch(request, service)}\n`);
+  answer(exchange: RoutedExchange, candidate: SiteService | undefined): void {
+    const { values, observation } = exchange;
+    const service = this.router.match(values, candidate);
+    if (this.#verbose) writeToStderr(`${this.#describeMatch(values, service)}\n`);
     if (observation !== undefined) {
       observation.routed = true;
       observation.service = service?.name;
     }
     if (service === undefined) {
       this.counts.unmatched++;
-      exchange.respond(this.router.unmatched(request));
-      // A near miss tries every service, so the allowance is asked first.
-      if (!this.#verbose && this.#nearMissLines.take()) this.#log.warn(this.#describeMatch(request, undefined));
+      exchange.respond(this.router.unmatched(values));
+      if (!this.#verbose && this.#nearMissLines.take()) this.#log.warn(this.#describeMatch(values, undefined));
       return;
     }
     const handler = this.#handlerOf(service);
@@ -111,23 +121,24 @@ export class Site {
     }
     const faulty = this.#faulty[service.firstReplyIndex];
     if (faulty === undefined) {
-      this.#reply(exchange, service.pick(this.random), observation);
+      this.#reply(exchange, exchange, service, service.pick(this.random));
     } else {
       const reply = faulty.pick(exchange);
-      this.#reply(faulty.recipient(exchange, reply), reply, observation);
+      this.#reply(faulty.recipient(exchange, reply), exchange, service, reply);
     }
   }
 
-  #reply(exchange: Exchange, reply: Reply, observation: RoutedExchange['observation']): void {
+  #reply(exchange: Exchange, { values, observation }: RoutedExchange, service: SiteService, reply: Reply): void {
+    const index = service.firstReplyIndex + reply.index;
     if (observation !== undefined) observation.reply = reply.name;
     if (reply.silent(this.random)) {
-      this.#rows[reply.index].throttled++;
+      this.#rows[index].throttled++;
       exchange.ignore();
       return;
     }
-    this.#rows[reply.index].answered++;
-    const response = reply.render(exchange.request, this.random);
-    const customize = this.customizers[reply.index];
+    this.#rows[index].answered++;
+    const response = reply.render(values);
+    const customize = this.customizers[index];
     if (customize === undefined) exchange.respond(response);
     else customize(exchange, response);
   }
@@ -136,10 +147,10 @@ export class Site {
     return this.#handlers.size === 0 ? undefined : this.#handlers.get(service.name);
   }
 
-  #describeMatch(request: Request, service: Service | undefined): string {
-    const line = escapeOctets(`${request.method} ${request.path}`.slice(0, MAX_LOGGED_REQUEST_BYTES));
+  #describeMatch(values: RequestValues, service: Service | undefined): string {
+    const line = escapeOctets(`${values.request.method} ${values.request.path}`.slice(0, MAX_LOGGED_REQUEST_BYTES));
     if (service !== undefined) return `${line} matches ${JSON.stringify(service.name)}`;
-    const nearMiss = this.router.nearMiss(request);
+    const nearMiss = this.router.nearMiss(values);
     return `${line} matches no service${nearMiss === undefined ? '' : `; ${nearMiss.message}`}`;
   }
 }

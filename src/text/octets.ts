@@ -42,3 +42,8 @@ export function flatCopy(octets: Octets): Octets {
 export function interned(octets: Octets): Octets {
   return Object.keys({ __proto__: null, [octets]: true })[0];
 }
+
+/** RFC 3986 §2.1. A `%` that starts no escape stays. */
+export function percentDecoded(octets: Octets): Octets {
+  return octets.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+}

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { loadConfig, loadService } from '../../dist/config/load.js';
 import { ConfigError, formatProblem } from '../../dist/config/problem.js';
 import { objectSource } from '../../dist/config/source.js';
-import { Router } from '../../dist/router/router.js';
+import { routerWith } from '../router/harness.js';
 import { argument, header, path, pointer, service } from '../support/mock-config.js';
 import { folder, loadObject, loadText, refusal } from './harness.js';
 
@@ -134,7 +134,7 @@ test('a damaged config either works or is refused with a ConfigError', () => {
     for (const [index, value] of damages) Reflect.set(...all[index % all.length], value);
     try {
       const { services } = loadText(JSON.stringify(written)).config;
-      assert.equal(new Router(services, { jsonDepth: 9, log: console }).services.length, written.Service.length);
+      assert.equal([...routerWith(services).services].length, written.Service.length);
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error;
       assert.ok(error.problems.every(({ line, column }) => line > 0 && column > 0));

@@ -1,8 +1,8 @@
 // The parsers of text: HTTP/1.1 and JSON.
 import assert from 'node:assert/strict';
 import { parsePointer } from '../../dist/text/json/pointer.js';
-import { JsonReader } from '../../dist/text/json/reader.js';
 import { transcript } from '../h1/transcript.js';
+import { pointerReader, verdictOf } from '../support/json.js';
 
 const REQUEST_LINES = ['GET / HTTP/1.1', 'POST /a?b HTTP/1.1', 'GET http://h/p HTTP/1.0', 'OPTIONS * HTTP/1.1'];
 const STATUS_LINES = ['HTTP/1.1 200 OK', 'HTTP/1.1 200 OK', 'HTTP/1.0 404', 'HTTP/1.1 100 Go on', 'HTTP/1.1 204 '];
@@ -43,7 +43,7 @@ export function fuzzHttp1(random, role) {
 }
 
 const SCALARS = ['0', '-1.5e+3', '12', 'true', 'false', 'null', '""', '"text"', '"\\u0041\\n\\"\\\\"'];
-const POINTERS = ['', '/a', '/a/b', '/0', '/b/1/a', '/~#1#name', '/a/~#-1#value/b'].map(parsePointer);
+const POINTERS = ['', '/a', '/a/b', '/0', '/b/1/a', '/~#1#name', '/a/~#-1#value/b'];
 
 function jsonText(random, depth) {
   const space = random.pick(['', '', ' ', '\r\n\t']);
@@ -63,18 +63,16 @@ function parse(text) {
 
 /** The reader agrees with JSON.parse on what is valid, and on the strings that pointers lead to. */
 export function fuzzJson(random) {
-  const reader = new JsonReader(64);
-  const queries = POINTERS.map((steps) => reader.query(steps));
+  const read = pointerReader(POINTERS);
   for (let count = 0; count < 10; count++) {
     const intact = random.oneIn(2);
     const original = Buffer.from(jsonText(random, 4));
     const text = (intact ? original : random.mutate(original)).toString('latin1');
     const parsed = parse(text);
-    assert.equal(reader.read(text), parsed ? 'valid' : 'invalid', JSON.stringify(text));
-    for (const [index, steps] of POINTERS.entries()) {
-      const found = reader.text(queries[index]);
+    assert.equal(verdictOf(text), parsed ? 'valid' : 'invalid', JSON.stringify(text));
+    for (const [index, found] of read(text).entries()) {
       if (!intact) continue;
-      const expected = steps.reduce(
+      const expected = parsePointer(POINTERS[index]).reduce(
         (value, step) => (typeof value === 'object' ? value?.[step] : undefined),
         parsed.value,
       );

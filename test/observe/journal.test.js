@@ -86,7 +86,7 @@ test('a near miss is about the services of its time', async (t) => {
 
 test('in a flood, near misses are worked out only when asked for', (t) => {
   t.mock.method(Date, 'now', () => 5000);
-  const nearMiss = t.mock.fn(({ path }) => ({ actual: path }));
+  const nearMiss = t.mock.fn(({ request }) => ({ actual: request.path }));
   const journal = new Journal(1_000_000, 100);
   journal.useRouter({ nearMiss });
   for (let index = 0; index < 1000; index++) {

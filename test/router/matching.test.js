@@ -3,10 +3,11 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { compareServices } from '../../dist/config/best-fit.js';
 import { fieldValue } from '../../dist/http/message.js';
-import { PathIndex } from '../../dist/router/path-index.js';
+import { allHold, Rule } from '../../dist/router/rule.js';
+import { Service } from '../../dist/router/service.js';
 import { JsonReader } from '../../dist/text/json/reader.js';
 import { argument, header, path, pointer, service } from '../support/mock-config.js';
-import { answer, bodyText, request, routerOf, winner } from './harness.js';
+import { answer, bodyText, configsOf, request, routerOf, valuesOf, winner } from './harness.js';
 
 const matches = (rule, message) => winner(routerOf([service('only', [rule])]), message) !== undefined;
 
@@ -61,40 +62,74 @@ test('of services with the same rules the first wins', () => {
   assert.equal(winner(routerOf([service('first'), service('second')]), request('/')).name, 'first');
 });
 
-test('the index never changes the winner', () => {
+test('the index never changes the winner, as services come and go', () => {
   const text = fc.stringOf(fc.constantFrom('a', 'b', '/'), { maxLength: 4 });
+  const type = fc.constantFrom('EqualsTo', 'StartsWith', 'EndsWith', 'Contains');
+  const subject = fc.constantFrom(
+    path,
+    path,
+    (...test) => header('h', ...test),
+    (...test) => pointer('/x', ...test),
+  );
   const rule = fc.oneof(
-    fc.tuple(fc.constantFrom('EqualsTo', 'StartsWith', 'EndsWith'), text).map(([type, input]) => path(type, input)),
+    fc.tuple(subject, type, text).map(([make, ...test]) => make(...test)),
     fc
-      .tuple(text, fc.constantFrom('', '.*', 'a?', 'b*', '|b', '(a|b)'))
-      .map((parts) => path('RegexMatch', parts.join(''))),
-    fc.constantFrom(pointer('/x', 'EqualsTo', '1'), pointer('/x', 'EqualsTo', '2')),
+      .tuple(subject, text, fc.constantFrom('', '.*', 'a?', 'b*', '|b', '(a|b)'), text)
+      .map(([make, ...parts]) => make('RegexMatch', parts.join(''))),
   );
-  const property = fc.property(
-    fc.array(fc.array(rule, { maxLength: 2 }), { maxLength: 12 }),
-    fc.array(text),
-    (rules, paths) => {
-      const router = routerOf(rules.map((each, index) => service(`s${index}`, each)));
-      const ranked = router.services.toSorted((a, b) => compareServices(a.config, b.config));
-      for (const each of paths) {
-        const message = request(each, { body: '{"x":1}' });
-        const expected = ranked.find((one) => one.acceptsHeaders(message) && one.acceptsPayload(message));
-        assert.equal(winner(router, request(each, { body: '{"x":1}' }))?.name, expected?.name);
-      }
-    },
-  );
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  const services = fc.array(fc.tuple(fc.array(rule, { maxLength: 3 }), fc.nat(3)), { maxLength: 60, size: 'max' });
+  const requests = fc.array(fc.tuple(text, fc.array(text, { maxLength: 2 }), text), { minLength: 20 });
+  const property = fc.property(services, requests, (written, sent) => {
+    const router = routerOf(written.map(([rules], index) => service(`s${index}`, rules)));
+    for (const [index, each] of [...router.services].entries()) if (written[index][1] === 0) router.remove(each);
+    const ranked = [...router.services].sort((a, b) => compareServices(a.config, b.config));
+    for (const [url, headers, x] of sent) {
+      const message = request(url, { headers: headers.flatMap((value) => ['h', value]), body: JSON.stringify({ x }) });
+      const expected = ranked.find((one) => allHold([...one.headRules, ...one.bodyRules], valuesOf(message)));
+      assert.equal(winner(router, message)?.name, expected?.name);
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 150 });
 });
 
-test('among many services on distinct paths, only one is tried', () => {
-  const rules = [
-    (n) => path('EqualsTo', `/v/${n}/x`),
-    (n) => path('StartsWith', `/v/${n}/`),
-    (n) => path('RegexMatch', `^\\/v/${n}/\\w+`),
-  ];
-  const { services } = routerOf(Array.from({ length: 300 }, (_, n) => service(`s${n}`, [rules[n % 3](n)])));
-  const index = new PathIndex(services);
-  for (const [n, each] of services.entries()) assert.deepEqual(index.lookUp(`/v/${n}/x`), [each]);
+const shared = path('StartsWith', '/v/');
+for (const [name, rulesOf] of Object.entries({
+  'a whole path': (n) => [path('EqualsTo', `/v/${n}/x/${n}`)],
+  'the start of a path': (n) => [path('StartsWith', `/v/${n}/`)],
+  'the end of a path': (n) => [path('EndsWith', `/x/${n}`)],
+  'the middle of a path': (n) => [path('Contains', `/${n}/x`)],
+  'the start of a regex': (n) => [path('RegexMatch', `^\\/v/${n}/.+`)],
+  'the middle of a regex': (n) => [path('RegexMatch', `/\\w+/${n}/.+`)],
+  'a header': (n) => [shared, header('id', 'EqualsTo', `${n}`)],
+  'a field of the body': (n) => [shared, pointer('/id', 'EqualsTo', `${n}`)],
+})) {
+  test(`among many services that differ by ${name}, only one is tried`, (t) => {
+    const router = routerOf(Array.from({ length: 300 }, (_, n) => service(`s${n}`, rulesOf(n))));
+    const holds = t.mock.method(Rule.prototype, 'holds');
+    for (const n of [0, 7, 70, 299]) {
+      holds.mock.resetCalls();
+      const message = request(`/v/${n}/x/${n}`, { headers: ['id', `${n}`], body: `{"id":${n}}` });
+      assert.equal(winner(router, message).name, `s${n}`);
+      assert.ok(holds.mock.callCount() <= 4, `${holds.mock.callCount()} rules were tried`);
+    }
+  });
+}
+
+test('a request goes by the services that its head found', () => {
+  const onBody = (name, x) => service(name, [pointer('/x', 'EqualsTo', x)]);
+  const router = routerOf([onBody('best', '3'), onBody('old', '1')]);
+  const values = valuesOf(request('/', { body: '{"x":1}' }));
+  const candidate = router.candidate(values);
+  for (const each of [...router.services]) router.remove(each);
+  router.add(new Service(configsOf([onBody('new', '1')])[0], router.context), -1);
+  assert.equal(router.match(values, candidate).name, 'old');
+  assert.equal(winner(router, request('/', { body: '{"x":1}' })).name, 'new');
+});
+
+test('adding a service again moves it', () => {
+  const router = routerOf([service('first'), service('second')]);
+  router.add([...router.services][0], 5);
+  assert.equal(winner(router, request('/')).name, 'second');
 });
 
 test('a body is kept only for a rule, an argument or a script that reads it', () => {
@@ -103,7 +138,8 @@ test('a body is kept only for a rule, an argument or a script that reads it', ()
     placeholder: '$',
     arguments: [argument(type, identifier)],
   });
-  const reads = (rules, response) => routerOf([service('s', rules, [{}, response])]).candidate(request('/')).readsBody;
+  const reads = (rules, response) =>
+    routerOf([service('s', rules, [{}, response])]).candidate(valuesOf(request('/'))).readsBody;
   assert.equal(reads([], { payload: using('Header', 'x') }), false);
   assert.equal(reads([pointer('', 'Contains', 'x')], {}), true);
   assert.equal(reads([], { payload: using('RawPayload') }), true);
@@ -115,7 +151,13 @@ test('a body is kept only for a rule, an argument or a script that reads it', ()
 });
 
 test('a request falls back past failed payload rules, and its JSON is read once', (t) => {
-  const read = t.mock.method(JsonReader.prototype, 'read');
+  const readings = [];
+  const { read } = JsonReader.prototype;
+  t.mock.method(JsonReader.prototype, 'read', function (text) {
+    const verdict = read.call(this, text);
+    readings.push(text.reading);
+    return verdict;
+  });
   const payload = { 'msg-payload': '$', placeholder: '$', arguments: [argument('JsonPointer', '/c')] };
   const router = routerOf([
     service('a', [pointer('/a', 'EqualsTo', 'no')]),
@@ -123,7 +165,7 @@ test('a request falls back past failed payload rules, and its JSON is read once'
     service('rest', [], [{ payload }]),
   ]);
   assert.equal(bodyText(answer(router, request('/', { body: '{"c":3}' }))), '3');
-  assert.equal(read.mock.callCount(), 1);
+  assert.equal(new Set(readings).size, 1);
   assert.equal(bodyText(answer(router, request('/', { body: '{"c":4}' }))), '4');
 });
 

@@ -120,7 +120,11 @@ test('replies are picked by weight', () => {
 
 test('throttling and status 0 leave requests unanswered', () => {
   const silence = (response) => {
-    const [reply] = answering(response).replies;
+    const [
+      {
+        replies: [reply],
+      },
+    ] = answering(response).services;
     return share((random) => reply.silent(random));
   };
   assert.equal(silence({}), 0);
@@ -129,11 +133,11 @@ test('throttling and status 0 leave requests unanswered', () => {
   assert.equal(silence({ 'status-code': 0 }), 1);
 });
 
-test('replies are numbered densely, in the order of the config', () => {
-  const { replies } = routerOf([service('a', [], [{}, {}]), service('b')]);
+test('replies are numbered within their service', () => {
+  const replies = [...routerOf([service('a', [], [{}, {}]), service('b')]).services].flatMap((each) => each.replies);
   assert.deepEqual(
     replies.map(({ name, index }) => `${index} ${name}`),
-    ['0 a-0', '1 a-1', '2 b-0'],
+    ['0 a-0', '1 a-1', '0 b-0'],
   );
 });
 

@@ -2,8 +2,9 @@ import { ErrorCode } from '../../h2/protocol.js';
 import { cleanFieldValue, isFieldName } from '../../http/field-syntax.js';
 import { isConnectionSpecific } from '../../http/message.js';
 import { checkBodySize } from '../body-limit.js';
-import type { ReplyConfig, RuleConfig, TemplateConfig } from '../config.js';
+import type { ReplyConfig } from '../config.js';
 import type { ConnectionFaults, Lateness, ReplyFaults, Step } from '../faults.js';
+import { type RuleConfig, readsBody, type TemplateConfig } from '../matching.js';
 import type {
   MockConfig,
   MockConnection,
@@ -83,7 +84,7 @@ export function generatedBody(
 /** Checks what a service's responses ask of each other, and keeps those with `times` out of the draw by weight. */
 export function reconcileReplies(replies: ReplyConfig[], rules: readonly RuleConfig[], place: Place): ReplyConfig[] {
   const early = replies.findIndex(({ faults }) => faults?.early);
-  if (early >= 0 && rules.some(({ on }) => on === 'payload')) {
+  if (early >= 0 && rules.some(({ value }) => readsBody(value))) {
     place.at(early, 'answer-early').error("the service's payload rules need the whole body. Remove them, or this.");
   }
   const lasting = replies.filter(({ faults }) => faults?.turns === undefined);

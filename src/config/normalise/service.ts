@@ -1,6 +1,7 @@
 import { toOctets } from '../../text/octets.js';
 import { compareRules, compareServices } from '../best-fit.js';
-import type { HeaderConfig, ReplyConfig, RuleConfig, ServiceConfig } from '../config.js';
+import type { HeaderConfig, ReplyConfig, ServiceConfig } from '../config.js';
+import { plainValue, type RuleConfig } from '../matching.js';
 import type { MockHeaderRule, MockPayloadRule, MockRequest, MockResponse, MockService } from '../mock-config.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
@@ -27,7 +28,15 @@ export function normaliseServices(
 export function normaliseService(service: MockService, json: MockService, place: Place): ServiceConfig {
   const rules = normaliseRules(service.Request as Filled<MockRequest>, place.at('Request'));
   const replies = service.Responses.map((response, index) => normaliseReply(response, place.at('Responses', index)));
-  return { name: service.Request.name, rules, replies: reconcileReplies(replies, rules, place.at('Responses')), json };
+  return {
+    name: service.Request.name,
+    form: 'maock',
+    generated: false,
+    priority: 0,
+    rules,
+    replies: reconcileReplies(replies, rules, place.at('Responses')),
+    json,
+  };
 }
 
 /** Warns of each service that an earlier one hides. */
@@ -51,16 +60,16 @@ function normaliseRules({ headers, payload }: Filled<MockRequest>, place: Place)
   return rules.filter((rule, index) => index === 0 || compareRules(rules[index - 1], rule) !== 0);
 }
 
-function normaliseRule(on: RuleConfig['on'], rule: MockHeaderRule | MockPayloadRule, place: Place): RuleConfig {
-  const { matchType, input } = rule;
+function normaliseRule(on: 'header' | 'payload', rule: MockHeaderRule | MockPayloadRule, place: Place): RuleConfig {
+  const { matchType: kind, input } = rule;
+  const subject =
+    on === 'header'
+      ? checkedRequestHeader((rule as MockHeaderRule)['header-name'], place.at('header-name'))
+      : checkedPointer((rule as MockPayloadRule).JsonPointer, place.at('JsonPointer'));
   return {
-    on,
-    subject:
-      on === 'header'
-        ? checkedRequestHeader((rule as MockHeaderRule)['header-name'], place.at('header-name'))
-        : checkedPointer((rule as MockPayloadRule).JsonPointer, place.at('JsonPointer')),
-    matchType,
-    input: matchType === 'RegexMatch' ? checkedRegex(input, place.at('input')) : toOctets(input),
+    subject,
+    value: plainValue(on === 'header' ? 'header' : subject === '' ? 'RawPayload' : 'JsonPointer', subject),
+    test: { kind, argument: kind === 'RegexMatch' ? checkedRegex(input, place.at('input')) : toOctets(input) },
   };
 }
 

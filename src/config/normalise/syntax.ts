@@ -3,7 +3,7 @@ import { isFieldName, trimBlanks } from '../../http/field-syntax.js';
 import { parsePointer } from '../../text/json/pointer.js';
 import { nearestWord } from '../../text/nearest.js';
 import { type Octets, toOctets } from '../../text/octets.js';
-import { checkPattern } from '../../text/regex/dialect.js';
+import { checkPattern, hasWideCharacterInClass } from '../../text/regex/dialect.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
 
@@ -12,6 +12,16 @@ const PSEUDO_HEADERS = [':method', ':scheme', ':authority', ':path'];
 export function checkedRegex(text: string, place: Place): Octets {
   const regex = toOctets(text);
   place.attempt(() => checkPattern(regex), `${quote(text)} is not an ECMAScript regex. `);
+  if (hasWideCharacterInClass(regex)) {
+    place.warn(
+      'this regex works on bytes, so a class in [...] takes just one byte of a non-ASCII character. ' +
+        'List such characters as choices, as in (?:[a-z]|é|ü).',
+    );
+  } else if (/(?<!\\)(?:\\\\)*\\u(?!00[0-7])[\da-f]{4}/i.test(regex)) {
+    place.warn(
+      'this regex works on bytes, so a \\u escape cannot match a non-ASCII character. Write the character itself.',
+    );
+  }
   return regex;
 }
 

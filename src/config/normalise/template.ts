@@ -1,6 +1,7 @@
 import { isFieldName, trimBlanks } from '../../http/field-syntax.js';
 import { type Octets, toOctets } from '../../text/octets.js';
-import type { ArgumentConfig, HeaderConfig, TemplateConfig } from '../config.js';
+import type { HeaderConfig } from '../config.js';
+import { type ArgumentConfig, type FilterConfig, plainValue, type TemplateConfig } from '../matching.js';
 import type { MockArgument, MockHeader, MockPayload } from '../mock-config.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
@@ -38,7 +39,9 @@ export function normaliseHeader(header: MockHeader, place: Place): HeaderConfig 
   return parts;
 }
 
-function splitAtColon({ literals, arguments: values }: TemplateConfig): HeaderConfig | undefined {
+function splitAtColon(template: TemplateConfig): HeaderConfig | undefined {
+  const values = template.arguments;
+  const literals = template.literals as readonly Octets[];
   const part = literals.findIndex((literal) => literal.includes(':'));
   if (part < 0) return undefined;
   const colon = literals[part].indexOf(':');
@@ -79,13 +82,14 @@ function count(amount: number, noun: string): string {
 
 function normaliseArgument(written: MockArgument, place: Place): ArgumentConfig {
   const argument = written as Filled<MockArgument>;
-  return {
-    source: argument['type-of-value'],
-    identifier: place.at('type-of-value').isStandIn ? '' : identifierOf(argument, place.at('value-identifier')),
-    regex: argument.regex === '' ? '' : checkedRegex(argument.regex, place.at('regex')),
-    start: argument['sub-string-start'],
-    length: argument['sub-string-length'],
-  };
+  const { 'type-of-value': source, regex, 'sub-string-start': start, 'sub-string-length': length } = argument;
+  const name = place.at('type-of-value').isStandIn ? '' : identifierOf(argument, place.at('value-identifier'));
+  const filters: FilterConfig[] = [];
+  if (regex !== '') filters.push({ kind: 'regex', argument: checkedRegex(regex, place.at('regex')) });
+  if (start > 0 || (start === 0 && length >= 0)) filters.push({ kind: 'sub-string', argument: { start, length } });
+  // No header has an empty name, whereas the empty pointer would be the whole body.
+  const isHeader = source === 'Header' || (source === 'JsonPointer' && name === '');
+  return { value: plainValue(isHeader ? 'header' : source, name), filters, as: 'text' };
 }
 
 function identifierOf(

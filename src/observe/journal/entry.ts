@@ -1,5 +1,5 @@
 // The journal as users see it, through the admin API and the library.
-import type { NearMiss } from '../../router/near-miss.js';
+import type { NearMiss } from '../../router/near-miss/describe.js';
 
 /** By lower-case name. A header that came more than once has a list. */
 export type RecordedHeaders = Record<string, string | string[]>;

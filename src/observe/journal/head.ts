@@ -1,7 +1,7 @@
 // All of an exchange but its times and bodies, as one string. No field holds a CR or an LF (RFC 9110 §5.5), so those
 // can separate them, which costs far less than JSON. JSON is kept for the text that comes from the config.
 import type { Fields } from '../../http/message.js';
-import type { NearMiss } from '../../router/near-miss.js';
+import type { NearMiss } from '../../router/near-miss/describe.js';
 import type { ExchangeRecord, ProtocolName } from '../../server/observer.js';
 import type { Octets } from '../../text/octets.js';
 

@@ -1,6 +1,8 @@
 // The latest exchanges of one worker. Each is recorded before its answer is written, so whoever has seen an answer
 // finds it in the next query.
-import type { NearMiss } from '../../router/near-miss.js';
+import type { NearMiss } from '../../router/near-miss/describe.js';
+import { Random } from '../../router/random.js';
+import { RequestValues } from '../../router/request-values.js';
 import type { Router } from '../../router/router.js';
 import type { ExchangeRecord, Observer } from '../../server/observer.js';
 import { Allowance } from '../../text/allowance.js';
@@ -11,15 +13,16 @@ import type { Explanation } from './head.js';
 import { StoredExchange, writeRecord } from './record.js';
 import { Ring } from './ring.js';
 
-/** A near miss tries every service. In a flood, the rest are worked out only if someone asks for them. */
+/** A near miss costs what many requests do. In a flood, the rest are worked out only if someone asks for them. */
 const NEAR_MISSES_PER_SECOND = 50;
 
 export class Journal implements Observer {
   readonly keepBodyBytes: number;
   readonly #maxBytes: number;
   readonly #nearMisses = new Allowance(NEAR_MISSES_PER_SECOND);
+  readonly #random = new Random();
   #ring: Ring;
-  #router: Router | undefined;
+  #router: Pick<Router, 'nearMiss'> | undefined;
   #routerVersion = 0;
 
   constructor(maxBytes: number, keepBodyBytes: number) {
@@ -28,7 +31,7 @@ export class Journal implements Observer {
     this.#ring = new Ring(maxBytes);
   }
 
-  useRouter(router: Router): void {
+  useRouter(router: Pick<Router, 'nearMiss'>): void {
     this.#router = router;
     this.#routerVersion++;
   }
@@ -60,13 +63,15 @@ export class Journal implements Observer {
 
   #explain({ routed, service, request }: ExchangeRecord): Explanation {
     if (!routed || service !== undefined) return undefined;
-    return this.#nearMisses.take() ? this.#router?.nearMiss(request) : this.#routerVersion;
+    return this.#nearMisses.take()
+      ? this.#router?.nearMiss(new RequestValues(request, this.#random))
+      : this.#routerVersion;
   }
 
   #nearMissOf(exchange: StoredExchange): NearMiss | undefined {
     const { explanation } = exchange.head;
     if (typeof explanation !== 'number') return explanation;
     const request = explanation === this.#routerVersion ? exchange.wholeRequest : undefined;
-    return request && this.#router?.nearMiss(request);
+    return request && this.#router?.nearMiss(new RequestValues(request, this.#random));
   }
 }

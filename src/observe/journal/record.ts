@@ -1,7 +1,7 @@
 // An exchange as the journal keeps it: a few numbers, its head as text, and the starts of its two bodies.
 import { isUtf8 } from 'node:buffer';
 import type { Body, Fields, Request } from '../../http/message.js';
-import type { NearMiss } from '../../router/near-miss.js';
+import type { NearMiss } from '../../router/near-miss/describe.js';
 import type { ExchangeRecord } from '../../server/observer.js';
 import { type Octets, toText } from '../../text/octets.js';
 import type { RecordedHeaders, RecordedMessage, RecordedRequest, RecordedResponse } from './entry.js';

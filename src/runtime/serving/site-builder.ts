@@ -37,10 +37,10 @@ export class SiteBuilder {
         ? { random: new Random(this.#seed), counts: { replies: [], unmatched: 0 } }
         : current;
     const site = new Site(config, { log, random, counts, handlers });
-    if (site.router.replies.some((reply) => reply.config.script !== undefined)) {
+    if (config.services.some(({ replies }) => replies.some(({ script }) => script !== undefined))) {
       this.#scripts ??= new (await import('../scripts.js')).Scripts(this.#environment, this.#seed);
     }
-    const scripts = await this.#scripts?.prepare(site.router, config.limits, reset);
+    const scripts = await this.#scripts?.prepare(config.services, config.limits, reset);
     Object.assign(site.customizers, scripts?.customizers);
     return { site, conclude: (commit) => scripts?.conclude(commit) };
   }

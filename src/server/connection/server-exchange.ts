@@ -7,9 +7,9 @@
 import type { Duration } from '../../config/faults.js';
 import type { Request, Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
-import type { Service } from '../../router/service.js';
+import { RequestValues } from '../../router/request-values.js';
 import type { ExchangeRecord, ProtocolName } from '../observer.js';
-import type { RoutedExchange, Site } from '../site.js';
+import type { RoutedExchange, Site, SiteService } from '../site.js';
 import { drawMs } from '../steps/duration.js';
 import { Run } from '../steps/run.js';
 import { Timer } from '../steps/timers.js';
@@ -31,6 +31,7 @@ type Phase = 'receiving' | 'waiting' | 'stepping' | 'sending' | 'done';
 
 export abstract class ServerExchange implements RoutedExchange, WiredExchange {
   readonly request: Request;
+  readonly values: RequestValues;
   /** Present while the server's observer has yet to hear of this exchange. */
   observation: Observation | undefined;
   onAbort: (() => void) | undefined = undefined;
@@ -42,7 +43,7 @@ export abstract class ServerExchange implements RoutedExchange, WiredExchange {
   readonly connection: Connection;
   #phase: Phase = 'receiving';
   readonly #site: Site;
-  readonly #candidate: Service | undefined;
+  readonly #candidate: SiteService | undefined;
   #body: BodyBuffer | undefined = undefined;
   #bodyBytes = 0;
   #heldBytes = 0;
@@ -53,7 +54,8 @@ export abstract class ServerExchange implements RoutedExchange, WiredExchange {
     this.connection = connection;
     this.request = request;
     this.#site = connection.host.site;
-    this.#candidate = this.#site.router.candidate(request);
+    this.values = new RequestValues(request, this.#site.random);
+    this.#candidate = this.#site.router.candidate(this.values);
   }
 
   /** Writes the response, and calls `close` once the protocol has no more need of this exchange. */

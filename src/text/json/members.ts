@@ -1,55 +1,91 @@
-// Finds an object's members by position, in JSON that is already known to be valid.
+// Walks the inside of objects and arrays, in JSON that is already known to be valid.
 import type { Octets } from '../octets.js';
-import type { PositionStep } from './pointer.js';
+import { Span } from '../span.js';
+import type { Step } from './pointer.js';
 import {
   CLOSE_ARRAY,
   CLOSE_OBJECT,
-  COMMA,
-  INVALID,
   OPEN_ARRAY,
   OPEN_OBJECT,
   QUOTE,
   skipColon,
+  skipScalar,
   skipSpace,
   skipStringRest,
-  toBytes,
 } from './tokens.js';
+import { Value } from './value.js';
 
-/** The JSON of one member's name or value, or undefined if `value` is no object or has no such member. */
-export function memberAt(value: Octets, { position, part }: PositionStep): Octets | undefined {
-  if (value.charCodeAt(0) !== OPEN_OBJECT) return undefined;
-  const object = toBytes(value);
-  let toSkip = position > 0 ? position - 1 : countMembers(object) + position;
-  if (toSkip < 0) return undefined;
-  let name = nameAfter(object, 0);
-  for (; toSkip > 0 && name !== INVALID; toSkip--) name = nameAfter(object, memberEnd(object, name));
-  if (name === INVALID) return undefined;
-  const nameEnd = skipStringRest(object, name + 1);
-  return part === 'name'
-    ? value.slice(name, nameEnd)
-    : value.slice(skipColon(object, nameEnd), memberEnd(object, name));
+/** An object whose members are text, and may repeat: a form. Its own bytes are the JSON that stands for it. */
+export class Form extends Value {
+  readonly fields: ReadonlyMap<Octets, readonly Value[]>;
+
+  constructor(json: Octets, fields: ReadonlyMap<Octets, readonly Value[]>) {
+    const { bytes, start, end } = Span.of(json);
+    super('object', bytes, start, end, json);
+    this.fields = fields;
+  }
 }
 
-function countMembers(object: Uint8Array): number {
+/** An object's members in document order, or an array's items with no names. Nothing for any other value. */
+export function* entriesOf(container: Value): Generator<readonly [name: Value | undefined, value: Value]> {
+  if (container instanceof Form) {
+    for (const [name, values] of container.fields) for (const value of values) yield [Value.from(name), value];
+    return;
+  }
+  if (!container.isContainer) return;
+  const { bytes, start, end, kind } = container;
+  for (let at = skipSpace(bytes, start + 1); at < end - 1; ) {
+    const nameEnd = kind === 'object' ? skipStringRest(bytes, at + 1) : at;
+    const valueStart = kind === 'object' ? skipColon(bytes, nameEnd) : at;
+    const valueEnd = skipValue(bytes, valueStart);
+    yield [kind === 'object' ? Value.at(bytes, at, nameEnd) : undefined, Value.at(bytes, valueStart, valueEnd)];
+    at = skipSpace(bytes, valueEnd);
+    if (at < end - 1) at = skipSpace(bytes, at + 1);
+  }
+}
+
+/** What one step inward leads to. Of an object's members with the same name, the first counts. */
+export function* childrenOf(container: Value, step: Step): Generator<Value> {
+  if (typeof step === 'string' && container instanceof Form) {
+    yield* container.fields.get(step) ?? [];
+  } else if (typeof step === 'string') {
+    const child = childNamed(container, step);
+    if (child !== undefined) yield child;
+  } else if ('every' in step) {
+    for (const [, value] of entriesOf(container)) yield value;
+  } else if (container.kind === 'object') {
+    let toSkip = step.position > 0 ? step.position - 1 : countEntries(container) + step.position;
+    for (const [name, value] of entriesOf(container)) {
+      if (toSkip-- === 0) return yield step.part === 'name' ? (name as Value) : value;
+    }
+  }
+}
+
+function childNamed(container: Value, wanted: Octets): Value | undefined {
+  let index = 0;
+  for (const [name, value] of entriesOf(container)) {
+    if (name === undefined ? `${index++}` === wanted : name.length === wanted.length && name.octets === wanted) {
+      return value;
+    }
+  }
+  return undefined;
+}
+
+function countEntries(container: Value): number {
   let count = 0;
-  for (let name = nameAfter(object, 0); name !== INVALID; name = nameAfter(object, memberEnd(object, name))) count++;
+  for (const _ of entriesOf(container)) count++;
   return count;
 }
 
-/** Where the member after a brace or comma starts, or INVALID if the object ends there. */
-function nameAfter(object: Uint8Array, punctuation: number): number {
-  const at = skipSpace(object, punctuation + 1);
-  return object[at] === QUOTE ? at : INVALID;
-}
-
-/** The offset of the comma or brace that ends a member. */
-function memberEnd(object: Uint8Array, name: number): number {
+function skipValue(bytes: Buffer, start: number): number {
+  if (bytes[start] !== OPEN_OBJECT && bytes[start] !== OPEN_ARRAY) return skipScalar(bytes, start);
+  let at = start;
   let depth = 0;
-  for (let at = name; ; at++) {
-    const code = object[at];
-    if (code === QUOTE) at = skipStringRest(object, at + 1) - 1;
-    else if (depth === 0 && (code === COMMA || code === CLOSE_OBJECT)) return at;
+  do {
+    const code = bytes[at++];
+    if (code === QUOTE) at = skipStringRest(bytes, at);
     else if (code === OPEN_OBJECT || code === OPEN_ARRAY) depth++;
     else if (code === CLOSE_OBJECT || code === CLOSE_ARRAY) depth--;
-  }
+  } while (depth > 0);
+  return at;
 }

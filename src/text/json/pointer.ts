@@ -1,5 +1,5 @@
 // JSON pointers (RFC 6901), with two more steps that pick an object's member by its position.
-import type { Octets } from '../octets.js';
+import { type Octets, percentDecoded } from '../octets.js';
 import { UserError } from '../user-error.js';
 
 /** `/~#N#name` or `/~#N#value`. */
@@ -10,13 +10,17 @@ export interface PositionStep {
 }
 
 /** A member's name, an array index in decimal, or a position. */
-export type Step = Octets | PositionStep;
+type PointerStep = Octets | PositionStep;
+
+/** Those, or every member or item. */
+export type Step = PointerStep | { readonly every: true };
 
 const POSITION_STEP = /^~#(-?[1-9]\d*)#(name|value)$/;
 
 /** Throws a `UserError` that says what is wrong, worded to follow the pointer in a sentence. */
-export function parsePointer(pointer: Octets): Step[] {
-  const plain = pointer.startsWith('#') ? decodeFragment(pointer) : pointer;
+export function parsePointer(pointer: Octets): PointerStep[] {
+  // RFC 6901 §6
+  const plain = pointer.startsWith('#') ? percentDecoded(pointer.slice(1)) : pointer;
   if (plain === '') return [];
   if (!plain.startsWith('/')) throw new UserError('Start it with "/" and put "/" between steps, as in "/items/0/id".');
   const steps = plain.slice(1).split('/').map(parseStep);
@@ -25,12 +29,7 @@ export function parsePointer(pointer: Octets): Step[] {
   return name < 0 ? steps : steps.slice(0, name + 1);
 }
 
-/** RFC 6901 §6 */
-function decodeFragment(fragment: Octets): Octets {
-  return fragment.slice(1).replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
-}
-
-function parseStep(token: Octets): Step {
+function parseStep(token: Octets): PointerStep {
   if (token.startsWith('~#')) {
     const match = POSITION_STEP.exec(token);
     if (!match) throw new UserError('Write a position as "~#N#name" or "~#N#value", where N counts from 1 or from -1.');

@@ -1,10 +1,9 @@
 // Reads JSON without building it. The pointers of interest are known beforehand, so one pass both validates the text
 // and notes where each of them leads. Memory is bounded by the pointers and the depth limit, whatever the text.
 import type { Octets } from '../octets.js';
-import { memberAt } from './members.js';
-import type { PositionStep, Step } from './pointer.js';
+import type { Span } from '../span.js';
 import { Target } from './target.js';
-import { stringText, valueText } from './text.js';
+import { stringText } from './text.js';
 import {
   CLOSE_ARRAY,
   CLOSE_OBJECT,
@@ -18,17 +17,13 @@ import {
   skipScalar,
   skipSpace,
   skipStringRest,
-  toBytes,
 } from './tokens.js';
+import { Value } from './value.js';
 
 export type Verdict = 'valid' | 'invalid' | 'too-deep';
 
-/** A pointer that a reader looks out for. */
-export interface Query {
-  readonly target: Target;
-  /** A position may count from the end, so it is found afterwards, and what follows it is read from that member. */
-  readonly rest: { readonly step: PositionStep; readonly reader: JsonReader; readonly query: Query } | undefined;
-}
+/** Numbers the readings of all readers, so that a value can say which one it has had. */
+let readings = 0;
 
 /** An object or array that is open. */
 interface Container {
@@ -39,11 +34,9 @@ interface Container {
 
 export class JsonReader {
   readonly #maxDepth: number;
-  readonly #root = new Target('');
+  readonly #root = new Target('', undefined);
   readonly #containers: Container[] = [];
-  #json: Octets = '';
-  #reading = 0;
-  #valid = false;
+  #reading = -1;
   /** The target of the value that comes next, if a pointer leads there. */
   #next: Target | undefined;
 
@@ -51,41 +44,44 @@ export class JsonReader {
     this.#maxDepth = maxDepth;
   }
 
-  /** Adds a pointer to those that later readings look for. */
-  query(steps: readonly Step[]): Query {
-    let target = this.#root;
-    for (const [index, step] of steps.entries()) {
-      if (typeof step !== 'string') {
-        const reader = new JsonReader(this.#maxDepth);
-        return { target, rest: { step, reader, query: reader.query(steps.slice(index + 1)) } };
-      }
-      target = target.descend(step);
-    }
-    return { target, rest: undefined };
+  /** Adds a place to those that readings look for. */
+  target(names: readonly Octets[]): Target {
+    this.#reading = -1;
+    return names.reduce((target, name) => target.descend(name), this.#root);
   }
 
-  read(json: Octets): Verdict {
-    this.#json = json;
-    this.#reading++;
-    const verdict = this.#scan(toBytes(json));
-    this.#valid = verdict === 'valid';
+  /** Costs nothing for the text that was read last. */
+  read(text: Value): Verdict {
+    if (text.reading === this.#reading) return 'valid';
+    if (typeof text.reading === 'string') return text.reading;
+    this.#reading = ++readings;
+    const verdict = this.#scanEnded(text);
+    text.reading = verdict === 'valid' ? this.#reading : verdict;
     return verdict;
   }
 
-  /** The text that a pointer leads to in the last reading; empty if there is none, or that was not valid JSON. */
-  text({ target, rest }: Query): Octets {
-    if (!this.#valid || target.reading !== this.#reading) return '';
-    if (rest === undefined) return valueText(this.#json, target.start, target.end);
-    const member = memberAt(this.#json.slice(target.start, target.end), rest.step);
-    if (member === undefined) return '';
-    rest.reader.read(member);
-    const text = rest.reader.text(rest.query);
-    rest.reader.#json = '';
-    return text;
+  /** What is at a target in the text that was just read, and found valid. */
+  valueAt(target: Target, text: Value): Value | undefined {
+    return target.reading === this.#reading ? Value.at(text.bytes, target.start, target.end) : undefined;
   }
 
-  #scan(bytes: Uint8Array): Verdict {
-    let at = skipSpace(bytes, 0);
+  /** Puts a NUL after the text for as long as the scan takes, or scans a copy if there is no room for one. */
+  #scanEnded(text: Span): Verdict {
+    const { start, end } = text;
+    let { bytes } = text;
+    if (end === bytes.length) {
+      bytes = Buffer.allocUnsafe(end + 1);
+      text.copyTo(bytes, start);
+    }
+    const displaced = bytes[end];
+    bytes[end] = 0;
+    const verdict = this.#scan(bytes, start, end);
+    bytes[end] = displaced;
+    return verdict;
+  }
+
+  #scan(bytes: Buffer, start: number, end: number): Verdict {
+    let at = skipSpace(bytes, start);
     let depth = 0;
     this.#next = this.#root;
     for (;;) {
@@ -111,7 +107,7 @@ export class JsonReader {
       for (;;) {
         if (target !== undefined) target.end = at;
         at = skipSpace(bytes, at);
-        if (depth === 0) return at === this.#json.length ? 'valid' : 'invalid';
+        if (depth === 0) return at === end ? 'valid' : 'invalid';
         const container = this.#containers[depth - 1];
         const punctuation = bytes[at++];
         if (punctuation === COMMA) {
@@ -145,7 +141,7 @@ export class JsonReader {
   }
 
   /** Moves to the value of the next element or member, and looks up its target. */
-  #startItem(bytes: Uint8Array, at: number, container: Container): number {
+  #startItem(bytes: Buffer, at: number, container: Container): number {
     const parent = container.target?.isLeaf === false ? container.target : undefined;
     if (container.closer === CLOSE_ARRAY) {
       this.#next = parent?.child(`${container.elements++}`);
@@ -154,12 +150,12 @@ export class JsonReader {
     if (bytes[at] !== QUOTE) return INVALID;
     const plainEnd = skipPlain(bytes, at + 1);
     if (bytes[plainEnd] === QUOTE) {
-      this.#next = parent?.childAt(bytes, this.#json, at + 1, plainEnd);
+      this.#next = parent?.childAt(bytes, at + 1, plainEnd);
       return skipColon(bytes, plainEnd + 1);
     }
     const end = skipStringRest(bytes, plainEnd);
     if (end === INVALID) return INVALID;
-    this.#next = parent?.child(stringText(this.#json, at, end));
+    this.#next = parent?.child(stringText(bytes.toString('latin1', at, end), 0, end - at));
     return skipColon(bytes, end);
   }
 }

@@ -1,5 +1,5 @@
 import type { Octets } from '../octets.js';
-import { holdsAt } from './tokens.js';
+import { Span } from '../span.js';
 
 /** Up to this many names, comparing each in place is quicker than cutting the name out and hashing it. */
 const FEW_CHILDREN = 8;
@@ -10,12 +10,14 @@ export class Target {
   reading = 0;
   start = 0;
   end = 0;
-  readonly #name: Uint8Array;
+  readonly parent: Target | undefined;
+  readonly #name: Span;
   readonly #children: Target[] = [];
   readonly #byName = new Map<Octets, Target>();
 
-  constructor(name: Octets) {
-    this.#name = Buffer.from(name, 'latin1');
+  constructor(name: Octets, parent: Target | undefined) {
+    this.#name = Span.of(name);
+    this.parent = parent;
   }
 
   get isLeaf(): boolean {
@@ -26,7 +28,7 @@ export class Target {
   descend(name: Octets): Target {
     let child = this.#byName.get(name);
     if (child === undefined) {
-      child = new Target(name);
+      child = new Target(name, this);
       this.#children.push(child);
       this.#byName.set(name, child);
     }
@@ -37,13 +39,13 @@ export class Target {
     return this.#byName.get(name);
   }
 
-  /** The child named by a part of a text, which is given in both its forms. */
-  childAt(bytes: Uint8Array, text: Octets, start: number, end: number): Target | undefined {
+  /** The child named by a range of bytes. */
+  childAt(bytes: Buffer, start: number, end: number): Target | undefined {
     const children = this.#children;
-    if (children.length > FEW_CHILDREN) return this.child(text.slice(start, end));
+    if (children.length > FEW_CHILDREN) return this.child(bytes.toString('latin1', start, end));
     for (let index = 0; index < children.length; index++) {
       const child = children[index];
-      if (child.#name.length === end - start && holdsAt(bytes, start, child.#name)) return child;
+      if (child.#name.length === end - start && child.#name.liesAt(bytes, start)) return child;
     }
     return undefined;
   }

@@ -1,9 +1,8 @@
 // The text that a JSON value stands for. Everything here is given JSON that is already known to be valid.
 import type { Octets } from '../octets.js';
-import { BACKSLASH, OPEN_ARRAY, OPEN_OBJECT, QUOTE, SPACE } from './tokens.js';
+import { BACKSLASH, QUOTE, SPACE } from './tokens.js';
 
 const ESCAPED: Readonly<Record<string, number>> = { b: 0x08, t: 0x09, n: 0x0a, f: 0x0c, r: 0x0d };
-const LOWER_N = 0x6e;
 
 /** The escapes that compact JSON needs, by the byte that each stands for. */
 const REQUIRED_ESCAPES = Array.from({ length: BACKSLASH + 1 }, (_, code) => {
@@ -11,12 +10,9 @@ const REQUIRED_ESCAPES = Array.from({ length: BACKSLASH + 1 }, (_, code) => {
   return written.length > 1 ? written.replace(/(?<=u)\w{4}/, (hex) => hex.toUpperCase()) : undefined;
 });
 
-/** A string decoded, an object or array compacted, null as nothing, and a number or boolean as it was sent. */
-export function valueText(json: Octets, start: number, end: number): Octets {
-  const first = json.charCodeAt(start);
-  if (first === QUOTE) return stringText(json, start, end);
-  if (first === OPEN_OBJECT || first === OPEN_ARRAY) return rewrite(json.slice(start, end), true);
-  return first === LOWER_N ? '' : json.slice(start, end);
+/** An object or array with no space between its tokens, and only the escapes that JSON needs. */
+export function compactText(json: Octets): Octets {
+  return rewrite(json, true);
 }
 
 /** Decodes a string, given with its quotes, to UTF-8. */

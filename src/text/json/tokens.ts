@@ -1,5 +1,5 @@
 // The tokens of RFC 8259. Each `skip` function takes the offset where its token starts and returns the offset after
-// it, or INVALID. They scan what `toBytes` gives, which ends with a NUL: no token takes one, so no loop needs a bound.
+// it, or INVALID. What they scan is valid, or ends with a NUL: no token takes one, so no loop needs a bound.
 import type { Octets } from '../octets.js';
 
 export const INVALID = -1;
@@ -13,14 +13,15 @@ export const OPEN_ARRAY = 0x5b;
 export const CLOSE_ARRAY = 0x5d;
 export const OPEN_OBJECT = 0x7b;
 export const CLOSE_OBJECT = 0x7d;
+export const LOWER_F = 0x66;
+export const LOWER_N = 0x6e;
+export const LOWER_T = 0x74;
 const PLUS = 0x2b;
 const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
 const NINE = 0x39;
 const LOWER_E = 0x65;
-const LOWER_F = 0x66;
-const LOWER_T = 0x74;
 const LOWER_U = 0x75;
 const LOWER_CASE_BIT = 0x20;
 
@@ -92,7 +93,7 @@ export function skipScalar(bytes: Uint8Array, at: number): number {
   return holdsAt(bytes, at, word) ? at + word.length : INVALID;
 }
 
-export function holdsAt(bytes: Uint8Array, at: number, word: Uint8Array): boolean {
+function holdsAt(bytes: Uint8Array, at: number, word: Uint8Array): boolean {
   for (let index = 0; index < word.length; index++) if (bytes[at + index] !== word[index]) return false;
   return true;
 }

@@ -2,15 +2,16 @@
 import type { Octets } from '../octets.js';
 import { ALL_BYTES, type ByteSet, type RegexNode, type RepeatNode } from './syntax.js';
 
-/** Bytes that every match starts with. */
-export function literalPrefix(node: RegexNode): Octets {
-  let prefix = '';
-  for (const item of node.kind === 'sequence' ? node.items : []) {
+/** The runs of bytes that every match has, in order. It starts with the first and ends with the last; either may be empty. */
+export function literalOutline(node: RegexNode): Octets[] {
+  if (node.kind !== 'sequence') return ['', ''];
+  const runs: number[][] = [[]];
+  for (const item of node.items) {
     if (item.kind === 'anchor') continue;
-    if (item.kind !== 'byte' || item.set === 0n || (item.set & (item.set - 1n)) !== 0n) break;
-    prefix += String.fromCharCode(item.set.toString(2).length - 1);
+    if (item.kind !== 'byte' || item.set === 0n || (item.set & (item.set - 1n)) !== 0n) runs.push([]);
+    else runs[runs.length - 1].push(Math.round(Math.log2(Number(item.set))));
   }
-  return prefix;
+  return runs.map((run) => Buffer.from(run).toString('latin1'));
 }
 
 export function canBeEmpty(node: RegexNode): boolean {

@@ -52,6 +52,11 @@ export function checkPattern(pattern: Octets): void {
   }
 }
 
+/** Whether a class lists a character of several bytes, which it would take one at a time. */
+export function hasWideCharacterInClass(pattern: Octets): boolean {
+  return (pattern.match(ESCAPE_OR_CLASS) ?? []).some((token) => token.startsWith('[') && /[\x80-\xff]/.test(token));
+}
+
 function translateClass(content: string): string {
   return content.replace(CLASS_ITEM, (item, name: string | undefined, _, collated: string | undefined) => {
     // `[.a.]` and `[=a=]`, which without a locale are just the character.

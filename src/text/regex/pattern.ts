@@ -3,7 +3,7 @@
 
 import type { Log } from '../log.js';
 import { escapeOctets, type Octets } from '../octets.js';
-import { literalPrefix, stepBound } from './analysis.js';
+import { literalOutline, stepBound } from './analysis.js';
 import { GAVE_UP, withDeadline } from './deadline.js';
 import { nativeSource } from './dialect.js';
 import { type Engine, linearEngine, type Mode } from './linear.js';
@@ -30,7 +30,6 @@ export class Pattern {
   readonly #log: Log;
   readonly #source: string;
   readonly #native: RegExp;
-  #prefix: Octets | undefined;
   #maxUnguardedBytes: number | undefined;
   #linear: { readonly engine: Engine | undefined } | undefined;
   #waryUntil = 0;
@@ -45,10 +44,9 @@ export class Pattern {
     this.#native = new RegExp(mode === 'whole' ? `^(?:${source})$` : source);
   }
 
-  /** Bytes that every match starts with. */
-  get prefix(): Octets {
-    this.#prefix ??= literalPrefix(parseRegex(this.#source));
-    return this.#prefix;
+  /** Its literal parts, between each two of which anything may come. */
+  get outline(): Octets[] {
+    return literalOutline(parseRegex(this.#source));
   }
 
   /** The text that matches. */

@@ -9,7 +9,6 @@ import { objectSource } from '../../../dist/config/source.js';
 import { buildResponse } from '../../../dist/http/response.js';
 import { loadCustomizer, Runtime } from '../../../dist/lua/index.js';
 import { Shelf } from '../../../dist/lua/runtime/shelf.js';
-import { Router } from '../../../dist/router/router.js';
 import { Scripts } from '../../../dist/runtime/scripts.js';
 import { openStore } from '../../../dist/store/open.js';
 import { folderWith, service } from '../../support/mock.js';
@@ -95,7 +94,7 @@ for (const offload of [false, true]) {
       );
       const { services, limits } = readConfigFile(join(folderWith({ 'mock.json': { Service } }), 'mock.json')).config;
       const moved = JSON.parse(JSON.stringify(services, (key, value) => (key === 'folder' ? '.' : value)));
-      return scripts.prepare(new Router(moved, { jsonDepth: 8, log }), limits).then(({ customizers, conclude }) => {
+      return scripts.prepare(moved, limits).then(({ customizers, conclude }) => {
         conclude(true);
         return customizers;
       });
@@ -123,7 +122,7 @@ for (const [name, luaScript] of [
     const { services, limits } = loadConfig(
       objectSource({ Service: [service('/', { luaScript, 'lua-offload': true })] }),
     ).config;
-    await scripts.prepare(new Router(services, { jsonDepth: 8, log }), limits).then(
+    await scripts.prepare(services, limits).then(
       ({ conclude }) => conclude(false),
       (error) => assert.equal(error.name, 'UserError'),
     );

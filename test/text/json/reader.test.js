@@ -3,14 +3,11 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { parsePointer } from '../../../dist/text/json/pointer.js';
 import { JsonReader } from '../../../dist/text/json/reader.js';
+import { Value } from '../../../dist/text/json/value.js';
 import { toOctets, toText } from '../../../dist/text/octets.js';
+import { pointerReader, verdictOf } from '../../support/json.js';
 
-function textsAt(json, pointers, maxDepth = 512) {
-  const reader = new JsonReader(maxDepth);
-  const queries = pointers.map((pointer) => reader.query(parsePointer(toOctets(pointer))));
-  reader.read(toOctets(json));
-  return queries.map((query) => toText(reader.text(query)));
-}
+const textsAt = (json, pointers) => pointerReader(pointers.map(toOctets))(toOctets(json)).map(toText);
 
 for (const [json, pointer, expected] of [
   ['{"v":18446744073709551617}', '/v', '18446744073709551617'],
@@ -44,12 +41,8 @@ test('a malformed pointer is explained', () => {
 });
 
 test('nothing is left over from an earlier reading', () => {
-  const reader = new JsonReader(9);
-  const query = reader.query(['a']);
-  const texts = ['{"a":12}', '{"b":12}', '{"a":12', '', '{"a":3}'].map((json) => [
-    reader.read(json),
-    reader.text(query),
-  ]);
+  const read = pointerReader(['/a']);
+  const texts = ['{"a":12}', '{"b":12}', '{"a":12', '', '{"a":3}'].map((json) => [verdictOf(json), ...read(json)]);
   assert.deepEqual(texts, [
     ['valid', '12'],
     ['valid', ''],
@@ -61,18 +54,18 @@ test('nothing is left over from an earlier reading', () => {
 
 test('depth is bounded by the limit and not by the stack', () => {
   const nested = (depth) => '['.repeat(depth) + ']'.repeat(depth);
-  assert.equal(new JsonReader(100_000).read(nested(100_000)), 'valid');
-  assert.equal(new JsonReader(100_000).read(nested(100_001)), 'too-deep');
+  assert.equal(verdictOf(nested(100_000), 100_000), 'valid');
+  assert.equal(verdictOf(nested(100_001), 100_000), 'too-deep');
 });
 
 test('texts around the size of the shared buffer are read alike', () => {
-  for (let length = 65_530; length < 65_540; length++) {
+  for (let length = 4090; length < 4100; length++) {
     const json = `{"v":"${'x'.repeat(length - 8)}"}`;
     assert.deepEqual(
       textsAt(json, ['/v', '/~#-1#name']).map((text) => text.length),
       [length - 8, 1],
     );
-    assert.equal(new JsonReader(9).read(json.slice(0, -2)), 'invalid');
+    assert.equal(verdictOf(json.slice(0, -2)), 'invalid');
   }
 });
 
@@ -129,9 +122,9 @@ test('it accepts exactly what JSON.parse accepts', () => {
         json.slice(0, at % json.length) + added + json.slice((at % json.length) + removed),
     );
   const reader = new JsonReader(512);
-  reader.query(['a', '0']);
+  reader.target(['a', '0']);
   const property = fc.property(fc.oneof(damaged, fc.stringOf(piece, { maxLength: 6 })), (json) => {
-    if (reader.read(json) === 'valid') JSON.parse(json);
+    if (reader.read(Value.from(json)) === 'valid') JSON.parse(json);
     else assert.throws(() => JSON.parse(json), SyntaxError);
   });
   fc.assert(property, { seed: 1, numRuns: 10_000 });

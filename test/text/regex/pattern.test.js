@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { toOctets } from '../../../dist/text/octets.js';
-import { literalPrefix, stepBound } from '../../../dist/text/regex/analysis.js';
+import { literalOutline, stepBound } from '../../../dist/text/regex/analysis.js';
 import { checkPattern } from '../../../dist/text/regex/dialect.js';
 import { linearEngine } from '../../../dist/text/regex/linear.js';
 import { Pattern } from '../../../dist/text/regex/pattern.js';
@@ -33,7 +33,7 @@ test('the literal prefix stops where matches can differ', () => {
     '/ab{0,2}': '/a',
     '(?!/x)/y': '',
   };
-  for (const [source, prefix] of Object.entries(prefixes)) assert.equal(literalPrefix(parseRegex(source)), prefix);
+  for (const [source, prefix] of Object.entries(prefixes)) assert.equal(literalOutline(parseRegex(source))[0], prefix);
 });
 
 test('ordinary patterns are known to be linear, and explosive ones are not', () => {
@@ -76,7 +76,9 @@ const { regex } = fc.letrec((tie) => ({
 }));
 const subjects = fc.array(fc.stringOf(fc.constantFrom(...'aab\n\r\xe9.{'), { maxLength: 5 }), { minLength: 10 });
 
-test('the linear engine and the prefix agree with RegExp', () => {
+const literally = (text) => text.replace(/\W/g, '\\$&');
+
+test('the linear engine and the outline agree with RegExp', () => {
   let compared = 0;
   const property = fc.property(regex, subjects, fc.constantFrom('whole', 'search'), (source, texts, mode) => {
     fc.pre(source.length < 60);
@@ -84,7 +86,8 @@ test('the linear engine and the prefix agree with RegExp', () => {
     const linear = linearEngine(tree, mode);
     for (const text of texts) {
       const expected = new RegExp(mode === 'whole' ? `^(?:${source})$` : source).exec(text)?.[0];
-      if (expected !== undefined) assert.ok(expected.startsWith(literalPrefix(tree)));
+      if (expected !== undefined)
+        assert.match(expected, new RegExp(`^${literalOutline(tree).map(literally).join('.*')}$`, 's'));
       if (linear === undefined) continue;
       assert.equal(linear(text), expected);
       compared++;

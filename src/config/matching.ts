@@ -1,0 +1,133 @@
+// Rules and templates, as both forms of a service compile to them. A rule is a value and a test; a template is
+// literals and values with filters. The router has a table for each of the three lists of names here, so a name that
+// it does not implement fails to compile.
+import type { Step } from '../text/json/pointer.js';
+import type { Octets } from '../text/octets.js';
+import type { PathTemplate } from './path-template.js';
+
+/** Valid JSON text, which keeps every digit of a number. */
+export type Json = Octets;
+
+/** Where values come from, and the part of a request that must have arrived. */
+const SOURCES = {
+  method: 'head',
+  /** Decoded, and without the query. */
+  path: 'head',
+  url: 'head',
+  /** `name` is one of the parameters of `path`. */
+  parameter: 'head',
+  /** `name` is in lower case, and may be a pseudo-header's. */
+  header: 'head',
+  /** Decoded: JSON if it is that, or else text. */
+  body: 'body',
+  /** These two are drawn once a request. */
+  uuid: 'head',
+  random: 'head',
+
+  // Maock's: they see the body as it was sent, and draw afresh at each use.
+  /** `name` is the pointer. Null and a missing value are empty text. */
+  JsonPointer: 'body',
+  RawPayload: 'body',
+  RandomHex: 'head',
+  'Pseudo-UUID': 'head',
+  TimeStamp: 'head',
+} as const satisfies Record<string, 'head' | 'body'>;
+
+export type SourceName = keyof typeof SOURCES;
+
+export interface ValueConfig {
+  readonly source: SourceName;
+  /** Empty for a source that takes none. */
+  readonly name: Octets;
+  /** Inward from there. Stepping into text reads it as JSON. */
+  readonly steps: readonly Step[];
+  /** The service's path, for a source that needs its parameters. */
+  readonly path?: PathTemplate;
+}
+
+/** Each test, by the name that users write, with its argument. */
+export interface TestArguments {
+  equals: Json;
+  'one-of': readonly Json[];
+  contains: Octets;
+  'starts-with': Octets;
+  'ends-with': Octets;
+  /** For the `path` value. */
+  fits: PathTemplate;
+  /** Several tests that count as one rule. */
+  all: readonly TestConfig[];
+
+  // Maock's, on bytes.
+  EqualsTo: Octets;
+  StartsWith: Octets;
+  EndsWith: Octets;
+  Contains: Octets;
+  RegexMatch: Octets;
+}
+
+/** Each filter, with its argument. */
+export interface FilterArguments {
+  default: Json;
+  /** The least and the greatest integer. */
+  between: readonly [number, number];
+
+  // Maock's, on bytes.
+  /** Keeps the first match. */
+  regex: Octets;
+  /** A negative length is all the rest. */
+  'sub-string': { readonly start: number; readonly length: number };
+}
+
+export type Call<Arguments, Kind extends keyof Arguments = keyof Arguments> = {
+  [Each in Kind]: { readonly kind: Each; readonly argument: Arguments[Each] };
+}[Kind];
+
+export type TestConfig = Call<TestArguments>;
+export type FilterConfig = Call<FilterArguments>;
+
+export interface RuleConfig {
+  /** The value as the user named it: `:path`, `/event/type`, `query.page`. */
+  readonly subject: Octets;
+  readonly value: ValueConfig;
+  readonly test: TestConfig;
+}
+
+/** Literal text with an argument between each two parts. */
+export interface TemplateConfig {
+  /** A buffer is shared with all that name the same file. */
+  readonly literals: readonly (Octets | Buffer)[];
+  readonly arguments: readonly ArgumentConfig[];
+}
+
+export interface ArgumentConfig {
+  readonly value: ValueConfig;
+  readonly filters: readonly FilterConfig[];
+  /** How it is written: as it is, escaped for the inside of a JSON string, or as a JSON value with its type. */
+  readonly as: 'text' | 'json-text' | 'json';
+  /**
+   * For a `json` value that is a member: the length of the `"name":` that ends the literal before it. If the value is
+   * missing, that goes too, and so does a comma. The literals must have no space between tokens. Without this, it is `null`.
+   */
+  readonly nameBytes?: number;
+}
+
+/** What ranks a service among those that match the same request. */
+export interface Fit {
+  readonly form: 'maock' | 'short';
+  /** It stands for part of an OpenAPI or .proto file, and so ranks below all that are written. */
+  readonly generated: boolean;
+  readonly priority: number;
+  /** In Maock's form they are distinct, and the strongest is first. */
+  readonly rules: readonly RuleConfig[];
+}
+
+export function readsBody({ source }: ValueConfig): boolean {
+  return SOURCES[source] === 'body';
+}
+
+/** A value with no steps. */
+export function plainValue(source: SourceName, name: Octets = ''): ValueConfig {
+  return { source, name, steps: NO_STEPS };
+}
+
+const NO_STEPS: readonly Step[] = [];

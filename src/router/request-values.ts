@@ -1,0 +1,121 @@
+// What one request says, worked out on demand and at most once.
+import { fieldValue, type Request, type Response } from '../http/message.js';
+import { textResponse } from '../http/response.js';
+import { Value } from '../text/json/value.js';
+import { type Octets, percentDecoded } from '../text/octets.js';
+import { seek } from '../text/span.js';
+import { decodeBody } from './body.js';
+import type { Change } from './changes.js';
+import type { Random } from './random.js';
+
+/** Gives nothing for a missing value, and several for one that repeats. */
+export type ValueReader = (values: RequestValues) => readonly Value[];
+
+export const NO_VALUES: readonly Value[] = [];
+
+const PERCENT = 0x25;
+const QUESTION_MARK = 0x3f;
+
+let serials = 0;
+
+export class RequestValues {
+  readonly request: Request;
+  readonly random: Random;
+  /** No two have the same. */
+  readonly serial = ++serials;
+  /** Set if a value could not be worked out. The request then matches nothing, and this is its answer. */
+  refusal: Response | undefined = undefined;
+  /** For the router: its last change before the request began. */
+  begunAfter: Change | undefined = undefined;
+  #url: Value | undefined = undefined;
+  #path: Value | undefined = undefined;
+  #rawBody: Value | undefined = undefined;
+  #body: Value | undefined;
+  /** Function, result, function, result. */
+  #results: unknown[] | undefined = undefined;
+
+  /** `body` stands in for the decoded body. */
+  constructor(request: Request, random: Random, body?: Value) {
+    this.request = request;
+    this.random = random;
+    this.#body = body;
+  }
+
+  /** The same request with another decoded body, such as one message of a call. Text is read as JSON if it is that. */
+  withBody(body: Value): RequestValues {
+    const values = new RequestValues(this.request, this.random, body);
+    values.begunAfter = this.begunAfter;
+    return values;
+  }
+
+  /** `:path` as sent. */
+  get url(): Value {
+    this.#url ??= Value.from(this.request.path);
+    return this.#url;
+  }
+
+  /** Decoded, and without the query. It starts where `url` does only if there was nothing to decode. */
+  get path(): Value {
+    if (this.#path === undefined) {
+      const { bytes, start, end } = this.url;
+      const path = new Value('text', bytes, start, seek(bytes, QUESTION_MARK, start, end));
+      this.#path = seek(bytes, PERCENT, start, path.end) < path.end ? Value.from(percentDecoded(path.octets)) : path;
+    }
+    return this.#path;
+  }
+
+  /** The request must be complete. */
+  get rawBody(): Value {
+    this.#rawBody ??= Value.from(this.request.body);
+    return this.#rawBody;
+  }
+
+  /** The request must be complete. */
+  get body(): Value {
+    this.#body ??= decodeBody(this);
+    return this.#body;
+  }
+
+  /** Takes a name in lower case, and is quickest if that is `interned`. */
+  header(name: Octets): readonly Value[] {
+    const { fields } = this.request;
+    let found: Value[] | undefined;
+    for (let index = 0; index < fields.length; index += 2) {
+      if (fields[index] !== name) continue;
+      if (found === undefined) found = [Value.from(fields[index + 1])];
+      else found.push(Value.from(fields[index + 1]));
+    }
+    return found ?? NO_VALUES;
+  }
+
+  /** The first value of a header. */
+  headerText(name: Octets): Octets | undefined {
+    return fieldValue(this.request.fields, name);
+  }
+
+  /** Calls a function the first time that it is given, and keeps the result. It is for the few that all services share. */
+  once<Result>(workOut: (values: RequestValues) => Result): Result {
+    this.#results ??= [];
+    const results = this.#results;
+    for (let index = 0; index < results.length; index += 2) {
+      if (results[index] === workOut) return results[index + 1] as Result;
+    }
+    const result = workOut(this);
+    results.push(workOut, result);
+    return result;
+  }
+
+  /** Keeps a result for a caller that remembers the slot, and this request's `serial`. */
+  keep(result: unknown): number {
+    this.#results ??= [];
+    return this.#results.push(undefined, result) - 1;
+  }
+
+  kept(slot: number): unknown {
+    return this.#results?.[slot];
+  }
+
+  refuse(status: number, reason: Octets): void {
+    this.refusal ??= textResponse(status, reason);
+  }
+}

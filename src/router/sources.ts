@@ -1,0 +1,76 @@
+// Where values come from: one entry for each source.
+import type { SourceName, ValueConfig } from '../config/matching.js';
+import type { PathTemplate } from '../config/path-template.js';
+import { httpDate } from '../http/date.js';
+import { parsePointer } from '../text/json/pointer.js';
+import { Value } from '../text/json/value.js';
+import { interned } from '../text/octets.js';
+import type { RouterContext } from './context.js';
+import { FRACTIONS, fractionValue } from './fraction.js';
+import { PathMatcher } from './path-matcher.js';
+import { NO_VALUES, type ValueReader } from './request-values.js';
+import { stepInward } from './steps.js';
+
+/** Compiles the reader of a value, as it is before its steps. */
+type Source = (config: ValueConfig, context: RouterContext) => ValueReader;
+
+const EMPTY = [Value.from('')];
+const HEX_DIGITS = Array.from('0123456789abcdef', (digit) => [Value.from(digit)]);
+
+const readMethod: ValueReader = ({ request }) => [Value.from(request.method)];
+const readUrl: ValueReader = (values) => [values.url];
+const readPath: ValueReader = (values) => [values.path];
+const readBody: ValueReader = (values) => [values.body];
+const readRawBody: ValueReader = (values) => [values.rawBody];
+const drawUuid: ValueReader = ({ random }) => [Value.from(random.uuid())];
+const drawFraction: ValueReader = ({ random }) => [fractionValue(random.below(FRACTIONS))];
+
+const SOURCES: Record<SourceName, Source> = {
+  method: () => readMethod,
+  path: () => readPath,
+  url: () => readUrl,
+  parameter: ({ name, path }) => {
+    const matcher = new PathMatcher(path as PathTemplate);
+    const place = matcher.placeOf(name);
+    return (values) => matcher.parameter(values, place) ?? NO_VALUES;
+  },
+  header: ({ name }) => {
+    const wanted = interned(name);
+    return name === ':path' ? readUrl : (values) => values.header(wanted);
+  },
+  body: ({ steps }, context) => {
+    if (steps.length > 0) return readBody;
+    const readJson = stepInward('body', readBody, { textName: 'body', steps, entersStrings: false }, context);
+    return (values) => (readJson(values).length > 0 ? readJson(values) : readBody(values));
+  },
+  uuid: () => (values) => values.once(drawUuid),
+  random: () => (values) => values.once(drawFraction),
+
+  JsonPointer: ({ name }, context) => {
+    const descent = { textName: 'body', steps: parsePointer(name), entersStrings: false };
+    const read = stepInward(`pointer ${name}`, readRawBody, descent, context);
+    return (values) => {
+      const found = read(values);
+      return found.length === 0 || found[0].kind === 'null' ? EMPTY : found;
+    };
+  },
+  RawPayload: () => readRawBody,
+  RandomHex: () => (values) => HEX_DIGITS[values.random.below(16)],
+  'Pseudo-UUID': () => drawUuid,
+  TimeStamp: () => () => [Value.from(httpDate())],
+};
+
+export function compileValue(config: ValueConfig, context: RouterContext): ValueReader {
+  const { source, name, steps } = config;
+  const start = SOURCES[source](config, context);
+  if (steps.length === 0) return start;
+  const textName = source === 'body' ? source : `${source} ${name}`;
+  return stepInward(valueId(config), start, { textName, steps, entersStrings: true }, context);
+}
+
+/** The same for configs that read the same value. */
+export function valueId({ source, name, steps, path }: ValueConfig): string {
+  return steps.length === 0 && path === undefined
+    ? `${source} ${name}`
+    : JSON.stringify([source, name, steps, path?.text]);
+}

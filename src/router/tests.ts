@@ -1,0 +1,113 @@
+// What a rule can ask of a value: one entry for each test.
+import type { Call, Json, TestArguments } from '../config/matching.js';
+import type { PathTemplate } from '../config/path-template.js';
+import { equalTo } from '../text/json/equality.js';
+import { canonicalNumber } from '../text/json/number.js';
+import { Value } from '../text/json/value.js';
+import type { Octets } from '../text/octets.js';
+import { Pattern } from '../text/regex/pattern.js';
+import { Span } from '../text/span.js';
+import type { RouterContext } from './context.js';
+import { type Clue, cluesOfOutline } from './index/clue.js';
+import { PathMatcher } from './path-matcher.js';
+import type { RequestValues } from './request-values.js';
+
+export interface Test {
+  /** `found` is empty for a missing value, and has several for one that repeats. */
+  passes(found: readonly Value[], values: RequestValues): boolean;
+  /** What is true of some value whenever the test passes. The index goes by these. */
+  readonly clues: readonly Clue[];
+}
+
+type Compile<Argument> = (argument: Argument, context: RouterContext) => Test;
+
+const TESTS: { [Kind in keyof TestArguments]: Compile<TestArguments[Kind]> } = {
+  equals: (json) => oneOf([json]),
+  'one-of': oneOf,
+  contains: bytesTest('inside'),
+  'starts-with': bytesTest('start'),
+  'ends-with': bytesTest('end'),
+  fits: (template) => {
+    const matcher = new PathMatcher(template);
+    return { passes: (_, values) => matcher.matches(values), clues: cluesOfOutline(outlineOf(template)) };
+  },
+  all: (configs, context) => {
+    const tests = configs.map((config) => compileTest(config, context));
+    return {
+      passes: (found, values) => tests.every((test) => test.passes(found, values)),
+      clues: tests.flatMap((test) => test.clues),
+    };
+  },
+
+  EqualsTo: bytesTest('whole'),
+  StartsWith: bytesTest('start'),
+  EndsWith: bytesTest('end'),
+  Contains: bytesTest('inside'),
+  RegexMatch: (source, { options }) => {
+    const pattern = new Pattern(source, 'whole', options.log);
+    return anyValue((value) => pattern.match(value.octets) !== undefined, cluesOfOutline(pattern.outline));
+  },
+};
+
+export function compileTest<Kind extends keyof TestArguments>(
+  { kind, argument }: Call<TestArguments, Kind>,
+  context: RouterContext,
+): Test {
+  return TESTS[kind](argument, context);
+}
+
+/** A test that passes if any one of the values does, and so fails a missing one. */
+export function anyValue(accepts: (value: Value) => boolean, clues: readonly Clue[] = []): Test {
+  return { passes: (found) => found.some(accepts), clues };
+}
+
+function oneOf(list: readonly Json[]): Test {
+  const expected = list.map(Value.fromJson);
+  const tests = expected.map(equalTo);
+  const accepts = tests.length === 1 ? tests[0] : (value: Value) => tests.some((test) => test(value));
+  if (expected.every(({ kind }) => kind === 'number')) {
+    const texts = expected.map(({ octets }) => canonicalNumber(octets) ?? octets);
+    return anyValue(accepts, [{ place: 'number', texts }]);
+  }
+  const spelledOneWay = expected.every((value) => value.kind !== 'number' && !value.isContainer);
+  return anyValue(accepts, spelledOneWay ? [{ place: 'whole', texts: expected.map(({ octets }) => octets) }] : []);
+}
+
+function bytesTest(place: BytesTest['place']): Compile<Octets> {
+  return (text) => new BytesTest(place, text);
+}
+
+/** The commonest test by far, so it is one object, with no closure. */
+class BytesTest implements Test {
+  readonly place: Exclude<Clue['place'], 'number'>;
+  readonly #text: Span;
+
+  constructor(place: BytesTest['place'], text: Octets) {
+    this.place = place;
+    this.#text = Span.of(text);
+  }
+
+  get clues(): Clue[] {
+    return [{ place: this.place, texts: [this.#text.octets] }];
+  }
+
+  passes(found: readonly Value[]): boolean {
+    for (let index = 0; index < found.length; index++) if (this.#accepts(found[index])) return true;
+    return false;
+  }
+
+  #accepts(value: Value): boolean {
+    if (this.place === 'whole') return value.equals(this.#text);
+    if (this.place === 'start') return value.startsWith(this.#text);
+    return this.place === 'end' ? value.endsWith(this.#text) : value.includes(this.#text);
+  }
+}
+
+/** The literal text of a path, cut at its parameters. */
+function outlineOf({ segments }: PathTemplate): Octets[] {
+  const outline: Octets[] = [];
+  for (const { literals } of segments) {
+    outline.push(outline.length === 0 ? literals[0] : `${outline.pop()}/${literals[0]}`, ...literals.slice(1));
+  }
+  return outline;
+}
