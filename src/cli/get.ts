@@ -5,7 +5,7 @@ import type { Body, Fields } from '../http/message.js';
 import { systemResolver } from '../net/connect.js';
 import { Tracer } from '../net/trace/tracer.js';
 import { UserError } from '../text/user-error.js';
-import { get, type Plan, type Target } from '../tools/get/get.js';
+import { type Downloads, get, type Target } from '../tools/get/get.js';
 import { originOf } from '../upstream/origin.js';
 import { AUTHORITY, prepareFields } from '../upstream/request-fields.js';
 import { type Arguments, integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
@@ -64,16 +64,16 @@ export async function run(args: string[]): Promise<number> {
   if (values.help) return printHelp(USAGE);
   if (positionals.length === 0) throw usageError(COMMAND, 'Name a URL to fetch.');
   if (values.h1 && values.upgrade) throw usageError(COMMAND, '--h1 and --upgrade cannot be used together.');
-  const plan = await readPlan(values, positionals);
+  const plan = await readDownloads(values, positionals);
   return (await get(plan, process.stdout, (problem) => process.stderr.write(`${problem}\n`))) ? 0 : 1;
 }
 
-async function readPlan(values: Values, urls: string[]): Promise<Plan> {
+async function readDownloads(values: Values, urls: string[]): Promise<Downloads> {
   const multiple = integerFlag('-m', values.multiply, 1, MAX_MULTIPLE);
   const timeoutMs = values.timeout === undefined ? Infinity : timeFlag('--timeout', values.timeout) || Infinity;
   const headers = (values.header ?? []).flatMap(headerFlag);
   const protocol = values.h1 ? 'http/1.1' : undefined;
-  const settings: Plan['settings'] = {
+  const settings: Downloads['settings'] = {
     tls: loadClientTls(values),
     session: sessionOptions(values),
     resolver: systemResolver,

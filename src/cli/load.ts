@@ -2,14 +2,14 @@
 
 import { fileErrorReason } from '../text/file-error.js';
 import { LogFile } from '../tools/load/log-file.js';
-import type { Plan } from '../tools/load/plan.js';
+import type { LoadPlan } from '../tools/load/plan.js';
 import { formatCount } from '../tools/load/report/format.js';
 import { showProgress } from '../tools/load/report/progress-line.js';
-import { buildReport, type Report } from '../tools/load/report/report.js';
+import { buildReport, type LoadReport } from '../tools/load/report/report.js';
 import { renderReport } from '../tools/load/report/text.js';
 import { describeVerdict, judge, type Verdict } from '../tools/load/report/thresholds.js';
 import type { LogSink } from '../tools/load/request-log.js';
-import { Run } from '../tools/load/run.js';
+import { LoadRun } from '../tools/load/run.js';
 import { printHelp } from './arguments.js';
 import { Flags } from './load/flags.js';
 import { readPlan, readThresholds } from './load/plan.js';
@@ -36,8 +36,8 @@ export async function run(args: string[]): Promise<number> {
   return problems.length > 0 ? 1 : 0;
 }
 
-async function measure(plan: Plan, sink: LogSink | undefined): Promise<Report> {
-  const load = await Run.prepare(plan, sink);
+async function measure(plan: LoadPlan, sink: LogSink | undefined): Promise<LoadReport> {
+  const load = await LoadRun.prepare(plan, sink);
   const canRedraw = process.stderr.isTTY && process.env.TERM !== 'dumb';
   const hideProgress = canRedraw ? showProgress(process.stderr, plan, load) : undefined;
   let interrupted = false;
@@ -62,7 +62,7 @@ function print(text: string): Promise<string[]> {
 }
 
 /** Why the command fails, if it does. */
-function findProblems(plan: Plan, report: Report, verdicts: readonly Verdict[]): string[] {
+function findProblems(plan: LoadPlan, report: LoadReport, verdicts: readonly Verdict[]): string[] {
   const { connections, requests, interrupted } = report;
   const problems = Object.entries(connections.failures).map(
     ([reason, count]) => `${formatCount(count)} of ${formatCount(plan.clients)} clients failed: ${reason}`,

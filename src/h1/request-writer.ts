@@ -13,6 +13,8 @@ import { CRLF } from './syntax.js';
 interface RequestExtras {
   /** Makes the body chunked. */
   readonly trailers?: Fields;
+  /** The body follows apart: of this length, or in chunks. */
+  readonly streamed?: number | 'chunked';
   /** Asks the server to close after its response. */
   readonly close?: boolean;
   /** Offers `Upgrade: h2c`, with this SETTINGS payload. */
@@ -38,9 +40,11 @@ export function encodeRequest(fields: Fields, body: Body, extras: RequestExtras 
     regularLines(endToEnd) +
     connectionLines(endToEnd, extras);
   if (extras.trailers !== undefined) return chunkedRequest(head, body, extras.trailers);
+  const { streamed: length = body.length } = extras;
+  if (length === 'chunked') return { head: head + fieldLine('transfer-encoding', 'chunked') + CRLF, body, tail: '' };
   // RFC 9110 §8.6
-  const needsLength = body.length > 0 || method === 'POST' || method === 'PUT' || method === 'PATCH';
-  return { head: head + (needsLength ? fieldLine('content-length', String(body.length)) : '') + CRLF, body, tail: '' };
+  const needsLength = length > 0 || method === 'POST' || method === 'PUT' || method === 'PATCH';
+  return { head: head + (needsLength ? fieldLine('content-length', String(length)) : '') + CRLF, body, tail: '' };
 }
 
 function chunkedRequest(head: Octets, body: Body, trailers: Fields): EncodedMessage {

@@ -49,12 +49,17 @@ export class SessionPump implements Flushable {
   /** Handles one read, and writes all that it gives rise to at once. */
   receive(bytes: Buffer): void {
     this.#tap?.received(bytes);
-    this.#flushComing = true;
+    this.cork();
     try {
       this.#session.receive(bytes, performance.now());
     } finally {
       this.flush();
     }
+  }
+
+  /** The caller is going to `flush`, so output need not be scheduled. */
+  cork(): void {
+    this.#flushComing = true;
   }
 
   wake(): void {

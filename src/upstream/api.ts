@@ -14,6 +14,8 @@ export interface UpstreamOptions {
   readonly tlsProtocol?: Protocol;
   /** 64 MiB unless given. */
   readonly maxResponseBytes?: number;
+  /** How far a server may run ahead of a paused HTTP/2 stream. 16 MiB unless given. */
+  readonly windowBytes?: number;
   /** The most HTTP/1.1 connections to one origin. 1,024 unless given. */
   readonly maxHttp1Connections?: number;
   readonly resolver?: Resolver;
@@ -62,12 +64,48 @@ export interface UpstreamCall {
   cancel(): void;
 }
 
+export interface StreamRequest extends Omit<UpstreamRequest, 'body'> {
+  /** The whole body. Without it, the body is what `write` and `end` give, and a `content-length` must be right. */
+  readonly body?: Body;
+  /** With `head`, the timeout is for how long the server may keep us waiting until its response begins. */
+  readonly timeoutFor?: 'head';
+}
+
+/** Hears `onHead`, any `onData` and `onEnd`, unless `onFailure` or a cancellation cuts that short. */
+export interface StreamListener {
+  /** A 1xx response. */
+  onInterim?(fields: Fields): void;
+  /** `:status` first, and no hop-by-hop field. If `ended`, the response is these fields alone. */
+  onHead(fields: Fields, ended: boolean): void;
+  /** The bytes are overwritten after this call. */
+  onData(input: Buffer, start: number, end: number): void;
+  onEnd(trailers: Fields | undefined): void;
+  /** After a `write` that returned false. It may come after `onEnd`. */
+  onDrain?(): void;
+  /** `resetCode` is that of the server's RST_STREAM. */
+  onFailure(reason: string, cause: { readonly timedOut: boolean; readonly resetCode: number | undefined }): void;
+}
+
+/** Once the server wants no more of the request, what is written is dropped. */
+export interface UpstreamStream {
+  /** The bytes must not change afterwards. After false, wait for `onDrain`. */
+  write(piece: Body): boolean;
+  end(trailers?: Fields): void;
+  /** Holds the server back. Data that is on its way still arrives: a window, or on HTTP/1.1 a read. */
+  pause(): void;
+  resume(): void;
+  /** Resets the stream, with CANCEL unless given. The listener hears nothing more. */
+  cancel(resetCode?: number): void;
+}
+
 /** Gets a connection's client id, or -1 and the reason. */
 export type ConnectCallback = (clientId: number, failure?: string) => void;
 
 /** It keeps the process alive only while a request or a connection attempt is under way. */
 export interface Upstream {
   request(request: UpstreamRequest, listener: UpstreamListener): UpstreamCall;
+  /** Streams both ways. */
+  open(request: StreamRequest, listener: StreamListener): UpstreamStream;
   /** Connects to a URL's origin ahead of time, unless a connection is open already. */
   connect(url: Octets, route: Route, done: ConnectCallback): void;
   /** A name's addresses, or none. Answers up to `ttlMs` old are reused, and concurrent calls share one look-up. */

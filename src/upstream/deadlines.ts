@@ -1,6 +1,5 @@
 // Knows every live call, times them out, and keeps the process alive while there is one.
 // Calls that are due at about the same time share a timer, so a timeout comes up to 1% or 4 ms late, and never early.
-import type { Call } from './call.js';
 
 const LEAST_STEP_MS = 4;
 const STEPS_IN_A_TIMEOUT = 128;
@@ -8,11 +7,22 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** Beyond this, a rounded deadline might not fit in a timer. It is 12 days, and counts as never. */
 const LONGEST_TIMEOUT_MS = 2 ** 30;
 
+export interface Expiring {
+  readonly timeoutMs: number;
+  readonly sent: boolean;
+  /** Its place here. It leaves by `bucket.remove` when it ends. */
+  bucket: DeadlineBucket | undefined;
+  slot: number;
+  /** Ends, or returns how much more time it takes. */
+  expire(): number;
+  abort(reason: string): void;
+}
+
 export class DeadlineBucket {
   readonly dueMs: number;
   timer: NodeJS.Timeout | undefined;
   readonly #owner: Deadlines;
-  readonly #calls: (Call | undefined)[] = [];
+  readonly #calls: (Expiring | undefined)[] = [];
   /** Slots that calls have left, so that one long call doesn't make the list grow. */
   readonly #vacant: number[] = [];
 
@@ -21,14 +31,14 @@ export class DeadlineBucket {
     this.dueMs = dueMs;
   }
 
-  add(call: Call): void {
+  add(call: Expiring): void {
     call.bucket = this;
     call.slot = this.#vacant.pop() ?? this.#calls.length;
     this.#calls[call.slot] = call;
     this.#owner.count(1);
   }
 
-  remove(call: Call): void {
+  remove(call: Expiring): void {
     call.bucket = undefined;
     this.#calls[call.slot] = undefined;
     this.#vacant.push(call.slot);
@@ -36,9 +46,8 @@ export class DeadlineBucket {
   }
 
   /** Queued calls first, so that none is sent into the room that another leaves, only to be reset. */
-  list(): Call[] {
-    const isSent = (call: Call): number => Number(call.holder?.line !== undefined);
-    return this.#calls.filter((call) => call !== undefined).sort((a, b) => isSent(a) - isSent(b));
+  list(): Expiring[] {
+    return this.#calls.filter((call) => call !== undefined).sort((a, b) => Number(a.sent) - Number(b.sent));
   }
 }
 
@@ -48,8 +57,8 @@ export class Deadlines {
   #live = 0;
   #keepAlive: NodeJS.Timeout | undefined;
 
-  add(call: Call): void {
-    const dueMs = dueTime(call.timeoutMs);
+  add(call: Expiring, timeoutMs = call.timeoutMs): void {
+    const dueMs = dueTime(timeoutMs);
     if (this.#latest?.dueMs !== dueMs) this.#latest = this.#buckets.get(dueMs) ?? this.#open(dueMs);
     this.#latest.add(call);
   }
@@ -86,11 +95,19 @@ export class Deadlines {
 
   #expire(bucket: DeadlineBucket): void {
     // Node's timers run on a clock of their own, in whole milliseconds.
-    if (performance.now() < bucket.dueMs) this.#arm(bucket);
-    else for (const call of this.#close(bucket)) call.abort(`timed out after ${call.timeoutMs} ms`);
+    if (performance.now() < bucket.dueMs) {
+      this.#arm(bucket);
+      return;
+    }
+    for (const call of this.#close(bucket)) {
+      const moreMs = call.bucket === undefined ? 0 : call.expire();
+      if (moreMs === 0) continue;
+      bucket.remove(call);
+      this.add(call, moreMs);
+    }
   }
 
-  #close(bucket: DeadlineBucket): Call[] {
+  #close(bucket: DeadlineBucket): Expiring[] {
     clearTimeout(bucket.timer);
     this.#buckets.delete(bucket.dueMs);
     if (this.#latest === bucket) this.#latest = undefined;

@@ -5,9 +5,9 @@ import { type ClientTls, type Connecting, connect, type Resolver } from '../net/
 import type { Tracer } from '../net/trace/tracer.js';
 import type { Protocol } from './api.js';
 import type { Call } from './call.js';
-import type { Connection, ConnectionOwner, Line } from './connection.js';
-import { H1Connection } from './h1-connection.js';
-import { H2Connection } from './h2-connection.js';
+import type { ClientConnection, ConnectionOwner, ConnectionSettings } from './connection.js';
+import { Http1Connection } from './http1-connection.js';
+import { Http2Connection } from './http2-connection.js';
 import type { Origin } from './origin.js';
 
 export interface DialSettings {
@@ -20,15 +20,13 @@ export interface DialSettings {
 }
 
 export interface DialListener extends ConnectionOwner {
-  connected(connection: Connection): void;
+  connected(connection: ClientConnection): void;
   failedToConnect(reason: string): void;
 }
 
-let lastClientId = 0;
-
 export class Dialer {
   /** Every open socket's connection, retired ones included. */
-  readonly open = new Map<Line, Connection>();
+  readonly open = new Map<Socket, ClientConnection>();
   readonly #origin: Origin;
   readonly #settings: DialSettings;
   readonly #listener: DialListener;
@@ -54,32 +52,32 @@ export class Dialer {
     const { host, port, secure, serverName } = this.#origin;
     const { tls, resolver, session, trace } = this.#settings;
     const tracer = trace?.();
-    let line: Line | undefined;
+    let opened: Socket | undefined;
     const attempt = connect(
       { host, port, serverName, resolver, tls: secure ? tls : undefined, alpn: this.#protocols },
       {
         onConnect: (socket, alpn) => {
           this.#attempts.delete(attempt);
           tracer?.note(`connected to ${describe(socket, secure, alpn)}`);
-          line = { id: ++lastClientId, socket, owner: this.#listener, session, tracer };
-          this.#start(line, alpn);
+          opened = socket;
+          this.#start(socket, alpn, { session, tracer, offersUpgrade: this.#offersUpgrade });
         },
-        onData: (bytes) => this.open.get(line as Line)?.receive(bytes),
+        onData: (bytes) => this.open.get(opened as Socket)?.receive(bytes),
         onClose: (failure) => {
           this.#attempts.delete(attempt);
-          if (line === undefined) this.#listener.failedToConnect(failure as string);
-          else this.#closed(line, failure);
+          if (opened === undefined) this.#listener.failedToConnect(failure as string);
+          else this.#closed(opened, failure, tracer);
         },
       },
     );
     this.#attempts.add(attempt);
   }
 
-  /** Replaces a line's HTTP/1.1 connection, whose call the new one takes over. */
-  upgrade(line: Line, call: Call): Connection {
-    const connection = new H2Connection(line);
+  /** Replaces an HTTP/1.1 connection, whose call the new one takes over. */
+  upgrade({ socket, settings }: ClientConnection, call: Call): ClientConnection {
+    const connection = new Http2Connection(socket, this.#listener, settings);
     connection.adopt(call);
-    this.open.set(line, connection);
+    this.open.set(socket, connection);
     return connection;
   }
 
@@ -101,27 +99,27 @@ export class Dialer {
   whenAllClosed(done: () => void): void {
     if (this.open.size === 0) done();
     else this.#whenAllClosed = done;
-    for (const { socket } of this.open.keys()) socket.ref();
+    for (const socket of this.open.keys()) socket.ref();
   }
 
-  #start(line: Line, alpn: string | undefined): void {
+  #start(socket: Socket, alpn: string | undefined, settings: ConnectionSettings): void {
     // RFC 9113 §3.2: over TLS, only ALPN can choose HTTP/2.
     const protocol = this.#origin.secure ? (alpn ?? 'http/1.1') : this.#protocols[0];
     if (!this.#protocols.includes(protocol as Protocol)) {
-      line.socket.destroy();
+      socket.destroy();
       this.#listener.failedToConnect('the server did not agree to HTTP/2 by ALPN');
       return;
     }
-    const connection = protocol === 'h2' ? new H2Connection(line) : new H1Connection(line, this.#offersUpgrade);
-    this.open.set(line, connection);
-    line.socket.unref().once('end', () => this.open.get(line)?.inputEnded(undefined));
+    const connection = new (protocol === 'h2' ? Http2Connection : Http1Connection)(socket, this.#listener, settings);
+    this.open.set(socket, connection);
+    socket.unref().once('end', () => this.open.get(socket)?.inputEnded(undefined));
     this.#listener.connected(connection);
   }
 
-  #closed(line: Line, failure: string | undefined): void {
-    this.open.get(line)?.inputEnded(failure);
-    this.open.delete(line);
-    line.tracer?.note(failure === undefined ? 'closed' : `closed: ${failure}`);
+  #closed(socket: Socket, failure: string | undefined, tracer: Tracer | undefined): void {
+    this.open.get(socket)?.inputEnded(failure);
+    this.open.delete(socket);
+    tracer?.note(failure === undefined ? 'closed' : `closed: ${failure}`);
     if (this.open.size === 0) this.#whenAllClosed?.();
   }
 }

@@ -1,5 +1,6 @@
 // A call whose response is handed over whole. All but the response is reported from the flush queue, so that a
 // listener never runs from within a call of its own making.
+import { withoutHopByHop } from '../h1/index.js';
 import type { Body, Fields } from '../http/message.js';
 import { type Flushable, flushSoon } from '../net/flush-queue.js';
 import { flatCopy, type Octets } from '../text/octets.js';
@@ -39,7 +40,7 @@ export class GatheredCall extends Call implements UpstreamCall, Flushable {
   }
 
   override onHead(fields: Fields): void {
-    this.#head = fields;
+    this.#head = this.stream === undefined ? withoutHopByHop(fields) : fields;
   }
 
   override onBody(input: Buffer, start: number, end: number): void {

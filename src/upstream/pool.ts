@@ -3,10 +3,10 @@
 // While a call waits, no connection has room, and a connection is either open or being opened.
 import type { ConnectCallback, Protocol } from './api.js';
 import type { Call } from './call.js';
-import { CallQueue } from './call-queue.js';
-import type { Connection } from './connection.js';
+import { CallQueue } from './call-list.js';
+import type { ClientConnection } from './connection.js';
 import { Dialer, type DialListener, type DialSettings } from './dialer.js';
-import { H2Connection } from './h2-connection.js';
+import { Http2Connection } from './http2-connection.js';
 import type { Origin } from './origin.js';
 
 export interface PoolSettings extends DialSettings {
@@ -33,9 +33,9 @@ export class Pool implements DialListener {
   readonly #retries = new CallQueue();
   readonly #fresh = new CallQueue();
   /** The connections that are not retired, and of those, the HTTP/2 ones and the idle HTTP/1.1 ones (newest last). */
-  readonly #usable = new Set<Connection>();
-  readonly #multiplexed: Connection[] = [];
-  readonly #idle: Connection[] = [];
+  readonly #usable = new Set<ClientConnection>();
+  readonly #multiplexed: ClientConnection[] = [];
+  readonly #idle: ClientConnection[] = [];
   readonly #awaitingConnection: ConnectCallback[] = [];
   /** What the next connection is likely to speak. */
   #expectsHttp1: boolean;
@@ -67,7 +67,7 @@ export class Pool implements DialListener {
   connect(done: ConnectCallback): void {
     const [connection] = this.#usable;
     if (connection === undefined) this.#awaitingConnection.push(done);
-    else setImmediate(done, connection.line.id);
+    else setImmediate(done, connection.id);
     this.#grow();
   }
 
@@ -89,9 +89,9 @@ export class Pool implements DialListener {
 
   // What the dialer and the connections say
 
-  connected(connection: Connection): void {
+  connected(connection: ClientConnection): void {
     this.#enlist(connection);
-    for (const done of this.#awaitingConnection.splice(0)) setImmediate(done, connection.line.id);
+    for (const done of this.#awaitingConnection.splice(0)) setImmediate(done, connection.id);
     this.vacated(connection);
   }
 
@@ -100,14 +100,14 @@ export class Pool implements DialListener {
     if (this.#usable.size === 0 && this.#dialer.attemptCount === 0) this.#failWaiting(reason);
   }
 
-  vacated(connection: Connection): void {
-    if (!(connection instanceof H2Connection)) this.#idle.push(connection);
+  vacated(connection: ClientConnection): void {
+    if (!(connection instanceof Http2Connection)) this.#idle.push(connection);
     this.#dispatch();
   }
 
-  retired(connection: Connection): void {
+  retired(connection: ClientConnection): void {
     this.#usable.delete(connection);
-    remove(connection instanceof H2Connection ? this.#multiplexed : this.#idle, connection);
+    remove(connection instanceof Http2Connection ? this.#multiplexed : this.#idle, connection);
     this.#dispatch();
   }
 
@@ -116,7 +116,10 @@ export class Pool implements DialListener {
     if (!busy) call.refusals++;
     if (this.#closed || call.refusals === MAX_REFUSALS || call.attempts === MAX_ATTEMPTS) {
       call.fail(`gave up after ${call.attempts} attempts: ${reason}`);
+    } else if (call.upload?.rewind() === false) {
+      call.fail(reason);
     } else {
+      call.closure = undefined;
       this.#retries.push(call);
       this.#dispatch();
     }
@@ -131,8 +134,8 @@ export class Pool implements DialListener {
     return this.#mayFallBack;
   }
 
-  upgraded(old: Connection, call: Call, rest: Buffer): void {
-    const connection = this.#dialer.upgrade(old.line, call);
+  upgraded(old: ClientConnection, call: Call, rest: Buffer): void {
+    const connection = this.#dialer.upgrade(old, call);
     this.#usable.delete(old);
     this.#enlist(connection);
     connection.receive(rest);
@@ -147,9 +150,9 @@ export class Pool implements DialListener {
     return this.#retries.shift() ?? this.#fresh.shift();
   }
 
-  #enlist(connection: Connection): void {
+  #enlist(connection: ClientConnection): void {
     this.#usable.add(connection);
-    this.#expectsHttp1 = !(connection instanceof H2Connection);
+    this.#expectsHttp1 = !(connection instanceof Http2Connection);
     if (!this.#expectsHttp1) this.#multiplexed.push(connection);
   }
 
@@ -165,7 +168,7 @@ export class Pool implements DialListener {
     if (this.#waiting > 0) this.#grow();
   }
 
-  #pick(): Connection | undefined {
+  #pick(): ClientConnection | undefined {
     const multiplexed = this.#multiplexed;
     for (let tried = 0; tried < multiplexed.length; tried++) {
       const connection = multiplexed[Math.floor(this.#turn / RUN_LENGTH) % multiplexed.length];
@@ -175,8 +178,8 @@ export class Pool implements DialListener {
     }
     // The connection used last is the one that the server is least likely to be closing.
     for (let connection = this.#idle.pop(); connection !== undefined; connection = this.#idle.pop()) {
+      connection.inspect(performance.now());
       if (connection.hasRoom) return connection;
-      connection.retire();
     }
     return undefined;
   }
@@ -198,7 +201,7 @@ export class Pool implements DialListener {
   }
 }
 
-function remove(connections: Connection[], connection: Connection): void {
+function remove(connections: ClientConnection[], connection: ClientConnection): void {
   const index = connections.indexOf(connection);
   if (index >= 0) connections.splice(index, 1);
 }

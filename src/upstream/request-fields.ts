@@ -1,5 +1,6 @@
 // Turns fields as a user wrote them into a request that both protocols can send.
 import { withoutHopByHop } from '../h1/index.js';
+import { inheritNeverIndexed } from '../h2/hpack/never-indexed.js';
 import { cleanFieldValue, isFieldName } from '../http/field-syntax.js';
 import { type Fields, isConnectionSpecific } from '../http/message.js';
 import { type Octets, quote } from '../text/octets.js';
@@ -13,21 +14,22 @@ export const AUTHORITY = 5;
 export const PATH = 7;
 
 const COLON = 0x3a;
+const LENGTH = /^\d{1,15}$/;
 const PLAIN_PATH = /^\/[\x21-\x7e\x80-\xff]*$/;
 const NOT_IN_PATH = /[^\x21-\x7e\x80-\xff]/g;
 
-/** Throws a `UserError` whose message is a clause. */
-export function prepareFields(raw: Fields, bodyLength: number): Fields {
+/** A body that streams has no known length, so a declared one stands. Throws a `UserError` whose message is a clause. */
+export function prepareFields(raw: Fields, bodyLength: number | undefined): Fields {
   const fields = [':method', 'GET', ':scheme', 'http', ':authority', '', ':path', '/'];
   let host = '';
-  let hasLength = false;
+  let declaredLength: Octets | undefined;
   let hasHopByHop = false;
   for (let index = 0; index < raw.length; index += 2) {
     const name = raw[index].toLowerCase();
     const value = raw[index + 1];
     if (name.charCodeAt(0) === COLON) setPseudo(fields, name, value);
     else if (name === 'host') host = value;
-    else if (name === 'content-length') hasLength = true;
+    else if (name === 'content-length') declaredLength = value;
     else if (isFieldName(name)) {
       fields.push(name, cleanFieldValue(value));
       hasHopByHop ||= isConnectionSpecific(name) || name === 'te' || name === 'http2-settings';
@@ -37,8 +39,23 @@ export function prepareFields(raw: Fields, bodyLength: number): Fields {
   fields[AUTHORITY] ||= host;
   if (fields[AUTHORITY] === '') throw new UserError('the request has no :authority');
   const result = hasHopByHop ? withoutHopByHop(fields) : fields;
-  if (hasLength || bodyLength > 0) result.push('content-length', `${bodyLength}`);
-  return result;
+  if (bodyLength === undefined) {
+    if (declaredLength !== undefined && LENGTH.test(declaredLength)) result.push('content-length', declaredLength);
+  } else if (declaredLength !== undefined || bodyLength > 0) {
+    result.push('content-length', `${bodyLength}`);
+  }
+  return inheritNeverIndexed(raw, result);
+}
+
+/** Leaves out what no trailer may be: by now the request is under way, and it is too late to refuse it. */
+export function prepareTrailers(raw: Fields): Fields {
+  const trailers: Octets[] = [];
+  for (let index = 0; index < raw.length; index += 2) {
+    const name = raw[index].toLowerCase();
+    if (isFieldName(name) && name !== 'content-length' && name !== 'host')
+      trailers.push(name, cleanFieldValue(raw[index + 1]));
+  }
+  return inheritNeverIndexed(raw, withoutHopByHop(trailers));
 }
 
 /** The authority is checked when its pool is made. */

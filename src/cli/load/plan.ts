@@ -3,11 +3,13 @@ import type { SessionOptions } from '../../h2/index.js';
 import { DEFAULT_LIMITS } from '../../h2/limits.js';
 import { DEFAULT_FRAME_SIZE, DEFAULT_TABLE_SIZE, MAX_FRAME_SIZE } from '../../h2/protocol.js';
 import { UNLIMITED } from '../../h2/settings.js';
+import { fieldValue } from '../../http/message.js';
 import { UserError } from '../../text/user-error.js';
-import type { Plan, Protocol } from '../../tools/load/plan.js';
-import { fieldBytes } from '../../tools/load/protocols/requests.js';
+import { fieldBytes } from '../../tools/load/call.js';
+import type { LoadPlan } from '../../tools/load/plan.js';
 import { PERCENTILES } from '../../tools/load/report/report.js';
 import type { Threshold } from '../../tools/load/report/thresholds.js';
+import type { Protocol } from '../../upstream/api.js';
 import { readFlagFile } from '../tls-flags.js';
 import type { Flags } from './flags.js';
 import { readAddress, readFields, readTarget } from './target.js';
@@ -19,9 +21,12 @@ const MAX_CONCURRENCY = 1_000_000;
 const WINDOW_BITS = 30;
 const DEFAULT_INACTIVITY_MS = 30_000;
 
-type Pace = Omit<Plan, 'destination' | 'protocol' | 'session' | 'paths' | 'fields' | 'body' | 'timeouts'>;
+type Pace = Omit<
+  LoadPlan,
+  'destination' | 'protocol' | 'session' | 'singleUse' | 'paths' | 'fields' | 'body' | 'timeouts'
+>;
 
-export async function readPlan(flags: Flags): Promise<Plan> {
+export async function readPlan(flags: Flags): Promise<LoadPlan> {
   const { data } = flags.values;
   const pace = readPace(flags);
   const { origin, paths } = await readTarget(flags);
@@ -42,6 +47,7 @@ export async function readPlan(flags: Flags): Promise<Plan> {
     // RFC 9113 §3.2: over TLS, only ALPN leads to HTTP/2.
     protocol: secure ? alpn.find((name) => name === 'http/1.1') : cleartext,
     session: readSessionOptions(flags),
+    singleUse: fieldValue(fields, 'connection')?.toLowerCase() === 'close',
     paths,
     fields,
     body: body ?? new Uint8Array(),
@@ -120,7 +126,7 @@ function readSessionOptions(flags: Flags): SessionOptions {
   };
 }
 
-function readTimeouts(flags: Flags): Plan['timeouts'] {
+function readTimeouts(flags: Flags): LoadPlan['timeouts'] {
   const requestMs = flags.time('timeout');
   // Something must end a run against a server that never answers, but not before `--timeout` would.
   const inactiveMs = flags.time('connection-inactivity-timeout') ?? (requestMs ? 0 : DEFAULT_INACTIVITY_MS);

@@ -2,6 +2,7 @@ import { collect, type OutputBuffer } from '../output-buffer.js';
 import { DEFAULT_TABLE_SIZE, type Fields } from '../protocol.js';
 import { EncoderTable, isVolatile } from './encoder-table.js';
 import { encodeHuffman, HUFFMAN_OVERRUN } from './huffman.js';
+import { isAuthorization, neverIndexedNames } from './never-indexed.js';
 
 export interface HpackEncoderOptions {
   /** The most table memory to use, however much the peer offers. 4096 by default. */
@@ -16,7 +17,7 @@ const LONGEST_INTEGER = 6;
 
 // RFC 7541 §7.1.3
 function isCredential(name: string, value: string): boolean {
-  return name === 'authorization' || name === 'proxy-authorization' || (name === 'cookie' && value.length < 20);
+  return isAuthorization(name) || (name === 'cookie' && value.length < 20);
 }
 
 /** One direction of a connection's header compression (RFC 7541). It keeps field order, and takes any octets. */
@@ -67,7 +68,10 @@ export class HpackEncoder {
     if (this.#smallestUnsignalled !== Infinity) this.#signalTableSize(output);
     const start = output.length;
     const version = this.#table.version;
-    for (let index = 0; index < fields.length; index += 2) this.#writeField(output, fields[index], fields[index + 1]);
+    const neverIndexed = neverIndexedNames(fields);
+    for (let index = 0; index < fields.length; index += 2) {
+      this.#writeField(output, fields[index], fields[index + 1], neverIndexed?.has(fields[index]) === true);
+    }
     const reusable = repeated && version === this.#table.version && Object.isFrozen(fields);
     this.#lastBlock = reusable ? output.copyFrom(start) : undefined;
     this.#lastFields = fields;
@@ -102,8 +106,8 @@ export class HpackEncoder {
   }
 
   // RFC 7541 §6.1, §6.2
-  #writeField(output: OutputBuffer, name: string, value: string): void {
-    const sensitive = this.#isSensitive(name, value);
+  #writeField(output: OutputBuffer, name: string, value: string, neverIndexed: boolean): void {
+    const sensitive = neverIndexed || this.#isSensitive(name, value);
     const namesakes = this.#table.lookUp(name);
     const index = sensitive ? 0 : this.#table.find(namesakes, value);
     if (index !== 0) {

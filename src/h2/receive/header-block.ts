@@ -2,6 +2,7 @@
 // A fault is thrown as a StreamError; the stream is then closed, and the rest of its block never gets here.
 import { StreamError } from '../errors.js';
 import type { HeadersKind, SessionHandler } from '../handler.js';
+import { markNeverIndexed } from '../hpack/never-indexed.js';
 import { type Field, fieldSize } from '../hpack/table.js';
 import type { SessionConfig } from '../options.js';
 import type { Priorities } from '../priority/priorities.js';
@@ -55,6 +56,7 @@ export class HeaderBlock {
       reject(stream, this.#rules.add(field, traits));
     }
     this.#fields.push(name, value);
+    if (field.sensitive) markNeverIndexed(this.#fields, name);
     this.#handler.onField?.(stream, name, value, field.sensitive);
   }
 

@@ -3,6 +3,7 @@ import type { Writable } from 'node:stream';
 import type { Body, Fields } from '../../http/message.js';
 import type { Route } from '../../upstream/api.js';
 import { Call } from '../../upstream/call.js';
+import type { ClientConnection } from '../../upstream/connection.js';
 import type { PoolSettings } from '../../upstream/pool.js';
 import { Pools } from '../../upstream/pools.js';
 import { OrderedOutput } from './ordered-output.js';
@@ -14,7 +15,7 @@ export interface Target {
   readonly route: Route;
 }
 
-export interface Plan {
+export interface Downloads {
   readonly targets: readonly Target[];
   readonly body: Body;
   readonly timeoutMs: number;
@@ -23,7 +24,7 @@ export interface Plan {
 }
 
 /** Resolves once every connection has closed: to true if every response arrived whole, and was written. */
-export async function get(plan: Plan, stdout: Writable, complain: (problem: string) => void): Promise<boolean> {
+export async function get(plan: Downloads, stdout: Writable, complain: (problem: string) => void): Promise<boolean> {
   const pools = new Pools(plan.settings);
   const output = new OrderedOutput(stdout, plan.targets.length);
   let whole = true;
@@ -32,7 +33,7 @@ export async function get(plan: Plan, stdout: Writable, complain: (problem: stri
     complain(problem);
   };
   const calls = plan.targets.map(
-    ({ url, fields }, index) => new StreamedCall(fields, plan, output, index, (reason) => report(`${url}: ${reason}`)),
+    ({ url, fields }, index) => new PrintedCall(fields, plan, output, index, (reason) => report(`${url}: ${reason}`)),
   );
   for (const [index, call] of calls.entries()) pools.submit(call, plan.targets[index].route);
   // The server need not wait for a slow reader of the output.
@@ -49,7 +50,7 @@ export async function get(plan: Plan, stdout: Writable, complain: (problem: stri
   return whole && error === undefined;
 }
 
-class StreamedCall extends Call {
+class PrintedCall extends Call {
   readonly over: Promise<void>;
   readonly #output: OrderedOutput;
   readonly #index: number;
@@ -58,7 +59,7 @@ class StreamedCall extends Call {
   #resolve: () => void = () => {};
   #paused = false;
 
-  constructor(fields: Fields, plan: Plan, output: OrderedOutput, index: number, report: (reason: string) => void) {
+  constructor(fields: Fields, plan: Downloads, output: OrderedOutput, index: number, report: (reason: string) => void) {
     super(fields, plan.body, plan.timeoutMs);
     this.#output = output;
     this.#index = index;
@@ -73,11 +74,12 @@ class StreamedCall extends Call {
     if (this.#discard) return;
     const hasRoom = this.#output.write(this.#index, Buffer.copyBytesFrom(input, start, end - start));
     if (hasRoom || this.#paused) return;
-    const socket = this.holder?.line?.socket.pause();
+    // With -w, a window may be far more than memory should hold.
+    const socket = (this.holder as ClientConnection).socket.pause();
     this.#paused = true;
     this.#output.whenDrained(() => {
       this.#paused = false;
-      socket?.resume();
+      socket.resume();
     });
   }
 

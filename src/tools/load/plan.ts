@@ -2,15 +2,16 @@ import type { SessionOptions } from '../../h2/index.js';
 import type { Fields } from '../../http/message.js';
 import type { Destination } from '../../net/connect.js';
 import type { Octets } from '../../text/octets.js';
-
-export type Protocol = 'h2' | 'http/1.1';
+import type { Protocol } from '../../upstream/api.js';
 
 /** All that a run needs, checked, as plain data that can be sent to a thread. */
-export interface Plan {
+export interface LoadPlan {
   readonly destination: Destination;
   /** Spoken when ALPN has not chosen. Absent if the server must choose. */
   readonly protocol: Protocol | undefined;
   readonly session: SessionOptions;
+  /** On HTTP/1.1, each request is the last of its connection. */
+  readonly singleUse: boolean;
 
   /** Each client goes through them in turn. */
   readonly paths: readonly Octets[];

@@ -1,21 +1,21 @@
-// A whole run: a crew for each thread, started together, and their outcomes gathered.
-import { Crew, type Outcome, type Runner } from './crew.js';
-import type { Plan } from './plan.js';
+// A whole run: a group of clients for each thread, started together, and their outcomes gathered.
+import { ClientGroup, type Outcome, type Runner } from './client-group.js';
+import type { LoadPlan } from './plan.js';
 import type { LogSink } from './request-log.js';
 import type { Progress } from './tally.js';
 import { startThread } from './threads.js';
 
-export class Run {
+export class LoadRun {
   readonly #runners: readonly Runner[];
 
   private constructor(runners: readonly Runner[]) {
     this.#runners = runners;
   }
 
-  static async prepare(plan: Plan, sink: LogSink | undefined): Promise<Run> {
-    if (plan.threads === 1) return new Run([new Crew(plan, 0, sink)]);
+  static async prepare(plan: LoadPlan, sink: LogSink | undefined): Promise<LoadRun> {
+    if (plan.threads === 1) return new LoadRun([new ClientGroup(plan, 0, sink)]);
     const threads = Array.from({ length: plan.threads }, (_, thread) => startThread(plan, thread, sink));
-    return new Run(await Promise.all(threads));
+    return new LoadRun(await Promise.all(threads));
   }
 
   get progress(): Progress {

@@ -1,5 +1,5 @@
 // One client's share of the requests, and when each is due. A backlog is a difference of two numbers, not a queue.
-import type { Plan } from './plan.js';
+import type { LoadPlan } from './plan.js';
 
 /** Timers tick in whole milliseconds. A request may leave this much early, so that their delay is not called latency. */
 const LEAD_MS = 2;
@@ -13,7 +13,7 @@ export class Schedule {
   readonly #durationMs: number | undefined;
   #origin: number | undefined;
 
-  constructor({ requests, clients, rps, durationMs }: Plan, clientIndex: number) {
+  constructor({ requests, clients, rps, durationMs }: LoadPlan, clientIndex: number) {
     this.#periodMs = rps === undefined ? 0 : 1000 / rps;
     this.#durationMs = durationMs;
     const evenShare = Math.floor(requests / clients) + (clientIndex < requests % clients ? 1 : 0);

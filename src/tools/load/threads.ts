@@ -1,13 +1,13 @@
-// A crew on a worker thread, seen from the main one.
+// A group of clients on a worker thread, seen from the main one.
 import { Worker } from 'node:worker_threads';
 import { Link } from '../../net/link.js';
-import type { Outcome, Runner } from './crew.js';
-import type { Plan } from './plan.js';
+import type { Outcome, Runner } from './client-group.js';
+import type { LoadPlan } from './plan.js';
 import type { LogSink } from './request-log.js';
 import type { Progress } from './tally.js';
 
 export interface ThreadMethods {
-  prepare(plan: Plan, thread: number, logging: boolean): void;
+  prepare(plan: LoadPlan, thread: number, logging: boolean): void;
   run(): Promise<Outcome>;
   stop(): void;
 }
@@ -19,7 +19,7 @@ export interface MainMethods {
 }
 
 /** Resolves once the thread has loaded its code, so that all can begin together. */
-export async function startThread(plan: Plan, thread: number, sink: LogSink | undefined): Promise<Runner> {
+export async function startThread(plan: LoadPlan, thread: number, sink: LogSink | undefined): Promise<Runner> {
   const worker = new Worker(new URL('./worker.js', import.meta.url));
   const link = new Link<ThreadMethods>(worker);
   const runner = {

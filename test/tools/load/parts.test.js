@@ -3,8 +3,8 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { Flags } from '../../../dist/cli/load/flags.js';
 import { readPlan } from '../../../dist/cli/load/plan.js';
-import { Crew } from '../../../dist/tools/load/crew.js';
-import { FrameMeter } from '../../../dist/tools/load/protocols/frame-meter.js';
+import { ClientGroup } from '../../../dist/tools/load/client-group.js';
+import { FrameMeter } from '../../../dist/tools/load/frame-meter.js';
 import { showProgress } from '../../../dist/tools/load/report/progress-line.js';
 import { buildReport } from '../../../dist/tools/load/report/report.js';
 import { countName, Tally } from '../../../dist/tools/load/tally.js';
@@ -41,17 +41,17 @@ test('a log that is not being written holds the clients back, and loses nothing'
   let lines = 0;
   let blocked = true;
   const plan = await planOf(`--h1 -n${total} -m200 ${url}`);
-  const crew = new Crew(plan, 0, (text, written) => {
+  const group = new ClientGroup(plan, 0, (text, written) => {
     lines += text.split('\n').length - 1;
     if (blocked) stuck.push(written);
     else setImmediate(written);
   });
-  const finished = crew.run();
+  const finished = group.run();
   const pause = () => new Promise((resolve) => setTimeout(resolve, 50));
-  while (!crew.log.full) await pause();
-  const { started } = crew.tally.requests;
+  while (!group.recorder.log.full) await pause();
+  const { started } = group.recorder.tally.requests;
   await pause();
-  assert.ok(crew.tally.requests.started === started && started < total);
+  assert.ok(group.recorder.tally.requests.started === started && started < total);
   blocked = false;
   for (const written of stuck) written();
   const report = buildReport(plan, [await finished], false);
@@ -72,7 +72,7 @@ test('the generator owns up when its own thread made requests late', async (t) =
     socket.once('data', () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 700)),
   );
   const plan = await planOf(`--h1 -D2 -m100 --rps 2 ${url}`);
-  const report = buildReport(plan, [await new Crew(plan, 0, undefined).run()], false);
+  const report = buildReport(plan, [await new ClientGroup(plan, 0, undefined).run()], false);
   assert.match(report.warnings.join(), /woke late for/);
 });
 

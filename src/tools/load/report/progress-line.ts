@@ -1,5 +1,5 @@
 import type { WriteStream } from 'node:tty';
-import type { Plan } from '../plan.js';
+import type { LoadPlan } from '../plan.js';
 import type { Progress } from '../tally.js';
 import { formatCount, formatRate } from './format.js';
 
@@ -10,7 +10,7 @@ const BAR_WIDTH = 16;
 const CLEAR_LINE = '\r\x1b[K';
 
 /** Keeps one line of a terminal up to date, until the returned function wipes it. */
-export function showProgress(terminal: WriteStream, plan: Plan, run: { readonly progress: Progress }): () => void {
+export function showProgress(terminal: WriteStream, plan: LoadPlan, run: { readonly progress: Progress }): () => void {
   const startedAt = performance.now();
   let samples = [{ at: startedAt, done: 0 }];
   const timer = setInterval(() => {
@@ -31,7 +31,7 @@ export function showProgress(terminal: WriteStream, plan: Plan, run: { readonly 
   };
 }
 
-function stage({ requests, durationMs, warmUpMs }: Plan, elapsedMs: number, done: number): string {
+function stage({ requests, durationMs, warmUpMs }: LoadPlan, elapsedMs: number, done: number): string {
   if (elapsedMs < warmUpMs) return 'warming up';
   const fraction = Math.min(1, durationMs === undefined ? done / requests : (elapsedMs - warmUpMs) / durationMs);
   const bar = '█'.repeat(Math.round(fraction * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');

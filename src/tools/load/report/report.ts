@@ -1,7 +1,7 @@
 // A run's result as data. `--json` prints it as it is, so its keys are for good.
-import type { Outcome } from '../crew.js';
+import type { Outcome } from '../client-group.js';
 import type { Distribution } from '../distribution.js';
-import type { Plan } from '../plan.js';
+import type { LoadPlan } from '../plan.js';
 import { type Frequencies, Tally } from '../tally.js';
 import { formatPercent } from './format.js';
 
@@ -18,7 +18,7 @@ export type Percentile = (typeof PERCENTILES)[number];
 export type Times = Readonly<Record<'count' | 'min' | 'mean' | 'sd' | Percentile | 'max', number>>;
 export type Counts = Readonly<Record<string, number>>;
 
-export interface Report {
+export interface LoadReport {
   readonly seconds: number;
   readonly interrupted: boolean;
   readonly requests: Readonly<
@@ -41,7 +41,7 @@ export interface Report {
   readonly warnings: readonly string[];
 }
 
-export function buildReport(plan: Plan, outcomes: readonly Outcome[], interrupted: boolean): Report {
+export function buildReport(plan: LoadPlan, outcomes: readonly Outcome[], interrupted: boolean): LoadReport {
   const tally = new Tally();
   for (const outcome of outcomes) tally.add(outcome.tally);
   const { requests, connections } = tally;

@@ -1,6 +1,6 @@
 // The report for a terminal.
 import { formatBytes, formatCount, formatMs, formatPercent, formatRate } from './format.js';
-import { type Counts, PERCENTILES, type Report, type Times } from './report.js';
+import { type Counts, type LoadReport, PERCENTILES, type Times } from './report.js';
 import { describeVerdict, type Verdict } from './thresholds.js';
 
 const LABEL_WIDTH = 13;
@@ -9,7 +9,7 @@ const PLOT_WIDTH = 48;
 const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
 const COLUMNS = ['min', 'mean', 'sd', 'max'] as const;
 
-export function renderReport(report: Report, verdicts: readonly Verdict[]): string {
+export function renderReport(report: LoadReport, verdicts: readonly Verdict[]): string {
   const sections = [
     [headline(report)],
     counts(report),
@@ -22,12 +22,12 @@ export function renderReport(report: Report, verdicts: readonly Verdict[]): stri
   return paragraphs.join('\n');
 }
 
-function headline({ seconds, interrupted, requests, bytes }: Report): string {
+function headline({ seconds, interrupted, requests, bytes }: LoadReport): string {
   const speed = `${formatRate(requests.perSecond)}, ${formatBytes(bytes.received / seconds)}/s`;
   return `${interrupted ? 'Interrupted after' : 'Finished in'} ${formatMs(seconds * 1000)}: ${speed}`;
 }
 
-function counts({ requests, statuses, errors, resets, goAways, connections, bytes }: Report): string[] {
+function counts({ requests, statuses, errors, resets, goAways, connections, bytes }: LoadReport): string[] {
   const { total, started, succeeded, failed, errored, timedOut, unfinished } = requests;
   const outcomes = inline({ succeeded, failed, errored, 'timed out': timedOut });
   const protocols = connections.opened > 0 ? ` (${Object.keys(connections.protocols).join(', ')})` : '';
@@ -43,14 +43,14 @@ function counts({ requests, statuses, errors, resets, goAways, connections, byte
   ];
 }
 
-function traffic({ sent, received, headers, decodedHeaders, bodies }: Report['bytes']): string[] {
+function traffic({ sent, received, headers, decodedHeaders, bodies }: LoadReport['bytes']): string[] {
   const totals = `${formatBytes(sent)} sent, ${formatBytes(received)} received`;
   if (decodedHeaders === 0) return [totals];
   const saving = headers < decodedHeaders ? ` (compression saved ${formatPercent(1 - headers / decodedHeaders)})` : '';
   return [totals, `${formatBytes(bodies)} of bodies, ${formatBytes(headers)} of headers${saving}`];
 }
 
-function timeTable({ latencyMs, connectMs, firstByteMs }: Report): string[] {
+function timeTable({ latencyMs, connectMs, firstByteMs }: LoadReport): string[] {
   const row = (label: string, cells: readonly string[]): string =>
     label.padEnd(LABEL_WIDTH) + cells.map((cell) => cell.padStart(CELL_WIDTH)).join('');
   const rows = Object.entries({ connect: connectMs, 'first byte': firstByteMs, latency: latencyMs }).flatMap(

@@ -1,6 +1,6 @@
 // The limits that a run must keep for the command to succeed.
 import { formatMs, formatPercent, formatRate } from './format.js';
-import type { Percentile, Report } from './report.js';
+import type { LoadReport, Percentile } from './report.js';
 
 export interface Threshold {
   /** Its flag, without the dashes. */
@@ -15,7 +15,7 @@ export interface Verdict extends Threshold {
   readonly met: boolean;
 }
 
-export function judge(threshold: Threshold, report: Report): Verdict {
+export function judge(threshold: Threshold, report: LoadReport): Verdict {
   const { name, limit } = threshold;
   const actual = measure(name, report);
   return { name, limit, actual, met: actual !== null && (name === 'min-rps' ? actual >= limit : actual <= limit) };
@@ -27,7 +27,7 @@ export function describeVerdict({ name, limit, actual, met }: Verdict): string {
   return `--${name} ${format(limit)}: ${met ? 'met' : 'MISSED'}, with ${measured}`;
 }
 
-function measure(name: Threshold['name'], { requests, latencyMs, seconds }: Report): number | null {
+function measure(name: Threshold['name'], { requests, latencyMs, seconds }: LoadReport): number | null {
   const { succeeded, failed } = requests;
   if (name === 'min-rps') return succeeded / seconds;
   if (name === 'max-error-rate') return succeeded + failed === 0 ? null : failed / (succeeded + failed);

@@ -1,12 +1,13 @@
 // The clients of one thread, and the clock that starts, times and stops them.
-import { Client, type Surroundings } from './client.js';
-import type { Plan } from './plan.js';
-import { Requests } from './protocols/requests.js';
+import { type ClientContext, LoadClient } from './client.js';
+import type { LoadPlan } from './plan.js';
+import { Recorder } from './recorder.js';
 import { type LogSink, RequestLog } from './request-log.js';
-import { type PackedTally, type Progress, Tally } from './tally.js';
+import { Requests } from './requests.js';
+import type { PackedTally, Progress } from './tally.js';
 
-const FASTEST_PATROL_MS = 5;
-const SLOWEST_PATROL_MS = 200;
+const FASTEST_CHECK_MS = 5;
+const SLOWEST_CHECK_MS = 200;
 
 export interface Outcome {
   readonly tally: PackedTally;
@@ -25,13 +26,12 @@ export interface Runner {
   stop(): void;
 }
 
-export class Crew implements Runner, Surroundings {
-  readonly plan: Plan;
-  readonly tally = new Tally();
+export class ClientGroup implements Runner, ClientContext {
+  readonly plan: LoadPlan;
+  readonly recorder: Recorder;
   readonly requests: Requests;
-  readonly log: RequestLog | undefined;
   endsAt = Infinity;
-  readonly #clients: Client[] = [];
+  readonly #clients: LoadClient[] = [];
   readonly #timers: NodeJS.Timeout[] = [];
   #begun = 0;
   #ended = 0;
@@ -41,15 +41,16 @@ export class Crew implements Runner, Surroundings {
   #loopAtStart = performance.eventLoopUtilization();
   #resolve: ((outcome: Outcome) => void) | undefined;
 
-  constructor(plan: Plan, thread: number, sink: LogSink | undefined) {
+  constructor(plan: LoadPlan, thread: number, sink: LogSink | undefined) {
     this.plan = plan;
     this.requests = new Requests(plan);
-    this.log = sink && new RequestLog(sink, () => this.#wakeAll());
-    for (let index = thread; index < plan.clients; index += plan.threads) this.#clients.push(new Client(this, index));
+    this.recorder = new Recorder(sink && new RequestLog(sink, () => this.#wakeAll()), plan.timeouts.requestMs);
+    for (let index = thread; index < plan.clients; index += plan.threads)
+      this.#clients.push(new LoadClient(this, index));
   }
 
   get progress(): Progress {
-    return this.tally.progress;
+    return this.recorder.tally.progress;
   }
 
   run(): Promise<Outcome> {
@@ -59,11 +60,11 @@ export class Crew implements Runner, Surroundings {
       this.#startedAt = performance.now();
       this.#beginMeasuring();
       if (durationMs !== undefined) this.endsAt = this.#startedAt + warmUpMs + durationMs;
-      if (this.log) this.log.warmingUp = warmUpMs > 0;
+      if (this.recorder.log) this.recorder.log.warmingUp = warmUpMs > 0;
       if (warmUpMs > 0) this.#timers.push(setTimeout(() => this.#endWarmUp(), warmUpMs));
       const tenth = Math.min(...Object.values(timeouts)) / 10;
-      const patrolMs = Math.max(FASTEST_PATROL_MS, Math.min(tenth, SLOWEST_PATROL_MS));
-      this.#timers.push(setInterval(() => this.#patrol(), patrolMs));
+      const checkMs = Math.max(FASTEST_CHECK_MS, Math.min(tenth, SLOWEST_CHECK_MS));
+      this.#timers.push(setInterval(() => this.#checkTimeouts(), checkMs));
       if (warmUpMs === 0) this.#stopAfterDuration();
       this.#beginDueClients();
     });
@@ -76,11 +77,11 @@ export class Crew implements Runner, Surroundings {
     for (const timer of this.#timers) clearTimeout(timer);
     const now = performance.now();
     const { utilization } = performance.eventLoopUtilization(this.#loopAtStart);
-    const medianMs = this.tally.latency.percentileMs(50);
+    const medianMs = this.recorder.tally.latency.percentileMs(50);
     for (const client of this.#clients) client.stop(now, medianMs);
-    this.log?.flush();
-    const heldUpByLog = this.log?.wasEverFull ?? false;
-    resolve({ tally: this.tally.pack(), elapsedMs: now - this.#measuringSince, utilization, heldUpByLog });
+    this.recorder.log?.flush();
+    const heldUpByLog = this.recorder.log?.wasEverFull ?? false;
+    resolve({ tally: this.recorder.tally.pack(), elapsedMs: now - this.#measuringSince, utilization, heldUpByLog });
   }
 
   clientEnded(failed: boolean): void {
@@ -109,10 +110,10 @@ export class Crew implements Runner, Surroundings {
   }
 
   #endWarmUp(): void {
-    for (const client of this.#clients) client.countBytesSent();
-    this.tally.forgetRequests();
-    if (this.log) this.log.warmingUp = false;
-    for (const client of this.#clients) this.tally.requests.started += client.inFlight;
+    for (const client of this.#clients) client.link?.countBytesSent();
+    this.recorder.tally.forgetRequests();
+    if (this.recorder.log) this.recorder.log.warmingUp = false;
+    for (const client of this.#clients) this.recorder.tally.requests.started += client.link?.calls.length ?? 0;
     this.#beginMeasuring();
     this.#stopAfterDuration();
   }
@@ -123,10 +124,10 @@ export class Crew implements Runner, Surroundings {
   }
 
   /** One timer looks for every kind of timeout, so that a request needs none of its own. */
-  #patrol(): void {
-    const now = performance.now();
-    for (const client of this.#clients) client.patrol(now);
-    this.log?.flush();
+  #checkTimeouts(): void {
+    const now = this.recorder.readClock();
+    for (const client of this.#clients) client.link?.checkTimeouts(now);
+    this.recorder.log?.flush();
   }
 
   #wakeAll(): void {

@@ -1,6 +1,6 @@
 // Measures the header blocks and bodies in a server's bytes by hopping from one frame header to the next.
-// The session reports fields only once they are decoded, and would make a buffer for every piece of a body.
-import { Flag, FRAME_HEADER_SIZE, FrameType } from '../../../h2/protocol.js';
+// The session reports fields only once they are decoded.
+import { Flag, FRAME_HEADER_SIZE, FrameType } from '../../h2/protocol.js';
 
 interface ByteCounts {
   headerBytes: number;
