@@ -83,7 +83,7 @@ const summary = table(
 );
 const verdicts = table(
   ['Scenario', 'The server', 'RFC', ...CLIENTS.map(({ name }) => `\`${name}\``)],
-  SCENARIOS.map(({ name, server, section }, index) => [
+  SCENARIOS.cases.map(({ name, server, section }, index) => [
     `\`${name}\``,
     server,
     section.slice('RFC '.length),

@@ -3,14 +3,10 @@ import { loadConfig } from '../config/load.js';
 import { objectSource } from '../config/source.js';
 import { runMock } from '../runtime/mock.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
-import {
-  annotatedConfig,
-  describeDuty,
-  findScenario,
-  matchScenarios,
-} from '../tools/conformance/scenarios/catalogue.js';
-import type { Scenario } from '../tools/conformance/scenarios/scenario.js';
+import { listCases } from '../tools/conformance/report/text.js';
+import { annotatedConfig, SCENARIOS } from '../tools/conformance/scenarios/catalogue.js';
 import { throwawayTls } from '../tools/conformance/scenarios/throwaway-tls.js';
+import { describeDuty } from '../tools/conformance/verdict.js';
 import { announce } from './announce.js';
 import { type Arguments, integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
 import { curlLine } from './curl-line.js';
@@ -48,10 +44,11 @@ type Flags = Arguments<typeof OPTIONS>['values'];
 export async function run(args: string[]): Promise<number> {
   const { values: flags, positionals } = parseArguments(COMMAND, args, OPTIONS);
   if (flags.help) return printHelp(USAGE);
-  if (flags.list) return printHelp(list(matchScenarios(positionals.length === 0 ? ['*'] : positionals)));
+  if (flags.list)
+    return printHelp(listCases(SCENARIOS.match(positionals.length === 0 ? ['*'] : positionals), 'client'));
   if (positionals.length !== 1) throw usageError(COMMAND, 'Name one scenario, or give --list.');
   if (flags.key !== undefined && flags.cert === undefined) throw usageError(COMMAND, '--key needs --cert.');
-  const scenario = findScenario(positionals[0]);
+  const scenario = SCENARIOS.find(positionals[0]);
   const written = { ...flagKeys(flags), ...annotatedConfig(scenario) };
   const generatesCertificate = flags.tls === true && flags.cert === undefined;
   if (flags.print) {
@@ -66,7 +63,7 @@ export async function run(args: string[]): Promise<number> {
   const closed = closeOnSignal(mock);
   if (generated !== undefined) process.stdout.write(`cacert: ${generated.caPath}\n`);
   announce(config, mock);
-  writeToStderr(`${scenario.server}.\n${describeDuty(scenario)}.\n`);
+  writeToStderr(`${scenario.server}.\n${describeDuty(scenario, 'client')}.\n`);
   writeToStderr(`Try: ${curlLine({ ...config, services: [] }, mock.url)}\n`);
   await closed;
   return 0;
@@ -81,14 +78,4 @@ function flagKeys({ port, address, cert, key = cert, verbose }: Flags): object {
     'private-key-file': key,
     verbose,
   };
-}
-
-function list(scenarios: readonly Scenario[]): string {
-  const width = Math.max(...scenarios.map(({ name }) => name.length)) + 2;
-  const entries = scenarios.map((scenario) => {
-    const { name, server, origin } = scenario;
-    const lines = [server, describeDuty(scenario), ...(origin === undefined ? [] : [`From ${origin}`])];
-    return `${name.padEnd(width)}${lines.join(`\n${' '.repeat(width)}`)}\n`;
-  });
-  return entries.join('');
 }

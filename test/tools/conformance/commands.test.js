@@ -9,7 +9,7 @@ import { describe, test } from 'node:test';
 import { startMock } from '../../../dist/index.js';
 import { CertificateAuthority } from '../../../dist/net/tls/certificates.js';
 import { commandClient } from '../../../dist/tools/conformance/client/command.js';
-import { findScenario, SCENARIOS } from '../../../dist/tools/conformance/scenarios/catalogue.js';
+import { SCENARIOS } from '../../../dist/tools/conformance/scenarios/catalogue.js';
 import { CLI, folderWith, runCommand, spawnProgram, startCommand } from '../../support/mock.js';
 
 const node = process.execPath;
@@ -75,7 +75,7 @@ describe('h2mock scenario', { concurrency: 2 }, () => {
     const { stdout } = await runCommand(['scenario', '--list']);
     assert.deepEqual(
       stdout.match(/^\S+/gm),
-      SCENARIOS.map(({ name }) => name),
+      SCENARIOS.cases.map(({ name }) => name),
     );
     assert.match(
       stdout,
@@ -165,6 +165,18 @@ describe('h2mock test-client', { concurrency: 2 }, () => {
     assert.deepEqual([lenient.status, strict.status], [0, 1]);
   });
 
+  test('--ports keeps to the free ports of a range', async (t) => {
+    const taken = createServer();
+    await once(taken.listen(0, '127.0.0.1'), 'listening');
+    t.after(() => taken.close());
+    const { port } = taken.address();
+    const flags = (ports) => ['-v', '--only', 'trailers', '--ports', ports];
+    assert.match((await testClient(flags(`${port}`), GET)).stderr, /Cannot listen on port \d+: in use/);
+    const { stdout } = await testClient(flags(`${port}-${port + 20}`), [...GET, '{url}']);
+    const used = Number(/:authority: 127.0.0.1:(\d+)/.exec(stdout)[1]);
+    assert.ok(used > port && used <= port + 20);
+  });
+
   test('Ctrl-C leaves nothing running', POSIX, async (t) => {
     const { command, started, ended } = await hangingClient(t);
     const args = [CLI, 'test-client', ...PATIENT, '--only', 'refused-stream-forever', '--', ...command];
@@ -177,7 +189,7 @@ describe('h2mock test-client', { concurrency: 2 }, () => {
 
   test('a command that is stopped is killed with its children', async (t) => {
     const { command, started, ended } = await hangingClient(t);
-    const mock = await startMock(findScenario('refused-stream-forever').config);
+    const mock = await startMock(SCENARIOS.find('refused-stream-forever').config);
     t.after(() => mock.close());
     const stopper = new AbortController();
     const exit = commandClient(command)({ url: mock.url }, stopper.signal);
@@ -192,6 +204,7 @@ describe('h2mock test-client', { concurrency: 2 }, () => {
     [[], ['curl'], /needs \{url\} or \{port\}/],
     [[], ['curl', '{url}', '{cacert}'], /\{cacert\} needs --tls/],
     [['--only', 'goawya'], [...GET, '{url}'], /Did you mean goaway\?/],
+    [['--ports', '9-8'], [...GET, '{url}'], /--ports takes a port or a range/],
     [['--json', 'no/such/folder.json'], [...GET, '{url}'], /--json no\/such\/folder.json: cannot write it/],
     [[], ['no-such-client -v', '{url}'], /Cannot run "no-such-client -v", as there is no such file. No shell/],
     [[], [node, '-e', '', '{url}'], /it never connected/],

@@ -11,7 +11,7 @@ import { folderWith, spawnProgram } from '../../support/mock.js';
 import { needs } from '../../support/programs.js';
 
 const folder = folderWith({
-  ...Object.fromEntries(SCENARIOS.map((scenario) => [`${scenario.name}.json`, annotatedConfig(scenario)])),
+  ...Object.fromEntries(SCENARIOS.cases.map((scenario) => [`${scenario.name}.json`, annotatedConfig(scenario)])),
   upload: Buffer.alloc(100_000),
 });
 
@@ -135,12 +135,13 @@ function dataBytes(output) {
 }
 
 test('names are unique, and every printed config loads without a warning', () => {
-  assert.equal(new Set(SCENARIOS.map(({ name }) => name)).size, SCENARIOS.length);
-  for (const { name } of SCENARIOS) assert.deepEqual(loadConfig(fileSource(join(folder, `${name}.json`))).warnings, []);
+  assert.equal(new Set(SCENARIOS.cases.map(({ name }) => name)).size, SCENARIOS.cases.length);
+  for (const { name } of SCENARIOS.cases)
+    assert.deepEqual(loadConfig(fileSource(join(folder, `${name}.json`))).warnings, []);
 });
 
 describe('nghttp sees', { ...needs('nghttp'), concurrency: 4 }, () => {
-  for (const { name, expectation } of SCENARIOS) {
+  for (const { name, expectation } of SCENARIOS.cases) {
     test(name, async (t) => {
       const mock = await startMock(join(folder, `${name}.json`), { port: 0, log() {} });
       t.after(() => mock.close());

@@ -5,8 +5,9 @@ import { test } from 'node:test';
 import grpc from '@grpc/grpc-js';
 import { loadSync } from '@grpc/proto-loader';
 import { testClient } from '../../../dist/tools/conformance/client/suite.js';
-import { matchScenarios } from '../../../dist/tools/conformance/scenarios/catalogue.js';
+import { SCENARIOS } from '../../../dist/tools/conformance/scenarios/catalogue.js';
 import { GRPC } from '../../../dist/tools/conformance/scenarios/grpc.js';
+import { traceLines } from '../../../dist/tools/conformance/trace.js';
 import { folderWith } from '../../support/mock.js';
 
 const PROTO = `syntax = "proto3";
@@ -37,7 +38,7 @@ test('grpc-js gets the payload or an error, as each case says, and passes', asyn
     return { status: results.every(Boolean) ? 0 : 1, stdout: NO_OUTPUT, stderr: NO_OUTPUT };
   }
 
-  const scenarios = [...GRPC, ...matchScenarios(['trailers'])];
+  const scenarios = [...GRPC, ...SCENARIOS.match(['trailers'])];
   const results = await testClient(client, scenarios, { timeoutMs: 120_000, jobs: 8, variesByScenario: true });
   assert.deepEqual(
     results.map(({ verdict, reason }) => reason ?? verdict),
@@ -45,7 +46,7 @@ test('grpc-js gets the payload or an error, as each case says, and passes', asyn
   );
   for (const { name } of GRPC) assert.deepEqual([...new Set(seen[name])], [!name.startsWith('rst_')], name);
   assert.ok(
-    results[0].record.trace.some((line) => line.includes('#2 client HEADERS')),
+    traceLines(results[0].record.trace).some((line) => line.includes('#2 client HEADERS')),
     'goaway takes two connections',
   );
 });

@@ -3,10 +3,10 @@ import assert from 'node:assert/strict';
 import { PassThrough } from 'node:stream';
 import { test } from 'node:test';
 import { systemResolver } from '../../../dist/net/connect.js';
-import { capture } from '../../../dist/tools/conformance/client/output.js';
-import { resultDetails, resultLine } from '../../../dist/tools/conformance/client/report.js';
 import { testClient } from '../../../dist/tools/conformance/client/suite.js';
-import { matchScenarios, SCENARIOS } from '../../../dist/tools/conformance/scenarios/catalogue.js';
+import { capture } from '../../../dist/tools/conformance/output.js';
+import { resultDetails, resultLine } from '../../../dist/tools/conformance/report/text.js';
+import { SCENARIOS } from '../../../dist/tools/conformance/scenarios/catalogue.js';
 import { get } from '../../../dist/tools/get/get.js';
 import { prepareFields } from '../../../dist/upstream/request-fields.js';
 
@@ -38,13 +38,13 @@ function ownClient({ paths, body, enablePush }) {
 async function notApplicable(client, scenarios) {
   const results = await testClient(client, scenarios, { timeoutMs: 120_000, jobs: 8, variesByScenario: false });
   const failures = results.filter(({ verdict }) => verdict === 'fail');
-  assert.equal(failures.flatMap((result) => [resultLine(result), ...resultDetails(result)]).join('\n'), '');
+  assert.equal(failures.flatMap((result) => [resultLine(result), ...resultDetails(result, 'client')]).join('\n'), '');
   return results.filter(({ verdict }) => verdict !== 'pass').map(({ scenario }) => scenario.name);
 }
 
 test('with concurrent uploads, it passes all that apply', async () => {
   const client = ownClient({ paths: ['/1', '/2', '/3'], body: Buffer.alloc(100_000) });
-  const left = await notApplicable(client, SCENARIOS);
+  const left = await notApplicable(client, SCENARIOS.cases);
   const expected = ['header-table-limit-resized', 'data-after-cancel', 'push-when-disabled'];
   assert.deepEqual(
     left.filter((name) => !expected.includes(name)),
@@ -54,5 +54,5 @@ test('with concurrent uploads, it passes all that apply', async () => {
 
 test('with push disabled, it objects to a promise', async () => {
   const client = ownClient({ paths: ['/'], body: '', enablePush: 0 });
-  assert.deepEqual(await notApplicable(client, matchScenarios(['push-when-disabled', 'push'])), ['push']);
+  assert.deepEqual(await notApplicable(client, SCENARIOS.match(['push-when-disabled', 'push'])), ['push']);
 });

@@ -5,10 +5,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ErrorCode, encodeFrame } from '../../../dist/h2/index.js';
 import { takeBaseline } from '../../../dist/tools/conformance/client/baseline.js';
 import { judge } from '../../../dist/tools/conformance/client/judge.js';
-import { Recording } from '../../../dist/tools/conformance/client/recording.js';
 import { runClient } from '../../../dist/tools/conformance/client/run.js';
 import { testClient } from '../../../dist/tools/conformance/client/suite.js';
-import { findScenario, SCENARIOS } from '../../../dist/tools/conformance/scenarios/catalogue.js';
+import { Recording } from '../../../dist/tools/conformance/recording.js';
+import { SCENARIOS } from '../../../dist/tools/conformance/scenarios/catalogue.js';
+import { traceLines } from '../../../dist/tools/conformance/trace.js';
 import { sloppyClient } from './sloppy-client.js';
 
 const OPTIONS = { timeoutMs: 60_000, jobs: 8, variesByScenario: false };
@@ -34,6 +35,16 @@ async function backingOff(wire) {
   await sleep(2100);
   await wire.request({});
   return 'whole';
+}
+function withSpareConnection(wire, reconnect) {
+  reconnect().socket.removeAllListeners('data').resume();
+  return wire.request({});
+}
+function creditingEachFrame({ type, streamId, length }, wire) {
+  if (type !== 'DATA' || length === 0) return;
+  wire.socket.cork();
+  process.nextTick(() => wire.socket.uncork());
+  for (const id of [0, streamId]) wire.send({ type: 'WINDOW_UPDATE', streamId: id, increment: length });
 }
 /** Reacts only to the frame that is the scenario's fault. */
 const atFault = (action) => (frame, wire) =>
@@ -118,7 +129,15 @@ const CASES = [
     'SHOULD',
     /new connection/,
   ],
-  ['goaway-two-steps', 'drops its request at GOAWAY', { react: leavingAt('GOAWAY') }, 'MUST', /did nothing to fail/],
+  ['goaway-two-steps', 'drops its request at GOAWAY', { react: leavingAt('GOAWAY') }, 'SHOULD', /did nothing to fail/],
+  ['goaway', 'drops its request at GOAWAY', { react: leavingAt('GOAWAY') }, 'SHOULD', /did nothing to fail/],
+  ['unknown-settings', 'drops a spare connection unread', { work: withSpareConnection }, 'pass'],
+  [
+    'data_frame_padding',
+    'returns credit frame by frame',
+    { settings: DEFAULT_WINDOW, react: creditingEachFrame },
+    'pass',
+  ],
   [
     'max_streams',
     'ignores the limit',
@@ -277,19 +296,19 @@ const CASES = [
 ];
 
 const failedAbove = new Set(CASES.filter((row) => /^[A-Z]/.test(row[3])).map(([name]) => name));
-const others = SCENARIOS.filter(({ name }) => !failedAbove.has(name));
+const others = SCENARIOS.cases.filter(({ name }) => !failedAbove.has(name));
 
 describe('verdicts', { concurrency: true }, () => {
   for (const [name, behaviour, options, verdict, reason = /^$/] of CASES) {
     test(`${name}: a client that ${behaviour} gets ${verdict}`, async () => {
-      const [result] = await testClient(sloppyClient(options), [findScenario(name)], OPTIONS);
-      assert.equal(verdictOf(result), verdict, [result.reason, ...(result.record?.trace ?? [])].join('\n'));
+      const [result] = await testClient(sloppyClient(options), [SCENARIOS.find(name)], OPTIONS);
+      assert.equal(verdictOf(result), verdict, [result.reason, ...traceLines(result.record?.trace ?? [])].join('\n'));
       assert.match(result.reason ?? '', reason);
     });
   }
 
   test('a client that retries for ever is stopped, and one that crashes fails a MUST', async () => {
-    const scenario = findScenario('refused-stream-forever');
+    const scenario = SCENARIOS.find('refused-stream-forever');
     const client = sloppyClient({
       async work(wire) {
         while ((await wire.request({})) === 'refused');
@@ -307,13 +326,57 @@ describe('verdicts', { concurrency: true }, () => {
     });
   });
 
+  test('a timeout is a failure, unless the client may be backing off or is still receiving', async () => {
+    const baseline = await takeBaseline(sloppyClient(), 'any', OPTIONS);
+    const verdictAfter = async (name, count, more = {}) => {
+      const scenario = SCENARIOS.find(name);
+      const run = await runClient(sloppyClient(), name, scenario.config, OPTIONS);
+      const attempts = Array(count).fill(run.attempts[0]);
+      return judge(scenario, { ...run, attempts, stopped: 'it did not finish', ...more }, baseline).verdict;
+    };
+    for (const name of ['refused-stream-forever', 'goaway-http-1-1-required']) {
+      assert.equal(await verdictAfter(name, 1), 'inconclusive');
+      assert.equal(await verdictAfter(name, 6), 'inconclusive');
+      assert.equal(await verdictAfter(name, 101), 'fail');
+    }
+    assert.equal(await verdictAfter('rst-before-response', 3), 'inconclusive');
+    assert.equal(await verdictAfter('refused-stream-once', 1), 'fail');
+    assert.equal(await verdictAfter('trailers', 1, { receiving: true }), 'inconclusive');
+    assert.equal(await verdictAfter('trailers', 1, { stopped: undefined, recordingFull: true }), 'inconclusive');
+  });
+
+  test('a program that expects each scenario’s failure is judged by its own check', async () => {
+    const expecting = (wanted) => async (target, stop) => {
+      if (target.scenario === 'trailers')
+        return { status: 1, stdout: { text: '', bytes: 0 }, stderr: { text: '', bytes: 0 } };
+      let got;
+      const work = async (wire) => (got = await wire.request({}));
+      const exit = await sloppyClient({ work })(target, stop);
+      const text = wanted(got) ? '' : `port ${target.port}: got ${wanted === tooLax ? 'whole' : got}`;
+      return { ...exit, status: text ? 1 : 0, stderr: { text, bytes: text.length } };
+    };
+    const tooLax = () => false;
+    const verdicts = [];
+    for (const wanted of [(got) => got === 'reset', (got) => got === 'closed', tooLax]) {
+      const scenarios = SCENARIOS.match(['rst_after_header', 'trailers']);
+      verdicts.push(
+        (await testClient(expecting(wanted), scenarios, { ...OPTIONS, variesByScenario: true })).map(verdictOf),
+      );
+    }
+    assert.deepEqual(verdicts, [
+      ['pass', 'not-applicable'],
+      ['inconclusive', 'not-applicable'],
+      ['MUST', 'not-applicable'],
+    ]);
+  });
+
   test('a GOAWAY that the server may have failed to read is not held against the client', async () => {
-    const scenario = findScenario('window-update-0');
+    const scenario = SCENARIOS.find('window-update-0');
     const client = sloppyClient({ react: atFault((_, wire) => wire.leave()) });
     const baseline = await takeBaseline(client, scenario.name, OPTIONS);
     const run = await runClient(client, scenario.name, scenario.config, OPTIONS);
     const verdicts = [false, true].map((lostInput) => judge(scenario, { ...run, lostInput }, baseline).verdict);
-    assert.deepEqual(verdicts, ['fail', 'pass']);
+    assert.deepEqual(verdicts, ['fail', 'inconclusive']);
   });
 
   test('a client that takes any ending for success fails every other scenario that calls for a failure', async () => {

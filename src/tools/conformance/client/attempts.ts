@@ -1,7 +1,7 @@
 // What the frames say of each request that a client sent.
 import { type DecodedFrame, ErrorCode } from '../../../h2/index.js';
 import { fieldValue } from '../../../http/message.js';
-import type { Entry } from './recording.js';
+import type { Entry } from '../recording.js';
 
 export class Attempt {
   readonly streamId: number;

@@ -1,13 +1,14 @@
 // Learns how a client behaves when nothing is wrong, and how it shows that something is.
 import { fieldValue } from '../../../http/message.js';
 import { UserError } from '../../../text/user-error.js';
-import { findScenario } from '../scenarios/catalogue.js';
+import { firstLines } from '../output.js';
+import { type Entry, framesFrom } from '../recording.js';
+import { SCENARIOS } from '../scenarios/catalogue.js';
 import { unaryReply } from '../scenarios/grpc.js';
 import { alsoServing, BODY, serving, text } from '../scenarios/parts.js';
+import type { Exit } from '../verdict.js';
 import type { Attempt } from './attempts.js';
-import { firstLines } from './output.js';
-import { type Entry, framesFrom } from './recording.js';
-import { type Client, type ClientRun, type Exit, type RunOptions, runClient } from './run.js';
+import { type Client, type ClientRun, type RunOptions, runClient } from './run.js';
 
 const GRPC_TYPE = 'application/grpc';
 /** Long enough for requests that are made together to be seen together. */
@@ -21,28 +22,58 @@ export interface Baseline {
   readonly speaksGrpc: boolean;
   /** What its standard output holds of the response bodies. */
   readonly prints: 'bodies' | 'bodies and more' | 'no bodies';
-  /** Some clients, such as nghttp, exit with 0 whatever happens. */
-  readonly showsFailureBy: 'exit status' | 'standard error' | 'nothing';
+  /**
+   * Some clients, such as nghttp, exit with 0 whatever happens. A test program that knows the scenario, such as gRPC's
+   * interop client, has its own check: it exits with 0 when its request fails, and objects to a sound response.
+   */
+  readonly showsFailureBy: 'exit status' | 'standard error' | 'its own check' | 'nothing';
+  /** How it ended against a sound server. */
+  readonly exit: Exit;
 }
 
+/** The command gave up before its first request. */
+export class NoRequestError extends UserError {}
+
 /** Throws a `UserError` if the client fails even against a sound server. */
-export async function takeBaseline(client: Client, scenario: string, options: RunOptions): Promise<Baseline> {
+export async function takeBaseline(
+  client: Client,
+  scenario: string,
+  options: RunOptions,
+  mayExpectFailure = false,
+): Promise<Baseline> {
   const sound = await runClient(client, scenario, SOUND_SERVER, options);
-  const problem = findProblem(sound, options.tls !== undefined);
-  if (problem !== undefined) throw new UserError(explain(problem, sound));
-  const broken = await runClient(client, scenario, findScenario('rst-before-response').config, options);
-  const complains = sound.stderr.bytes === 0 && broken.stderr.bytes > 0;
+  const { status, stdout, stderr, attempts } = sound;
+  const checksItself = mayExpectFailure && typeof status === 'number' && status !== 0;
+  const problem = findProblem(checksItself ? { ...sound, status: 0 } : sound, options.tls !== undefined);
+  if (problem !== undefined) {
+    throw new (attempts.length === 0 && status !== 0 ? NoRequestError : UserError)(explain(problem, sound));
+  }
+  const whenReset = (): Promise<Exit> =>
+    runClient(client, scenario, SCENARIOS.find('rst-before-response').config, options);
   return {
     requests: sound.attempts,
     entries: sound.connections[0],
     speaksGrpc: sound.attempts.some(({ fields }) => fieldValue(fields, 'content-type')?.startsWith(GRPC_TYPE)),
     prints: whatIsPrinted(sound),
-    showsFailureBy: broken.status !== 0 ? 'exit status' : complains ? 'standard error' : 'nothing',
+    showsFailureBy: checksItself ? 'its own check' : signOfFailure(sound, await whenReset()),
+    exit: { status, stdout, stderr },
   };
 }
 
-export function reportsSuccess({ status, stderr }: Exit, { showsFailureBy }: Baseline): boolean {
-  return status === 0 && !(showsFailureBy === 'standard error' && stderr.bytes > 0);
+export function reportsSuccess(exit: Exit, baseline: Baseline): boolean {
+  const { showsFailureBy } = baseline;
+  if (showsFailureBy === 'its own check') return exit.status !== 0 && wording(exit) === wording(baseline.exit);
+  return exit.status === 0 && !(showsFailureBy === 'standard error' && exit.stderr.bytes > 0);
+}
+
+/** Without the times and ports that differ from run to run. */
+function wording({ stderr }: Exit): string {
+  return stderr.text.replace(/\d+/g, '');
+}
+
+function signOfFailure(sound: Exit, reset: Exit): Baseline['showsFailureBy'] {
+  if (reset.status !== 0) return 'exit status';
+  return sound.stderr.bytes === 0 && reset.stderr.bytes > 0 ? 'standard error' : 'nothing';
 }
 
 function whatIsPrinted({ stdout, attempts }: ClientRun): Baseline['prints'] {

@@ -3,9 +3,10 @@ import { type ChildProcess, type ChildProcessByStdio, spawn, spawnSync } from 'n
 import type { Readable } from 'node:stream';
 import { fileErrorReason } from '../../../text/file-error.js';
 import { UserError } from '../../../text/user-error.js';
+import { capture } from '../output.js';
+import type { Exit } from '../verdict.js';
 import { batchArguments, findBatchFile } from './batch-file.js';
-import { capture } from './output.js';
-import type { Client, Exit } from './run.js';
+import type { Client } from './run.js';
 
 /** How long the pipes may stay open after the exit. Only a process that left the group can hold them. */
 const PIPE_GRACE_MS = 1000;

@@ -1,19 +1,11 @@
 // Whether a client raised the error that a fault calls for (RFC 9113 §5.4).
-import { ErrorCode, errorCodeName } from '../../../h2/index.js';
+import { ErrorCode } from '../../../h2/index.js';
+import { type Complaint, GENERIC_CODES, missingGoAway, wrongCode } from '../error-rules.js';
+import { framesFrom } from '../recording.js';
 import type { ExpectedError } from '../scenarios/scenario.js';
-import {
-  answeredProbe,
-  type Complaint,
-  connectionErrors,
-  describeComplaint,
-  type Evidence,
-  type Finding,
-} from './finding.js';
-import { framesFrom } from './recording.js';
+import { answeredProbe, connectionErrors, type Evidence, type Finding } from './finding.js';
 import type { ClientRun } from './run.js';
 
-/** RFC 9113 §5.4: these can always stand in for a more specific code. */
-const GENERIC_CODES: readonly number[] = [ErrorCode.Protocol, ErrorCode.Internal];
 /** RFC 9113 §8.4.2: a client may decline a push without looking at it. */
 const DECLINING_CODES: readonly number[] = [ErrorCode.Cancel, ErrorCode.RefusedStream];
 
@@ -22,16 +14,13 @@ export function checkError({ scope, code }: ExpectedError, { run, succeeded }: E
   const complaints = [...connectionErrors(run), ...resets(scope, run)];
   const allowed = [code, ...GENERIC_CODES, ...(scope === 'promised stream' ? DECLINING_CODES : [])];
   if (complaints.some((complaint) => allowed.includes(complaint.code))) return undefined;
-  if (complaints.length > 0) {
-    // Any "applicable" code is allowed, and that is a matter of opinion.
-    return { reason: `it sent ${describeComplaint(complaints[0])}, not ${errorCodeName(code)}`, level: 'SHOULD' };
+  if (complaints.length > 0) return wrongCode(complaints[0], code);
+  if (run.lostInput) {
+    return { reason: 'it closed while the server was writing, so a GOAWAY may have been lost', inconclusive: true };
   }
-  if (run.lostInput) return undefined;
   // A stream's fault may be found by a higher layer, after the PING has been answered, and end in a close.
   const wentOn = answeredProbe(run) && (scope !== 'stream' || succeeded);
-  if (wentOn) return { reason: `it went on with the connection, and raised no ${scope} error` };
-  // RFC 9113 §5.4.1: closing is a connection error too. Only the GOAWAY is missing.
-  return { reason: `it closed the connection without GOAWAY(${errorCodeName(code)})`, level: 'SHOULD' };
+  return wentOn ? { reason: `it went on with the connection, and raised no ${scope} error` } : missingGoAway(code);
 }
 
 function resets(scope: ExpectedError['scope'], { connections }: ClientRun): Complaint[] {

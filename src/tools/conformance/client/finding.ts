@@ -1,8 +1,9 @@
-import { ErrorCode, errorCodeName } from '../../../h2/index.js';
+import { ErrorCode } from '../../../h2/index.js';
+import type { Complaint } from '../error-rules.js';
+import { framesFrom } from '../recording.js';
 import { PROBE } from '../scenarios/parts.js';
-import type { Level } from '../scenarios/scenario.js';
+import type { Level, Rule } from '../verdict.js';
 import type { Baseline } from './baseline.js';
-import { type FrameOf, framesFrom } from './recording.js';
 import type { ClientRun } from './run.js';
 
 export interface Evidence {
@@ -12,16 +13,17 @@ export interface Evidence {
   readonly succeeded: boolean;
 }
 
-/** Something that a client did wrong. */
+/** Something that a client did wrong, or may have. */
 export interface Finding {
   readonly reason: string;
   /** The scenario's, unless given. */
   readonly level?: Level;
+  readonly rule?: Rule;
+  /** The evidence fits a correct client too. */
+  readonly inconclusive?: true;
 }
 
 export type Check = (evidence: Evidence) => Finding | undefined;
-
-export type Complaint = FrameOf<'GOAWAY' | 'RST_STREAM'>;
 
 /** The client's GOAWAY frames that name an error. */
 export function connectionErrors({ connections }: ClientRun): Complaint[] {
@@ -36,8 +38,4 @@ export function answeredProbe({ connections }: ClientRun): boolean {
 
 export function declinedPush({ connections }: ClientRun): boolean {
   return framesFrom('client', 'RST_STREAM', connections.flat()).some(({ streamId }) => streamId % 2 === 0);
-}
-
-export function describeComplaint({ type, code }: Complaint): string {
-  return `${type}(${errorCodeName(code)})`;
 }

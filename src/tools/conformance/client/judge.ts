@@ -1,5 +1,6 @@
 // From a run to a verdict.
-import type { Level, Scenario } from '../scenarios/scenario.js';
+import type { Scenario } from '../scenarios/scenario.js';
+import type { Judgement } from '../verdict.js';
 import { type Baseline, reportsSuccess } from './baseline.js';
 import { checkError } from './errors.js';
 import type { Finding } from './finding.js';
@@ -8,32 +9,48 @@ import { OUTCOMES } from './outcomes.js';
 import { RULES } from './rules.js';
 import type { ClientRun } from './run.js';
 
-export type Judgement =
-  | { readonly verdict: 'pass' }
-  | { readonly verdict: 'not-applicable'; readonly reason: string }
-  /** The level is that of the rule that was broken, which may not be the scenario's. */
-  | { readonly verdict: 'fail'; readonly reason: string; readonly level: Level };
+/** No run can show that retries never end. This many for each request are taken for it. */
+const ENDLESS_ATTEMPTS = 100;
 
 export function judge(scenario: Scenario, run: ClientRun, baseline: Baseline): Judgement {
-  const mishap = findMishap(run);
+  const mishap = findMishap(scenario, run, baseline);
   const excuse = mishap === undefined ? whyNotJudged(scenario.expectation, run) : undefined;
   if (excuse !== undefined) return { verdict: 'not-applicable', reason: excuse };
 
   const { outcome, error, rules = [] } = scenario.expectation;
   const evidence = { run, baseline, succeeded: reportsSuccess(run, baseline) };
-  // The most telling first.
-  const findings = [
-    ...rules.map((name) => RULES[name](evidence)),
-    mishap ?? OUTCOMES[outcome](evidence),
-    error && checkError(error, evidence),
-  ].flatMap((finding) => (finding === undefined ? [] : [{ level: scenario.level, ...finding }]));
-  const gravest = findings.find(({ level }) => level === 'MUST') ?? findings.at(0);
-  return gravest === undefined ? { verdict: 'pass' } : { verdict: 'fail', ...gravest };
+  // The most telling first. A client that is still at work may yet do what seems to be missing.
+  const all = mishap?.inconclusive
+    ? [mishap]
+    : [
+        ...rules.map((name) => RULES[name](evidence)),
+        mishap ?? OUTCOMES[outcome](evidence),
+        error && checkError(error, evidence),
+      ];
+  const findings = all.flatMap((finding) => (finding === undefined ? [] : [{ level: scenario.level, ...finding }]));
+  const faults = findings.filter(({ inconclusive }) => !inconclusive);
+  const gravest = faults.find(({ level }) => level === 'MUST') ?? faults.at(0);
+  if (gravest !== undefined) return { verdict: 'fail', ...gravest };
+  return findings.length === 0 ? { verdict: 'pass' } : { verdict: 'inconclusive', reason: findings[0].reason };
 }
 
-/** What is wrong in any scenario. */
-function findMishap({ stopped, status, attempts, acceptedConnections }: ClientRun): Finding | undefined {
-  if (stopped !== undefined) return { reason: `${stopped} (requests sent: ${attempts.length})` };
+/** What is wrong in any scenario, or keeps it from being judged. */
+function findMishap(scenario: Scenario, run: ClientRun, baseline: Baseline): Finding | undefined {
+  const { stopped, status, acceptedConnections } = run;
+  if (stopped !== undefined) return judgeUnfinished(scenario, run, baseline);
   if (typeof status === 'string') return { reason: `it died of ${status}`, level: 'MUST' };
-  return acceptedConnections === 0 ? { reason: 'it never connected', level: 'MUST' } : undefined;
+  if (acceptedConnections === 0) return { reason: 'it never connected', level: 'MUST' };
+  if (run.recordingFull) return { reason: 'it exchanged more frames than h2mock can record', inconclusive: true };
+  if (baseline.showsFailureBy !== 'its own check' || status === 0 || reportsSuccess(run, baseline)) return undefined;
+  return { reason: 'its own check failed, but not in the words that it has for a sound response', inconclusive: true };
+}
+
+function judgeUnfinished({ expectation }: Scenario, run: ClientRun, { requests }: Baseline): Finding {
+  const { stopped, attempts, receiving, recordingFull } = run;
+  const reason = `${stopped} (requests sent: ${attempts.length})`;
+  if (attempts.length > ENDLESS_ATTEMPTS * requests.length) return { reason };
+  const unserved = attempts.filter(({ answered }) => answered).length < requests.length;
+  const retrying = unserved && (attempts.length > requests.length || expectation.refusesAll);
+  const excuse = receiving || recordingFull ? 'was still receiving' : retrying && 'may have been waiting to try again';
+  return excuse ? { reason: `${reason}, but ${excuse}. Raise --timeout`, inconclusive: true } : { reason };
 }

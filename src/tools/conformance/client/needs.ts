@@ -1,10 +1,10 @@
 // Whether a client could exercise a scenario. Each test gives the reason why not.
 import { ErrorCode } from '../../../h2/index.js';
 import { DEFAULT_FRAME_SIZE, DEFAULT_WINDOW } from '../../../h2/protocol.js';
+import { type Entry, framesFrom } from '../recording.js';
 import type { Expectation, Need } from '../scenarios/scenario.js';
 import type { Baseline } from './baseline.js';
 import { answeredProbe, connectionErrors, declinedPush } from './finding.js';
-import { type Entry, framesFrom } from './recording.js';
 import type { ClientRun } from './run.js';
 import { blocksAfterEmptyTable, clientSettings, followWindows } from './settings.js';
 

@@ -1,14 +1,8 @@
 // Whether what a client told its user agrees with what the server sent.
+import { describeComplaint } from '../error-rules.js';
+import { framesFrom } from '../recording.js';
 import type { Expectation } from '../scenarios/scenario.js';
-import {
-  type Check,
-  connectionErrors,
-  declinedPush,
-  describeComplaint,
-  type Evidence,
-  type Finding,
-} from './finding.js';
-import { framesFrom } from './recording.js';
+import { type Check, connectionErrors, declinedPush, type Evidence, type Finding } from './finding.js';
 
 export const OUTCOMES: Readonly<Record<Expectation['outcome'], Check>> = {
   delivers: (evidence) => (evidence.succeeded ? checkSuccess(evidence) : checkFailure(evidence)),

@@ -1,18 +1,23 @@
 // What particular scenarios ask of a client's frames.
 import { ErrorCode, type Role } from '../../../h2/index.js';
 import { escapeOctets } from '../../../text/octets.js';
+import { describeComplaint } from '../error-rules.js';
+import { type Entry, framesFrom } from '../recording.js';
 import type { RuleName } from '../scenarios/scenario.js';
+import { rfc9113 } from '../verdict.js';
 import { type Attempt, attemptsOn } from './attempts.js';
 import { checkError } from './errors.js';
-import { type Check, connectionErrors, describeComplaint, type Evidence, type Finding } from './finding.js';
+import { type Check, connectionErrors, type Evidence, type Finding } from './finding.js';
 import { OUTCOMES } from './outcomes.js';
-import { type Entry, framesFrom } from './recording.js';
 import { blocksAfterEmptyTable, followWindows, withBindingSettings } from './settings.js';
 
 /** RFC 9110 §9.2.2 */
 const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE']);
 /** RFC 7541 §6.3 */
 const TABLE_SIZE_0 = 0x20;
+
+const NO_MORE_STREAMS = { duty: 'open no more streams after a GOAWAY', section: rfc9113('6.8') };
+const NO_REPLAY = { duty: 'not repeat a request that may have had an effect', section: 'RFC 9110 §9.2.2' };
 
 export const RULES: Readonly<Record<RuleName, Check>> = {
   'acknowledges-pings': onEachConnection(acknowledgesPings),
@@ -21,7 +26,7 @@ export const RULES: Readonly<Record<RuleName, Check>> = {
   'gives-up-calmly': givesUpCalmly,
   'keeps-connection': keepsConnection,
   'no-replay': noReplay,
-  'no-stream-after-goaway': onEachConnection(noStreamAfterGoAway),
+  'no-stream-after-goaway': onEachConnection(noStreamAfterGoAway, { level: 'MUST', rule: NO_MORE_STREAMS }),
   'no-unasked-ping-ack': onEachConnection(noUnaskedPingAck),
   reconnects,
   'resends-whole-body': resendsWholeBody,
@@ -30,10 +35,15 @@ export const RULES: Readonly<Record<RuleName, Check>> = {
   'signals-table-size': onEachConnection(signalsTableSize),
 };
 
-function onEachConnection(findFault: (entries: readonly Entry[]) => string | undefined): Check {
+/** A spare connection does not count: a client may drop one that it has no request for, without reading it. */
+function onEachConnection(
+  findFault: (entries: readonly Entry[]) => string | undefined,
+  broken: Omit<Finding, 'reason'> = {},
+): Check {
   return ({ run }) => {
-    const reason = run.connections.map(findFault).find((fault) => fault !== undefined);
-    return reason === undefined ? undefined : { reason };
+    const used = run.connections.filter((entries) => framesFrom('client', 'HEADERS', entries).length > 0);
+    const reason = used.map(findFault).find((fault) => fault !== undefined);
+    return reason === undefined ? undefined : { reason, ...broken };
   };
 }
 
@@ -88,7 +98,8 @@ function noReplay({ run, baseline }: Evidence): Finding | undefined {
   for (const { line } of run.attempts.filter(mayHaveHadEffect)) {
     const left = allowance.get(line);
     if (left === 0) {
-      return { reason: `it sent ${escapeOctets(line)} again, though it may have been processed`, level: 'SHOULD' };
+      const reason = `it sent ${escapeOctets(line)} again, though it may have been processed`;
+      return { reason, level: 'SHOULD', rule: NO_REPLAY };
     }
     if (left !== undefined) allowance.set(line, left - 1);
   }

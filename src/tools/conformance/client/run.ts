@@ -11,14 +11,16 @@ import { listen, localUrl } from '../../../server/listener.js';
 import { Server } from '../../../server/server.js';
 import { Site } from '../../../server/site.js';
 import type { Log } from '../../../text/log.js';
+import { type Entry, Recording } from '../recording.js';
+import type { Exit } from '../verdict.js';
 import { type Attempt, attemptsOn } from './attempts.js';
-import type { Output } from './output.js';
-import { type Entry, Recording } from './recording.js';
 
-const HOST = '127.0.0.1';
+export const HOST = '127.0.0.1';
 const MAX_LOG_LINES = 10;
 /** How long the client's last frames have to arrive, should something else keep its connections open. */
 const LAST_WORDS_MS = 1000;
+/** A client that is still receiving gets its timeout again, this many times. */
+const MAX_EXTENSIONS = 5;
 
 export interface Target {
   readonly url: string;
@@ -27,24 +29,22 @@ export interface Target {
   readonly scenario: string;
 }
 
-export interface Exit {
-  /** The exit status, or the name of the signal that ended it. */
-  readonly status: number | string;
-  readonly stdout: Output;
-  readonly stderr: Output;
-}
-
 /** Makes its requests and ends. It must end at once when told to stop. */
 export type Client = (target: Target, stop: AbortSignal) => Promise<Exit>;
 
 export interface RunOptions {
   readonly timeoutMs: number;
   readonly tls?: TlsConfig;
+  readonly port?: number;
 }
 
 export interface ClientRun extends Exit {
   /** Why the client had to be stopped, if it had. */
   readonly stopped: string | undefined;
+  /** It was taking DATA when it was stopped. */
+  readonly receiving: boolean;
+  /** The later frames are missing. */
+  readonly recordingFull: boolean;
   readonly durationMs: number;
   readonly acceptedConnections: number;
   /** The frames of those that spoke HTTP/2. */
@@ -63,23 +63,30 @@ export async function runClient(
   options: RunOptions,
 ): Promise<ClientRun> {
   const stopper = new AbortController();
-  const recorder = new RecordingServer({ ...loadConfig(objectSource(config)).config, tls: options.tls }, () =>
-    stopper.abort('it exchanged too many frames to record'),
-  );
-  const listener = await listen(HOST, 0, recorder.log, (socket) => recorder.accept(socket));
+  const recorder = new RecordingServer({ ...loadConfig(objectSource(config)).config, tls: options.tls });
+  const listener = await listen(HOST, options.port ?? 0, recorder.log, (socket) => recorder.accept(socket));
   const { port } = listener;
   const target = { url: `${localUrl(options.tls !== undefined, HOST, port)}/`, host: HOST, port, scenario };
-  const timer = setTimeout(
-    () => stopper.abort(`it did not finish in ${options.timeoutMs / 1000} s`),
-    options.timeoutMs,
-  );
+  const { timeoutMs } = options;
+  let periods = 0;
+  let receiving = false;
+  const timer = setInterval(() => {
+    receiving = recorder.recording.nowMs - recorder.recording.lastDataMs < timeoutMs / 2;
+    if (++periods <= MAX_EXTENSIONS && receiving) return;
+    clearInterval(timer);
+    stopper.abort(`it did not finish in ${(periods * timeoutMs) / 1000} s`);
+  }, timeoutMs);
   const startMs = performance.now();
   try {
     const exit = await client(target, stopper.signal);
-    const ending = { stopped: stopper.signal.reason as string | undefined, durationMs: performance.now() - startMs };
+    const ending = {
+      stopped: stopper.signal.reason as string | undefined,
+      receiving,
+      durationMs: performance.now() - startMs,
+    };
     return { ...exit, ...ending, ...(await recorder.findings()) };
   } finally {
-    clearTimeout(timer);
+    clearInterval(timer);
     listener.close();
     recorder.server.destroy();
   }
@@ -89,23 +96,25 @@ export async function runClient(
 class RecordingServer {
   readonly server: Server;
   readonly log: Log = { warn: (line) => this.#note(line), error: (line) => this.#note(line) };
-  readonly #recording: Recording;
+  readonly recording = new Recording(() => {
+    this.#recordingFull = true;
+  });
   readonly #sockets = new Set<Socket>();
   readonly #serverLog: string[] = [];
   #acceptedConnections = 0;
   #http1Answers = 0;
   #lostInput = false;
+  #recordingFull = false;
 
-  constructor(config: Config, onFull: () => void) {
+  constructor(config: Config) {
     const { log } = this;
     const counts = { replies: [], unmatched: 0 };
-    this.#recording = new Recording(onFull);
     this.server = new Server(config, new Site(config, { log, random: new Random(), counts, handlers: new Map() }), log);
     this.server.tap = (socket) => {
       socket.on('error', ({ syscall }: NodeJS.ErrnoException) => {
         this.#lostInput ||= syscall === 'write';
       });
-      return this.#recording.tap();
+      return this.recording.tap();
     };
     this.server.observer = {
       keepBodyBytes: 0,
@@ -122,16 +131,17 @@ class RecordingServer {
   }
 
   /** For when the client has gone. */
-  async findings(): Promise<Omit<ClientRun, keyof Exit | 'stopped' | 'durationMs'>> {
+  async findings(): Promise<Omit<ClientRun, keyof Exit | 'stopped' | 'receiving' | 'durationMs'>> {
     const closings = Promise.allSettled([...this.#sockets].map((socket) => once(socket, 'close')));
     await Promise.race([closings, sleep(LAST_WORDS_MS, undefined, { ref: false })]);
-    const { connections } = this.#recording;
+    const { connections } = this.recording;
     return {
       acceptedConnections: this.#acceptedConnections,
       connections,
       attempts: connections.flatMap(attemptsOn),
       http1Answers: this.#http1Answers,
       lostInput: this.#lostInput,
+      recordingFull: this.#recordingFull,
       serverLog: this.#serverLog,
     };
   }

@@ -1,7 +1,7 @@
 // Settings, as the frames show them.
 import type { Settings } from '../../../h2/index.js';
 import { initialSettings, SETTING_DEFINITIONS } from '../../../h2/settings.js';
-import { type Entry, type FrameOf, framesFrom } from './recording.js';
+import { type Entry, type FrameOf, framesFrom } from '../recording.js';
 
 function applied(settings: Settings, { entries }: FrameOf<'SETTINGS'>): Settings {
   const result = { ...settings };

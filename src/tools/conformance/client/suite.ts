@@ -1,26 +1,21 @@
 // Takes a client through scenarios, a few at a time.
+import { type JobOptions, runJobs } from '../jobs.js';
 import { neverRearming } from '../scenarios/parts.js';
 import type { Scenario } from '../scenarios/scenario.js';
-import { type Baseline, takeBaseline } from './baseline.js';
-import { type Judgement, judge } from './judge.js';
+import { traceOf } from '../trace.js';
+import type { Result } from '../verdict.js';
+import { type Baseline, NoRequestError, takeBaseline } from './baseline.js';
+import { judge } from './judge.js';
 import { whyNotRun } from './needs.js';
-import { type Client, type Exit, type RunOptions, runClient } from './run.js';
-import { traceOf } from './trace.js';
+import { type Client, type RunOptions, runClient } from './run.js';
 
-export interface SuiteOptions extends RunOptions {
-  readonly jobs: number;
+export interface SuiteOptions extends Omit<RunOptions, 'port'>, JobOptions {
+  /** One for each job. Without them, any free port is used. */
+  readonly ports?: readonly number[];
   /** The client is told the scenario's name and may act on it, so each needs a baseline of its own. */
   readonly variesByScenario: boolean;
   onBaseline?(baseline: Baseline): void;
-  /** Called in the scenarios' order. */
-  onResult?(result: Result): void;
 }
-
-export type Result = Judgement & {
-  readonly scenario: Scenario;
-  /** Absent if the baseline showed that there was no point in a run. */
-  readonly record?: Exit & { readonly durationMs: number; readonly trace: readonly string[] };
-};
 
 /** Throws a `UserError` if the client cannot work at all. No client is left running, however it ends. */
 export async function testClient(
@@ -28,29 +23,20 @@ export async function testClient(
   scenarios: readonly Scenario[],
   options: SuiteOptions,
 ): Promise<Result[]> {
-  const first = await takeBaseline(client, scenarios[0].name, options);
+  const { ports, variesByScenario } = options;
+  const baselineFor = ({ name, expectation }: Scenario, job: number): Promise<Baseline> =>
+    takeBaseline(client, name, { ...options, port: ports?.[job] }, variesByScenario && expectation.outcome === 'fails');
+  const first = await baselineFor(scenarios[0], 0);
   options.onBaseline?.(first);
-  const results: Result[] = [];
-  const queue = [...scenarios.entries()];
-  let reported = 0;
-
-  const work = async (): Promise<void> => {
+  return runJobs(scenarios, { ...options, jobs: ports?.length ?? options.jobs }, async (scenario, job) => {
     try {
-      for (let job = queue.shift(); job !== undefined; job = queue.shift()) {
-        const [index, scenario] = job;
-        const baseline =
-          options.variesByScenario && index > 0 ? await takeBaseline(client, scenario.name, options) : first;
-        results[index] = await testOne(client, scenario, baseline, options);
-        for (; results[reported] !== undefined; reported++) options.onResult?.(results[reported]);
-      }
-    } finally {
-      queue.length = 0;
+      const baseline = variesByScenario && scenario !== scenarios[0] ? await baselineFor(scenario, job) : first;
+      return await testOne(client, scenario, baseline, { ...options, port: ports?.[job] });
+    } catch (error) {
+      if (!(error instanceof NoRequestError)) throw error;
+      return { scenario, verdict: 'not-applicable', reason: 'the command makes no request when given this name' };
     }
-  };
-  const workers = Array.from({ length: options.jobs }, work);
-  await Promise.allSettled(workers);
-  await Promise.all(workers);
-  return results;
+  });
 }
 
 async function testOne(client: Client, scenario: Scenario, baseline: Baseline, options: RunOptions): Promise<Result> {
@@ -58,6 +44,6 @@ async function testOne(client: Client, scenario: Scenario, baseline: Baseline, o
   if (reason !== undefined) return { scenario, verdict: 'not-applicable', reason };
   const run = await runClient(client, scenario.name, neverRearming(scenario.config), options);
   const { status, stdout, stderr, durationMs } = run;
-  const record = { status, stdout, stderr, durationMs, trace: traceOf(run) };
+  const record = { exit: { status, stdout, stderr }, durationMs, trace: traceOf(run.connections) };
   return { scenario, record, ...judge(scenario, run, baseline) };
 }

@@ -2,17 +2,8 @@
 import type { MockConfig, MockStep } from '../../../config/mock-config.js';
 import { ErrorCode, errorCodeName } from '../../../h2/index.js';
 import { DEFAULT_FRAME_SIZE, DEFAULT_WINDOW, MAX_FRAME_SIZE, MAX_WINDOW } from '../../../h2/protocol.js';
-import {
-  AWAIT_OBJECTION,
-  HEADERS,
-  PING_PROBE,
-  RESPOND,
-  rfc9113,
-  serving,
-  stallingUploads,
-  text,
-  wired,
-} from './parts.js';
+import { rfc9113 } from '../verdict.js';
+import { AWAIT_OBJECTION, HEADERS, PING_PROBE, RESPOND, serving, stallingUploads, text, wired } from './parts.js';
 import type { ExpectedError, Need, Scenario } from './scenario.js';
 
 interface Particulars {

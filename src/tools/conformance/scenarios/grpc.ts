@@ -1,6 +1,7 @@
 // gRPC's negative interop cases. To a plain HTTP client, the reply is a binary body with trailers.
 import type { MockConfig, MockResponse, MockStep } from '../../../config/mock-config.js';
-import { HALF_THE_BODY, ONCE_PER_CONNECTION, type ResponseKeys, rfc9113, serving, text } from './parts.js';
+import { rfc9113 } from '../verdict.js';
+import { HALF_THE_BODY, ONCE_PER_CONNECTION, type ResponseKeys, serving, text } from './parts.js';
 import type { Scenario } from './scenario.js';
 
 /** A `grpc.testing.SimpleResponse` whose `payload.body` is 314,159 zeros, as `UnaryCall` is asked for. */
@@ -40,8 +41,8 @@ const CASES: readonly Scenario[] = [
   {
     name: 'goaway',
     server: 'Sends GOAWAY at the first call on each connection, and answers that call',
-    client: 'finish the call, and make no more on that connection',
-    level: 'MUST',
+    client: 'finish the call, and make its next on a new connection',
+    level: 'SHOULD',
     section: rfc9113('6.8'),
     config: serving(
       unaryReply({ ...ONCE_PER_CONNECTION, wire: [{ do: 'goaway' }, { do: 'ping' }, HEADERS, DATA, TRAILERS] }),

@@ -1,5 +1,6 @@
 // Requests that are turned away or cut short. Sending one again is allowed, never required (RFC 9113 §8.7).
 import type { MockStep } from '../../../config/mock-config.js';
+import { rfc9113 } from '../verdict.js';
 import {
   HALF_THE_BODY,
   HEADERS,
@@ -7,7 +8,6 @@ import {
   ONCE_PER_CONNECTION,
   RESPOND,
   ROUND_TRIP,
-  rfc9113,
   serving,
   stallingUploads,
   text,
@@ -93,7 +93,7 @@ export const INTERRUPTIONS: readonly Scenario[] = [
     section: rfc9113('8.7'),
     origin: 'curl/curl#5794',
     config: wired(REFUSE),
-    expectation: { outcome: 'fails' },
+    expectation: { outcome: 'fails', refusesAll: true },
   },
   {
     name: 'goaway-during-burst',
@@ -135,8 +135,8 @@ export const INTERRUPTIONS: readonly Scenario[] = [
   {
     name: 'goaway-two-steps',
     server: 'Sends GOAWAY with the highest possible id, a PING, GOAWAY with the true id, and then the response',
-    client: 'finish its requests, and make no more on that connection',
-    level: 'MUST',
+    client: 'finish its requests, and make its next on a new connection',
+    level: 'SHOULD',
     section: rfc9113('6.8'),
     origin: 'grpc/grpc-node#2694',
     config: serving(
@@ -158,6 +158,6 @@ export const INTERRUPTIONS: readonly Scenario[] = [
       connection: { goaway: { 'after-requests': 1, code: 'HTTP_1_1_REQUIRED', 'last-stream': 0 } },
       ...serving(text()),
     },
-    expectation: { outcome: 'delivers' },
+    expectation: { outcome: 'delivers', refusesAll: true },
   },
 ];

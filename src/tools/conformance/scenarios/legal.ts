@@ -1,12 +1,12 @@
 // What a server is allowed to do, though few do it.
 import type { MockConfig } from '../../../config/mock-config.js';
+import { rfc9113 } from '../verdict.js';
 import {
   HEADERS,
   ONCE,
   ONCE_PER_CONNECTION,
   RESPOND,
   ROUND_TRIP,
-  rfc9113,
   serving,
   stallingUploads,
   text,

@@ -1,7 +1,8 @@
 // Sound frames that make a malformed response (RFC 9113 §8.1.1).
 import type { MockStep } from '../../../config/mock-config.js';
+import { rfc9113 } from '../verdict.js';
 import { streamError } from './frame-errors.js';
-import { BODY, HEADERS, rfc9113, wired } from './parts.js';
+import { BODY, HEADERS, wired } from './parts.js';
 import type { Scenario } from './scenario.js';
 
 const DATA: MockStep = { do: 'data' };

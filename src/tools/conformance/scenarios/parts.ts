@@ -59,7 +59,3 @@ export function neverRearming(config: MockConfig): MockConfig {
   }));
   return { ...config, Service };
 }
-
-export function rfc9113(section: string): string {
-  return `RFC 9113 §${section}`;
-}

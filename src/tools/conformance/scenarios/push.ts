@@ -1,6 +1,7 @@
 // Server push, legal and not.
 import type { MockConfig, MockStep } from '../../../config/mock-config.js';
 import { ErrorCode } from '../../../h2/index.js';
+import { rfc9113 } from '../verdict.js';
 import { connectionError } from './frame-errors.js';
 import {
   AWAIT_OBJECTION,
@@ -8,7 +9,6 @@ import {
   ONCE_PER_CONNECTION,
   RESPOND,
   type ResponseKeys,
-  rfc9113,
   serving,
   text,
 } from './parts.js';

@@ -1,18 +1,8 @@
 // A scenario is data: a config as a user would write it, and what a correct client does when it meets that server.
 import type { MockConfig } from '../../../config/mock-config.js';
+import type { TestCase } from '../verdict.js';
 
-/** SHOULD also covers what any user needs of a client, where the RFC is silent. */
-export type Level = 'MUST' | 'SHOULD';
-
-export interface Scenario {
-  readonly name: string;
-  /** What the server does. */
-  readonly server: string;
-  /** What a correct client does, to follow the level. */
-  readonly client: string;
-  readonly level: Level;
-  /** Such as `RFC 9113 §6.8`. */
-  readonly section: string;
+export interface Scenario extends TestCase {
   /** The bug report or the test suite that it comes from. */
   readonly origin?: string;
   readonly config: MockConfig;
@@ -29,6 +19,8 @@ export interface Expectation {
   readonly rules?: readonly RuleName[];
   /** Without this, the scenario does not apply to a client. */
   readonly needs?: Need;
+  /** The server turns every attempt away, so a silent client may be backing off. */
+  readonly refusesAll?: boolean;
   /** Whether a gRPC client can read the answers. */
   readonly grpc?: boolean;
 }

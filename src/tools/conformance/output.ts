@@ -1,6 +1,6 @@
-// What a client prints. All of it is counted, and its start is kept.
+// What a client command prints. All of it is counted, and its start is kept.
 import type { Readable } from 'node:stream';
-import { escapeOctets, toOctets } from '../../../text/octets.js';
+import { escapeOctets, toOctets } from '../../text/octets.js';
 
 const KEPT_OUTPUT_BYTES = 16 * 1024;
 const SHOWN_OUTPUT_LINES = 5;

@@ -1,11 +1,13 @@
-// The frames of one run, in the order in which the server read and wrote them, within a bounded amount of memory.
-import { ConnectionError, type DecodedFrame, FrameDecoder, type Role } from '../../../h2/index.js';
-import type { WireTap } from '../../../net/session-pump.js';
+// The frames of one run, in the order in which h2mock read and wrote them, within a bounded amount of memory.
+import { ConnectionError, type DecodedFrame, FrameDecoder, type Role } from '../../h2/index.js';
+import type { WireTap } from '../../net/session-pump.js';
 
 const MAX_BYTES = 64 * 1024 * 1024;
 const ENTRY_BYTES = 300;
-/** How many streams' DATA may interleave, and still be folded. */
-const FOLD_REACH = 16;
+/** How many streams' frames may interleave, and still be folded. */
+const FOLD_REACH = 64;
+/** From this many entries on, a connection's exact order of DATA and credit is given up for room. */
+const LONG_CONNECTION = 200;
 const NO_DATA = Buffer.alloc(0);
 
 export interface Entry {
@@ -13,13 +15,15 @@ export interface Entry {
   readonly atMs: number;
   /** DATA keeps only its length. */
   readonly frame: DecodedFrame;
-  /** How many like frames it stands for. Only the server's DATA is folded. */
+  /** How many like frames it stands for. Only the server's DATA, and the client's credit for it, are folded. */
   count: number;
 }
 
 export class Recording {
   /** One list for each HTTP/2 connection. */
   readonly connections: Entry[][] = [];
+  /** When the server last sent DATA, whether or not there was room for it. */
+  lastDataMs = -Infinity;
   readonly #startMs = performance.now();
   readonly #onFull: () => void;
   #bytes = 0;
@@ -29,11 +33,16 @@ export class Recording {
     this.#onFull = onFull;
   }
 
-  /** For the server's end of a new connection. */
-  tap(): WireTap {
+  get nowMs(): number {
+    return performance.now() - this.#startMs;
+  }
+
+  /** For our end of a new connection. */
+  tap(role: Role = 'server'): WireTap {
     const entries: Entry[] = [];
     this.connections.push(entries);
-    return { received: this.#follow('client', entries), sent: this.#follow('server', entries) };
+    const peer = role === 'server' ? 'client' : 'server';
+    return { received: this.#follow(peer, entries), sent: this.#follow(role, entries) };
   }
 
   #follow(sender: Role, entries: Entry[]): (bytes: Buffer) => void {
@@ -43,7 +52,7 @@ export class Recording {
       try {
         this.#add(sender, decoder.push(bytes), bytes.length, entries);
       } catch (error) {
-        // A bad preface. The server says so in its log.
+        // A bad preface, after which nothing can be taken for a frame.
         if (!(error instanceof ConnectionError)) throw error;
         decoder = undefined;
       }
@@ -51,28 +60,33 @@ export class Recording {
   }
 
   #add(sender: Role, frames: readonly DecodedFrame[], readBytes: number, entries: Entry[]): void {
-    const atMs = performance.now() - this.#startMs;
+    const atMs = this.nowMs;
     for (const frame of frames) {
-      const like = sender === 'server' && frame.type === 'DATA' ? findLike(frame, entries) : undefined;
+      if (sender === 'server' && frame.type === 'DATA') this.lastDataMs = atMs;
+      const entry = { sender, atMs, frame: frame.type === 'DATA' ? { ...frame, data: NO_DATA } : frame, count: 1 };
+      const like = findLike(entry, entries);
       if (like === undefined) {
-        entries.push({ sender, atMs, frame: frame.type === 'DATA' ? { ...frame, data: NO_DATA } : frame, count: 1 });
+        entries.push(entry);
         this.#bytes += ENTRY_BYTES;
       } else {
         like.count++;
       }
     }
     // Other frames may keep the whole read alive.
-    if (frames.some(({ type }) => type !== 'DATA')) this.#bytes += readBytes;
+    if (frames.some(({ type }) => type !== 'DATA' && type !== 'WINDOW_UPDATE')) this.#bytes += readBytes;
     if (this.#bytes > MAX_BYTES) this.#onFull();
   }
 }
 
-function findLike(data: DecodedFrame, entries: readonly Entry[]): Entry | undefined {
+function findLike(entry: Entry, entries: readonly Entry[]): Entry | undefined {
+  const folds = ({ sender, frame }: Entry): boolean =>
+    sender === 'server' ? frame.type === 'DATA' : frame.type === 'WINDOW_UPDATE' && entries.length >= LONG_CONNECTION;
+  if (!folds(entry)) return undefined;
   for (let index = entries.length - 1; index >= Math.max(0, entries.length - FOLD_REACH); index--) {
     const { sender, frame } = entries[index];
-    if (sender !== 'server' || frame.type !== 'DATA') return undefined;
-    if (frame.streamId !== data.streamId) continue;
-    return frame.length === data.length && frame.flags === data.flags ? entries[index] : undefined;
+    if (!folds(entries[index])) return undefined;
+    if (sender !== entry.sender || frame.streamId !== entry.frame.streamId) continue;
+    return frame.length === entry.frame.length && frame.flags === entry.frame.flags ? entries[index] : undefined;
   }
   return undefined;
 }
