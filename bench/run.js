@@ -1,9 +1,12 @@
-// npm run bench -- [WORKLOAD]... [--rounds N] [--seconds N] [--report]
+// npm run bench -- [WORKLOAD]... [--rounds N] [--seconds N] [--save FILE]
+// npm run bench -- --publish FILE...
+import { readFileSync, writeFileSync } from 'node:fs';
 import { parseArguments, usageError } from '../dist/cli/arguments.js';
 import { UserError } from '../dist/text/user-error.js';
 import { onPath } from '../test/support/programs.js';
+import { pinSelf } from './harness/cores.js';
 import { stopAll } from './harness/process.js';
-import { describeSetUp, writeReport } from './report/page.js';
+import { combineRuns, describeSetUp, writePage } from './report/page.js';
 import { cells, HEADINGS, terminalRow } from './report/table.js';
 import { WORKLOADS } from './workloads/index.js';
 
@@ -12,26 +15,30 @@ const NAMES = Object.keys(WORKLOADS);
 const WITHOUT_H2LOAD = ['start-up', 'hpack', 'codec', 'router'];
 
 const USAGE = `Usage: ${COMMAND} [WORKLOAD]... [flags]
+       ${COMMAND} --publish FILE...
 
 Measures h2mock beside node:http2, and beside maock, h2loadrunner, h2o and nghttpd if they are on PATH.
 Workloads (default: all): ${NAMES.join(' ')}
 
       --rounds N     Rounds for each side (default: 3)
-      --seconds N    The length of a round, and of the warm-up (default: 2)
-      --report       Write the results to docs/performance.md and docs/performance.svg
+      --seconds N    The length of a round, and of the warm-up (default: 0.6)
+      --save FILE    Keep this run's results
+      --publish      Write the median of three or more saved runs to docs/performance.md and its chart
   -h, --help         Show this help
 
 The exit status is 1 if a workload could not be measured. A missed target does not change it.`;
 
 const OPTIONS = {
   rounds: { type: 'string', default: '3' },
-  seconds: { type: 'string', default: '2' },
-  report: { type: 'boolean' },
+  seconds: { type: 'string', default: '0.6' },
+  save: { type: 'string' },
+  publish: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 };
 
 function readCommandLine() {
   const { values, positionals } = parseArguments(COMMAND, process.argv.slice(2), OPTIONS);
+  if (values.publish) return { ...values, files: positionals };
   const settings = { rounds: Number(values.rounds), seconds: Number(values.seconds) };
   const unknown = positionals.find((name) => !NAMES.includes(name));
   if (unknown !== undefined) throw usageError(COMMAND, `There is no workload "${unknown}".`);
@@ -46,16 +53,31 @@ async function measure(workload, settings) {
     throw new Error('h2load is not on PATH. It comes with nghttp2 (on Debian, in nghttp2-client).');
   }
   try {
-    return (await WORKLOADS[workload](settings)).map((comparison) => ({ workload, ...comparison }));
+    return (await WORKLOADS[workload].measure(settings)).map((comparison) => ({ workload, ...comparison }));
   } finally {
     await stopAll();
   }
 }
 
+function publishRuns(files) {
+  if (files.length === 0) throw usageError(COMMAND, '--publish takes the files that --save wrote.');
+  const runs = files.map((file) => JSON.parse(readFileSync(file, 'utf8')));
+  const comparisons = combineRuns(runs.map((run) => run.comparisons));
+  writePage(
+    comparisons,
+    WORKLOADS,
+    runs.map(({ setUp }) => setUp),
+  );
+  for (const row of [HEADINGS, ...comparisons.map(cells)]) console.log(terminalRow(row));
+}
+
 async function main() {
-  const { names, settings, report, help } = readCommandLine();
+  const { names, settings, save, publish, files, help } = readCommandLine();
   if (help) return console.log(USAGE);
-  console.log(`${describeSetUp(settings)}\n\n${terminalRow(HEADINGS)}`);
+  if (publish) return publishRuns(files);
+  const setUp = describeSetUp(settings);
+  pinSelf();
+  console.log(`${setUp}\n\n${terminalRow(HEADINGS)}`);
   const comparisons = [];
   const failed = [];
   for (const name of names) {
@@ -70,7 +92,7 @@ async function main() {
   }
   const verdicts = comparisons.flatMap((comparison) => comparison.verdicts ?? []);
   console.log(`\n${verdicts.filter(({ met }) => met).length} of ${verdicts.length} targets met.`);
-  if (report) writeReport(comparisons, failed, settings);
+  if (save !== undefined) writeFileSync(save, JSON.stringify({ setUp, comparisons }));
   if (failed.length > 0) throw new UserError(`FAILED: ${failed.join(', ')}`);
 }
 

@@ -14,7 +14,12 @@ const CORE_OF = { server: cores.at(0), load: cores.at(-1) };
 
 export const pinning = cores.length >= 2;
 
+/** For the load that this process sends itself. What it starts on no core in particular may still use them all. */
+export function pinSelf() {
+  if (pinning) spawnSync('taskset', ['-a', '-p', '-c', String(CORE_OF.load), String(process.pid)]);
+}
+
 /** `core` is `server`, `load`, or undefined for any. */
 export function pinned(command, core) {
-  return pinning && core !== undefined ? ['taskset', '-c', String(CORE_OF[core]), ...command] : command;
+  return pinning ? ['taskset', '-c', String(CORE_OF[core] ?? cores), ...command] : command;
 }

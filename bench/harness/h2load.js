@@ -1,16 +1,18 @@
 import { runToEnd } from './process.js';
+import { sendInTurn } from './varied-load.js';
 
 const SUMMARY = /requests: .* (\d+) succeeded, (\d+) failed.*\n.* (\d+) 3xx.*\n.*\((\d+)\) data/;
 const GRACE_SECONDS = 30;
 
 /** Sends traffic for a time, and returns the number of answers. */
 export function drive(url, traffic, seconds) {
+  if (traffic.requests !== undefined) return sendInTurn(url, traffic, seconds);
   return send(url, traffic, `-D${Math.round(seconds * 1000)}ms`, seconds);
 }
 
 /** Sends a few requests and waits for them all, however slowly a cold server answers. */
 export function probe(url, traffic) {
-  return send(url, traffic, '-n64', 0);
+  return traffic.requests === undefined ? send(url, traffic, '-n64', 0) : sendInTurn(url, traffic, 0);
 }
 
 async function send(url, traffic, amount, seconds) {

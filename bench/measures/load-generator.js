@@ -4,7 +4,7 @@ import { alternate, startWarm } from '../harness/rounds.js';
 import { compareAll } from '../report/comparison.js';
 import { H2MOCK } from '../workloads/servers.js';
 
-const REQUESTS_PER_SECOND_ASKED = 1_500_000;
+const REQUESTS_PER_SECOND_ASKED = 1_000_000;
 
 /** The shell's `times` ends with the user and system time of its children. */
 const TIMED = ['sh', '-c', '"$@" && times >&2', 'sh'];

@@ -19,11 +19,9 @@ function box(x, y, width, height, fill) {
   return `<rect x="${x}" y="${y}" width="${width}" height="${height}" fill="${fill}"/>`;
 }
 
-const targetOf = ({ verdicts }) => verdicts.at(-1)?.speed;
-
 /** The doublings that the plot spans, and where a speed falls in it. */
 function scaleFor(rows) {
-  const powers = rows.flatMap((row) => [row.speed, targetOf(row) ?? 1]).map(Math.log2);
+  const powers = rows.flatMap((row) => row.range).map(Math.log2);
   const [low, high] = [Math.min(-0.5, ...powers) - MARGIN, Math.max(0.5, ...powers) + MARGIN];
   const xOf = (speed) => Math.round(PLOT.left + ((Math.log2(speed) - low) / (high - low)) * (PLOT.right - PLOT.left));
   return { low, high, xOf };
@@ -41,18 +39,18 @@ function grid({ low, high, xOf }, height) {
 }
 
 function bar(row, index, rows, { xOf }) {
-  const { workload, measure, unit, subject, peer, speed } = row;
+  const { workload, measure, unit, subject, peer, speed, range } = row;
   const top = PLOT.top + index * ROW_HEIGHT + (ROW_HEIGHT - BAR_HEIGHT) / 2;
   const baseline = top + BAR_HEIGHT - 3;
-  const [even, end, goal] = [xOf(1), xOf(speed), targetOf(row) && xOf(targetOf(row))];
+  const [even, end, least, most] = [1, speed, ...range].map(xOf);
   const ahead = speed >= 1;
   const what = subject.name.startsWith('h2mock') ? (unit === 'µs' ? '' : measure) : subject.name;
-  const figureAt = ahead ? Math.max(end, goal ?? end) + 7 : Math.min(end, goal ?? end) - 7;
+  const figureAt = ahead ? most + 7 : least - 7;
   return [
     rows[index - 1]?.workload === workload ? '' : text(20, baseline, workload, { weight: 'bold' }),
     text(118, baseline, `${what} vs ${peer.name}`.trim(), { fill: COLOURS.faint }),
     box(Math.min(even, end), top, Math.max(1, Math.abs(end - even)), BAR_HEIGHT, COLOURS[ahead ? 'ahead' : 'behind']),
-    goal === undefined ? '' : box(goal - 1, top - 3, 3, BAR_HEIGHT + 6, COLOURS.ink),
+    box(least, top + BAR_HEIGHT / 2 - 1, most - least, 2, COLOURS.ink),
     text(figureAt, baseline, times(speed), { anchor: ahead ? 'start' : 'end', size: 12 }),
   ];
 }
@@ -64,7 +62,7 @@ function legend() {
     text(20, 52, "The peer's cost divided by ours: CPU time a request, unless a row says otherwise", faint),
     ...[box(640, 41, 14, 14, COLOURS.behind), text(659, 52, 'behind', faint)],
     ...[box(716, 41, 14, 14, COLOURS.ahead), text(735, 52, 'ahead', faint)],
-    ...[box(790, 39, 3, 18, COLOURS.ink), text(799, 52, 'target', faint)],
+    ...[box(786, 47, 18, 2, COLOURS.ink), text(809, 52, 'range', faint)],
   ];
 }
 

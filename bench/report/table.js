@@ -1,7 +1,7 @@
 // Comparisons as rows of text, for the terminal and for Markdown.
 
 export const HEADINGS = ['Workload', 'Measure', 'Ours', 'Against', 'Ratio (range)', 'Targets'];
-const WIDTHS = [10, 22, 22, 21, 19];
+const WIDTHS = [12, 22, 24, 22, 19];
 
 function figure(value) {
   return value >= 99.5 ? Math.round(value).toLocaleString('en-US') : value.toPrecision(3);
@@ -23,7 +23,6 @@ export function terminalRow(row) {
   return padded.join('  ').trimEnd();
 }
 
-export function markdownTable(comparisons) {
-  const rows = [HEADINGS, HEADINGS.map(() => '---'), ...comparisons.map(cells)];
-  return rows.map((row) => `| ${row.join(' | ')} |`).join('\n');
+export function markdownTable(headings, rows) {
+  return [headings, headings.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
 }

@@ -17,18 +17,24 @@ export const REQUEST_BODY = JSON.stringify({
 export const LARGE_BYTES = 1024 * 1024;
 
 const EVENTS_PREFIX = '/nudm-ee/v1/';
+const SESSIONS_PREFIX = '/nsmf-pdusession/v1/sm-contexts/';
 const IMSI_LENGTH = 20;
 const JSON_TYPE = header('content-type:application/json');
 
 export const workloadFile = (name) => fileURLToPath(new URL(name, import.meta.url));
 
-const imsi = (number) => `imsi-00101${String(number * 7919).padStart(10, '0')}`;
+export const imsi = (number) => `imsi-00101${String(number * 7919).padStart(10, '0')}`;
 export const eventsPath = (number) => `${EVENTS_PREFIX}${imsi(number)}/ee-subscriptions`;
 export const scriptedPath = (number) => `/nudm-sdm/v2/${imsi(number)}/am-data?plmn-id=00101`;
-export const numberedPath = (number) => `/api/v1/collection-${number}/items`;
+export const numberedPath = (number) => `/nudm-sdm/v2/${imsi(number)}/am-data`;
+export const sessionPath = (number) => `${SESSIONS_PREFIX}${imsi(number)}/modify`;
 
 function rule(name, matchType, input) {
   return { 'header-name': name, matchType, input };
+}
+
+function pointerRule(pointer, input) {
+  return { JsonPointer: pointer, matchType: 'EqualsTo', input };
 }
 
 function argument(type, identifier = '', start = 0, length = -1) {
@@ -60,7 +66,7 @@ export const typicalService = service(
   'typical',
   {
     headers: [rule(':path', 'StartsWith', EVENTS_PREFIX), rule('user-agent', 'Contains', 'SMF')],
-    payload: [{ JsonPointer: '/report/reason', matchType: 'EqualsTo', input: 'UE_REACHABILITY_FOR_DATA' }],
+    payload: [pointerRule('/report/reason', 'UE_REACHABILITY_FOR_DATA')],
   },
   {
     'status-code': 201,
@@ -76,6 +82,43 @@ export const typicalService = service(
   },
 );
 
+const SESSION_ANSWER = JSON.stringify({
+  supi: '{}',
+  pduSessionId: '{}',
+  upCnxState: 'ACTIVATING',
+  servingCell: '{}',
+  sNssai: { sst: 1, sd: '00a1b2' },
+  n2SmInfoType: 'PDU_RES_SETUP_REQ',
+  recoveryTime: '2026-01-12T08:00:00Z',
+});
+
+/** Three header rules, two JSON rules, and an answer whose headers and body both come from the request. */
+export const sessionService = service(
+  'session',
+  {
+    headers: [
+      rule(':method', 'EqualsTo', 'POST'),
+      rule(':path', 'StartsWith', SESSIONS_PREFIX),
+      rule('authorization', 'StartsWith', 'Bearer '),
+    ],
+    payload: [pointerRule('/dnn', 'internet'), pointerRule('/servingNetwork/mcc', '001')],
+  },
+  {
+    additonalHeaders: [
+      JSON_TYPE,
+      header(`location:${SESSIONS_PREFIX}{}`, argument('Header', ':path', SESSIONS_PREFIX.length, IMSI_LENGTH)),
+      header('3gpp-sbi-correlation-info:{}', argument('Header', '3gpp-sbi-correlation-info')),
+    ],
+    payload: {
+      'msg-payload': SESSION_ANSWER,
+      placeholder: '{}',
+      arguments: ['/supi', '/pduSessionId', '/ueLocation/nrLocation/ncgi/nrCellId'].map((at) =>
+        argument('JsonPointer', at),
+      ),
+    },
+  },
+);
+
 export const scriptedService = service('lua', atPath('StartsWith', '/nudm-sdm/v2/'), {
   luaScript: workloadFile('customize.lua'),
 });
@@ -85,8 +128,15 @@ export const gatewayService = service('gateway', atPath('StartsWith', '/'), { 's
 
 export const largeService = (file) => service('large', atPath('EqualsTo', '/large'), {}, file);
 
-export const numberedServices = (count) =>
-  Array.from({ length: count }, (_, number) => service(`items-${number}`, atPath('EqualsTo', numberedPath(number))));
+/** The rules of a subscriber's service, by what tells it from the others. */
+const SUBSCRIBER_RULES = {
+  path: (number) => atPath('EqualsTo', numberedPath(number)),
+  header: (number) => ({ headers: [rule(':path', 'EqualsTo', '/'), rule('x-supi', 'EqualsTo', imsi(number))] }),
+  body: (number) => ({ ...atPath('EqualsTo', '/'), payload: [pointerRule('/supi', imsi(number))] }),
+};
+
+export const numberedServices = (count, by = 'path') =>
+  Array.from({ length: count }, (_, number) => service(`subscriber-${number}`, SUBSCRIBER_RULES[by](number)));
 
 export function mockConfig(port, services, more = {}) {
   return { address: '127.0.0.1', port, threads: 1, 'statistics-interval': 3600, ...more, Service: services };

@@ -1,4 +1,5 @@
-// Every workload, by name. Each takes `{ rounds, seconds }` and gives comparisons: see report/comparison.js.
+// Every workload, by name: `about` is its line in the manual, and `measure` takes `{ rounds, seconds }` and gives
+// comparisons (see report/comparison.js).
 import { freePort } from '../../test/support/sockets.js';
 import { cpuPerRequest } from '../measures/cpu.js';
 import { latencyAtFixedRate } from '../measures/latency.js';
@@ -9,7 +10,14 @@ import { codec } from '../micro/codec.js';
 import { hpack } from '../micro/hpack.js';
 import { router } from '../micro/router.js';
 import { costAtMost, extraAtMost, speedAtLeast } from '../report/comparison.js';
-import { largeService, numberedServices, scriptedService, staticService, typicalService } from './config.js';
+import {
+  largeService,
+  numberedServices,
+  scriptedService,
+  sessionService,
+  staticService,
+  typicalService,
+} from './config.js';
 import { gateways, h2mock, h2o, maock, nghttpd, nodeHttp2, tlsKeys } from './servers.js';
 import * as traffic from './traffic.js';
 
@@ -24,56 +32,84 @@ function besideMaock(services, more, load, ...speeds) {
   return [side(h2mock(services, more), load), side(maock(services, more), load, ...speeds.map(speedAtLeast))];
 }
 
-const byCpu = (makeSides) => async (settings) => cpuPerRequest(await makeSides(), settings);
+/** The first side is compared with each of the others. */
+function byCpu(about, makeSides) {
+  return { about, measure: async (settings) => cpuPerRequest(await makeSides(), settings) };
+}
+
+function manyServices(what, by) {
+  const among = (count, ...targets) =>
+    side(
+      h2mock(numberedServices(count, by), {}, `${count.toLocaleString('en-US')} services`),
+      traffic.subscriberTraffic(count, by),
+      ...targets,
+    );
+  return byCpu(`One service for each subscriber, told apart by ${what}, with the requests spread over all`, () => [
+    among(10_000),
+    among(100, costAtMost(1.5)),
+  ]);
+}
 
 export const WORKLOADS = {
-  static: byCpu(() => {
+  static: byCpu('GET of a constant JSON body. h2o and nghttpd serve it as a file', () => {
     const load = traffic.staticTraffic();
-    const others = [side(h2o, load, speedAtLeast(1)), side(nghttpd, load), side(nodeHttp2, load)];
-    return [...besideMaock(WITH_LUA, {}, load, 2), ...others];
+    return [...besideMaock(WITH_LUA, {}, load), side(h2o, load, speedAtLeast(1.15)), side(nghttpd, load)];
   }),
-  typical: byCpu(() => {
+  typical: byCpu('POST that meets two header rules and a JSON rule, and gets three templated headers', () => {
     const load = traffic.typicalTraffic();
-    return [...besideMaock(WITH_LUA, {}, load, 1.5, 2.5), side(nodeHttp2, load)];
+    return [...besideMaock(WITH_LUA, {}, load, 2.5), side(nodeHttp2, load)];
   }),
-  http1: byCpu(() =>
-    besideMaock(WITH_LUA, { 'no-tls-proto': 'http/1.1' }, traffic.typicalTraffic(['--h1', '-c64']), 1, 1.2),
+  tls: byCpu('`typical` over TLS', () => besideMaock(WITH_LUA, tlsKeys(), traffic.typicalTraffic(), 2.5)),
+  http1: byCpu('`typical` over HTTP/1.1, on 64 connections', () =>
+    besideMaock(WITH_LUA, { 'no-tls-proto': 'http/1.1' }, traffic.typicalTraffic(['--h1', '-c64']), 1.4),
   ),
-  lua: byCpu(() => besideMaock(WITH_LUA, {}, traffic.scriptedTraffic(), 0.5, 0.7)),
-  gateway: byCpu(async () => {
+  'one-stream': byCpu('`typical` with one stream at a time on each connection', () =>
+    besideMaock(WITH_LUA, {}, traffic.typicalTraffic(['-c8', '-m1']), 1.4),
+  ),
+  '5g': byCpu('POST of 2 kB of JSON with a dozen headers, five rules, and a templated body', () =>
+    besideMaock([...WITH_LUA, sessionService], {}, traffic.sessionTraffic(), 2),
+  ),
+  lua: byCpu('POST answered by a `customize_response` that splits the path and builds a body', () =>
+    besideMaock(WITH_LUA, {}, traffic.scriptedTraffic(), 0.7),
+  ),
+  gateway: byCpu('GET that a Lua handler passes on to a backend', async () => {
     const [ours, luasio] = await gateways();
     const load = traffic.gatewayTraffic();
-    return [side(ours, load), side(luasio, load, speedAtLeast(1), speedAtLeast(1.3))];
+    return [side(ours, load), side(luasio, load, speedAtLeast(1.3))];
   }),
-  tls: byCpu(() => besideMaock(WITH_LUA, tlsKeys(), traffic.typicalTraffic(), 1)),
-  'one-stream': byCpu(() => besideMaock(WITH_LUA, {}, traffic.typicalTraffic(['-c8', '-m1']), 1)),
-  download: byCpu(() => {
+  download: byCpu('An answer of 1 MB', () => {
     const load = traffic.downloadTraffic();
-    return [...besideMaock([largeService(traffic.largeFile())], {}, load, 1), side(h2o, load)];
+    return [...besideMaock([largeService(traffic.largeFile())], {}, load), side(h2o, load, speedAtLeast(1))];
   }),
-  upload: byCpu(() => besideMaock(SERVICES, {}, traffic.uploadTraffic(), 1)),
-  services: byCpu(() => [
-    side(h2mock(numberedServices(1000), {}, '1,000 services'), traffic.numberedTraffic(1000)),
-    side(h2mock(numberedServices(3), {}, '3 services'), traffic.numberedTraffic(3), costAtMost(1.3)),
-  ]),
-  'few-hot': byCpu(() => [
-    side(h2mock(numberedServices(1000), {}, '3 of 1,000'), traffic.numberedTraffic(3)),
-    side(h2mock(numberedServices(3), {}, '3 services'), traffic.numberedTraffic(3), costAtMost(1.3)),
-  ]),
-  threads: byCpu(() => [
+  upload: byCpu('A request of 1 MB', () => besideMaock(SERVICES, {}, traffic.uploadTraffic(), 1)),
+  'by-path': manyServices('the path', 'path'),
+  'by-header': manyServices('a header', 'header'),
+  'by-body': manyServices('a field of the body', 'body'),
+  threads: byCpu('`typical` on two workers, which share the one core', () => [
     side(h2mock(SERVICES, { threads: 2 }, '2 threads'), traffic.typicalTraffic()),
     side(h2mock(SERVICES, {}, '1 thread'), traffic.typicalTraffic(), costAtMost(1.15)),
   ]),
-  journal: byCpu(async () => [
-    side(h2mock(SERVICES, { 'admin-port': await freePort(), journal: false }, 'journal off'), traffic.typicalTraffic()),
+  journal: byCpu('`typical` with the admin API and its journal', async () => [
     side(h2mock(SERVICES, { 'admin-port': await freePort() }, 'journal on'), traffic.typicalTraffic()),
-    side(h2mock(SERVICES, {}, 'no admin API'), traffic.typicalTraffic()),
+    side(h2mock(SERVICES, {}, 'no admin API'), traffic.typicalTraffic(), costAtMost(1.35)),
   ]),
-  load: (settings) => generatorCpu(h2mock(SERVICES), traffic.staticTraffic(), [costAtMost(1.5)], settings),
-  latency: (settings) => latencyAtFixedRate(besideMaock(SERVICES, {}, traffic.typicalTraffic()), settings),
-  memory: (settings) => residentMemory(besideMaock(SERVICES, {}, traffic.typicalTraffic()), settings),
-  'start-up': (settings) => startUpTime(SERVICES, [extraAtMost(150, 'ms')], settings),
-  hpack,
-  codec,
-  router,
+  load: {
+    about: "The CPU of `h2mock load` against h2load's",
+    measure: (settings) => generatorCpu(h2mock(SERVICES), traffic.staticTraffic(), [costAtMost(1.5)], settings),
+  },
+  latency: {
+    about: '`typical` at a fixed rate, sent by `h2mock load`, whose own delays are in the figures',
+    measure: (settings) => latencyAtFixedRate(besideMaock(SERVICES, {}, traffic.typicalTraffic()), settings),
+  },
+  memory: {
+    about: 'A fresh server, before and after `typical`',
+    measure: (settings) => residentMemory(besideMaock(SERVICES, {}, traffic.typicalTraffic()), settings),
+  },
+  'start-up': {
+    about: 'From starting the process to listening',
+    measure: (settings) => startUpTime(SERVICES, [extraAtMost(150, 'ms')], settings),
+  },
+  hpack: { about: 'Header compression on its own', measure: hpack },
+  codec: { about: 'Frames and sessions on their own', measure: codec },
+  router: { about: 'Matching and rendering on their own', measure: router },
 };

@@ -1,13 +1,24 @@
 // What h2load sends. `bodyBytes` is the least that an answer holds when the server has done the work.
 import { scratchFile } from '../harness/scratch.js';
-import { eventsPath, LARGE_BYTES, numberedPath, REQUEST_BODY, SMALL_BODY, scriptedPath } from './config.js';
+import {
+  eventsPath,
+  imsi,
+  LARGE_BYTES,
+  numberedPath,
+  REQUEST_BODY,
+  SMALL_BODY,
+  scriptedPath,
+  sessionPath,
+} from './config.js';
+import { SESSION_BODY, SESSION_HEADERS } from './session-request.js';
 
 /** Far more than any cache or HPACK table would hold. */
 const DISTINCT_PATHS = 50_000;
-const MULTIPLEXED = ['-c8', '-m32'];
+const SUBSCRIBER_REQUESTS = 10_000;
+export const MULTIPLEXED = ['-c8', '-m32'];
 const FEW_STREAMS = ['-c4', '-m2'];
 
-function uriFile(name, count, pathOf) {
+export function uriFile(name, count, pathOf) {
   const lines = Array.from({ length: count }, (_, number) => `${pathOf(number)}\n`);
   return ['-i', scratchFile(`${name}.txt`, lines.join(''))];
 }
@@ -32,4 +43,20 @@ export const scriptedTraffic = () => ({
   bodyBytes: REQUEST_BODY.length + '{"subscriber":"","request":}'.length,
 });
 
-export const numberedTraffic = (count) => small(...MULTIPLEXED, ...uriFile(`numbered-${count}`, count, numberedPath));
+export const sessionTraffic = () =>
+  small(
+    ...MULTIPLEXED,
+    ...Object.entries(SESSION_HEADERS).flatMap(([name, value]) => ['-H', `${name}:${value}`]),
+    ...['-d', scratchFile('session.json', SESSION_BODY), ...uriFile('sessions', DISTINCT_PATHS, sessionPath)],
+  );
+
+/** Spread evenly over so many subscribers, in no order that a processor could foresee. h2load can vary only the path. */
+export function subscriberTraffic(count, by) {
+  const subscribers = Array.from({ length: SUBSCRIBER_REQUESTS }, (_, at) => (at * 7717) % count);
+  const requestOf = {
+    path: (number) => ({ path: numberedPath(number) }),
+    header: (number) => ({ path: '/', headers: ['x-supi', imsi(number)] }),
+    body: (number) => ({ path: '/', body: JSON.stringify({ supi: imsi(number), ...JSON.parse(REQUEST_BODY) }) }),
+  }[by];
+  return { requests: subscribers.map(requestOf), bodyBytes: SMALL_BODY.length };
+}

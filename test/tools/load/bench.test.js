@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { drive } from '../../../bench/harness/h2load.js';
 import { compareAll, costAtMost, extraAtMost, speedAtLeast } from '../../../bench/report/comparison.js';
+import { combineRuns } from '../../../bench/report/page.js';
 import { needs } from '../../support/programs.js';
 import { reply, serveH2 } from './support.js';
 
@@ -12,6 +13,7 @@ test('only whole 2xx answers are measured', needs('h2load'), async (t) => {
   await Promise.all([
     send(5, '/201').then((answers) => assert.ok(answers > 0)),
     assert.rejects(send(5, '/200', '/404'), /Not every answer was a 2xx/),
+    assert.rejects(drive(url, { requests: [{ path: '/200' }, { path: '/404' }] }, 0), /Not every answer was a 2xx/),
     assert.rejects(send(5, '/302'), /Not every answer was a 2xx/),
     assert.rejects(send(6, '/200'), /at least 6 bytes/),
   ]);
@@ -29,4 +31,11 @@ test('a comparison is the median of the ratios of each round, held to its target
     result.verdicts.map(({ met }) => met),
     [true, false, true, false, false],
   );
+});
+
+test('what is published is the median run, with its own costs and the range of all', () => {
+  const run = (ours, theirs) => compareAll('cost', 'ms', [{ name: 'ours' }, { name: 'theirs' }], [[ours], [theirs]]);
+  const [{ subject, peer, speed, range }] = combineRuns([run(10, 10), run(2, 8), run(20, 40)]);
+  assert.deepEqual([subject.cost, peer.cost, speed, range], [20, 40, 2, [1, 4]]);
+  assert.throws(() => combineRuns([run(1, 1), run(1, 1)]), /at least 3/);
 });
