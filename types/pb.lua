@@ -95,9 +95,9 @@ function pb.typefmt(name) end
 
 ---The table that `use_default_metatable` uses.
 ---@param type string
----@param forget? boolean
+---@param replacement? table|boolean `nil` or `true` forgets the table
 ---@return table
-function pb.defaults(type, forget) end
+function pb.defaults(type, replacement) end
 
 ---Sets what is called with each decoded value of a type.
 ---@param type string

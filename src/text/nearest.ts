@@ -45,3 +45,9 @@ function editDistance(a: string, b: string): number {
   }
   return previous[b.length];
 }
+
+/** A sentence to add to an error, with a space before it; or nothing, if no known word is close. */
+export function didYouMean(word: string, known: readonly string[]): string {
+  const nearest = nearestWord(word, known);
+  return nearest === undefined ? '' : ` Did you mean "${nearest}"?`;
+}

@@ -27,7 +27,8 @@ function show(value) {
 export function lua(setup = '', ...setupArgs) {
   const vm = createVm();
   installRapidjson(vm);
-  installPb(vm);
+  const warnings = [];
+  installPb(vm, (message) => warnings.push(message));
   installCodec(vm);
   const compile = (code) => {
     try {
@@ -40,6 +41,7 @@ export function lua(setup = '', ...setupArgs) {
   run(setup, ...setupArgs);
   return {
     run,
+    warnings,
     gives: (code, expected, ...args) =>
       assert.equal(
         run(code, ...args)

@@ -247,3 +247,29 @@ test('each state, and each VM, has its own types and options', () => {
 test('pack and unpack also take a message type', () => {
   loaded().gives('pb.unpack("Old", pb.pack("Old", 1, nil, "RED"))', "1, nil, 'RED', nil, nil, nil, nil, nil");
 });
+
+test('unpack fills in defaults, pack takes a buffer, and neither runs the hooks of the message itself', () => {
+  const { gives, run } = loaded('enable_hooks');
+  gives('pb.unpack("Item", "")', '0');
+  gives('pb.pack("Item", pb.buffer("a"), 5):tohex()', "'61 08 05'");
+  run('for _, hook in ipairs{ pb.hook, pb.encode_hook } do hook("Item", error) end');
+  gives('pb.unpack("Item", pb.pack("Item", 5))', '5');
+});
+
+test('defaults can be replaced and forgotten, and lists and maps can have metatables', () => {
+  const { gives } = loaded('use_default_metatable');
+  gives('pb.defaults("Item", { __index = { x = 9 } }) return pb.decode("Item").x', '9');
+  gives('pb.defaults("Item", nil) return pb.decode("Item").x', '0');
+  gives('local meta = pb.defaults "*map" return getmetatable(read("Maps", "0A 00").by_name) == meta', 'true');
+  gives('pb.defaults("*map", nil) return getmetatable(read("Maps", "0A 00").by_name)', 'nil');
+  gives('read("Maps", "0A 00 12 00 0A 04 03 0A 01 61")', '{by_name={=0, a=0}, items={0={}}}');
+});
+
+test('an integer that a double rounds is warned of once, with the cure', () => {
+  const { run, warnings } = loaded();
+  run('trip("Scalars", { i64 = 2^60 })');
+  assert.deepEqual(warnings, []);
+  run('trip("Scalars", { i64 = "#9007199254740993", u64 = "#9007199254740995" })');
+  assert.equal(warnings.length, 1);
+  assert.match(warnings[0], /9007199254740993 was rounded.*int64_as_string/);
+});

@@ -20,7 +20,7 @@ export function createScriptVm(runtime: Runtime, options: VmOptions): LuaVm {
     ...storeFunctions(runtime.store),
   });
   installRapidjson(vm);
-  installPb(vm);
+  installPb(vm, (message) => runtime.log.warn(message));
   installCodec(vm);
   return vm;
 }

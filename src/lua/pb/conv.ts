@@ -25,7 +25,7 @@ export function openConv(current: Current): LuaTable {
   const integerFrom =
     (compute: (args: Arguments) => bigint): HostFunction =>
     (args) =>
-      showInteger(asIntN(64, compute(args)), current.state.options.int64);
+      showInteger(asIntN(64, compute(args)), current.state.options);
   const int32 = integerFrom((args) => asIntN(32, integerAt(args)));
   const uint32 = integerFrom((args) => asUintN(32, integerAt(args)));
   return LuaTable.fromRecord({

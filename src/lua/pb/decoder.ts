@@ -1,11 +1,12 @@
 // The wire to Lua tables, in one pass. Unknown fields are skipped, and a field sent twice keeps its last value.
+
+import { Input, WireType } from '../../grpc/codec/wire.js';
 import type { Octets } from '../../text/octets.js';
 import { type Arguments, LuaTable, type LuaValue } from '../vm/index.js';
-import { blankMessage, enumValue, zeroValue } from './defaults.js';
-import { ENUM, GROUP, NUMBERS } from './scalars.js';
+import { blankMessage, emptyCollection, enumValue, zeroValue } from './defaults.js';
+import { ENUM, GROUP, NUMBERS, WIRE_TYPES } from './scalars.js';
 import type { Options } from './state.js';
-import type { Field, Type } from './types.js';
-import { Input, MAX_DEPTH, WIRE_TYPES, WireType } from './wire.js';
+import { type Field, MAX_DEPTH, type Type } from './types.js';
 
 /** A message that ends with its bytes, where a group ends with a tag. */
 const NO_END_TAG = -1;
@@ -23,6 +24,12 @@ export class Decoder {
   }
 
   message(type: Type, message = blankMessage(type, this.#options), endTag = NO_END_TAG): LuaValue {
+    this.readFields(type, message, endTag);
+    return this.#hooked(type, message);
+  }
+
+  /** Without the message's own hook. */
+  readFields(type: Type, message: LuaTable, endTag = NO_END_TAG): void {
     const input = this.#input;
     if (++this.#depth > MAX_DEPTH) throw new Error(`message is nested more than ${MAX_DEPTH} levels deep`);
     while (!input.atEnd || endTag !== NO_END_TAG) {
@@ -31,14 +38,13 @@ export class Decoder {
       if (tag === endTag) break;
       const field = type.byNumber.get(tag >>> 3);
       if (!field) input.skipValue(tag);
-      else if (field.repeated) this.#repeated(field, tag & 7, collection(message, field));
+      else if (field.repeated) this.#repeated(field, tag & 7, collection(message, field, this.#options));
       else {
         if (field.oneof) message.set(field.oneof.name, field.name);
         message.set(field.name, this.#tagged(field, tag & 7));
       }
     }
     this.#depth--;
-    return this.#hooked(type, message);
   }
 
   #repeated(field: Field, wireType: number, items: LuaTable): void {
@@ -61,7 +67,8 @@ export class Decoder {
       const field = entry.byNumber.get(tag >>> 3);
       if (field?.number === 1) key = this.#tagged(field, tag & 7);
       else if (field?.number === 2) value = this.#tagged(field, tag & 7);
-      else input.skipValue(tag);
+      // As in lua-protobuf, a tag that numbers no field has no value either.
+      else if (tag >>> 3 !== 0) input.skipValue(tag);
     }
     input.reader.len = outerEnd;
     key ??= this.#absent(entry.byNumber.get(1));
@@ -85,9 +92,9 @@ export class Decoder {
 
   #value(field: Field): LuaValue {
     const { type, target } = field;
-    if (type.scalar) return type.scalar.read(this.#input, this.#options.int64);
+    if (type.scalar) return type.scalar.read(this.#input, this.#options);
     if (type === ENUM) {
-      const number = NUMBERS.int32.read(this.#input, 'number') as number;
+      const number = NUMBERS.int32.read(this.#input, this.#options) as number;
       return this.#hooked(target, enumValue(target, number, this.#options));
     }
     const outerEnd = type === GROUP ? this.#input.reader.len : this.#enter();
@@ -110,10 +117,10 @@ export class Decoder {
   }
 }
 
-function collection(message: LuaTable, field: Field): LuaTable {
+function collection(message: LuaTable, field: Field, options: Options): LuaTable {
   const existing = message.get(field.name);
   if (existing instanceof LuaTable) return existing;
-  const items = new LuaTable();
+  const items = emptyCollection(field, options);
   message.set(field.name, items);
   return items;
 }

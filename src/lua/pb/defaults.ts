@@ -1,5 +1,6 @@
 // What a decoded message holds for the fields that were not on the wire.
 import { LuaTable, type LuaValue } from '../vm/index.js';
+import { showVarint } from './integers.js';
 import { ENUM } from './scalars.js';
 import type { Options } from './state.js';
 import type { Field, Type } from './types.js';
@@ -11,7 +12,7 @@ export function blankMessage(type: Type, options: Options): LuaTable {
   const message = new LuaTable();
   if (mode === 'metatable') message.metatable = defaultsTable(type, options);
   if (mode === 'metatable' ? type.fillsDefaults : options.defaultArrays) {
-    for (const field of type.fields) if (field.repeated) message.set(field.name, new LuaTable());
+    for (const field of type.fields) if (field.repeated) message.set(field.name, emptyCollection(field, options));
   }
   return message;
 }
@@ -28,6 +29,12 @@ export function defaultsTable(type: Type, options: Options): LuaTable {
   return table;
 }
 
+export function emptyCollection(field: Field, { metatables }: Options): LuaTable {
+  const items = new LuaTable();
+  items.metatable = field.isMap ? metatables.map : metatables.list;
+  return items;
+}
+
 /** The zero of a scalar or enum field. A message has none. */
 export function zeroValue(field: Field, options: Options): LuaValue {
   return field.type === ENUM ? enumValue(field.target, 0, options) : field.type.scalar?.zero;
@@ -35,13 +42,14 @@ export function zeroValue(field: Field, options: Options): LuaValue {
 
 /** A number without a name stays a number. */
 export function enumValue(type: Type, number: number, options: Options): LuaValue {
-  return options.enumAsValue ? number : (type.byNumber.get(number)?.name ?? number);
+  const name = type.byNumber.get(number)?.name;
+  return name === undefined ? showVarint(number, options) : options.enumAsValue ? number : name;
 }
 
 function defaultValue(field: Field, options: Options): LuaValue {
   const { defaultText } = field;
   if (defaultText === undefined) return field.tracksPresence ? undefined : zeroValue(field, options);
-  if (field.type !== ENUM) return field.type.scalar?.parse(defaultText, options.int64);
+  if (field.type !== ENUM) return field.type.scalar?.parse(defaultText, options);
   const named = field.target.byName.get(defaultText);
   return options.enumAsValue ? named?.number : named?.name;
 }
@@ -52,7 +60,7 @@ function filledMessage(type: Type, options: Options, outer: readonly Type[] | un
   for (const field of type.fields) {
     if (field.oneof) continue;
     let value: LuaValue;
-    if (field.repeated) value = type.fillsDefaults ? new LuaTable() : undefined;
+    if (field.repeated) value = type.fillsDefaults ? emptyCollection(field, options) : undefined;
     else if (field.type.scalar || field.type === ENUM) value = defaultValue(field, options);
     else if (options.defaultMessages) {
       const path = [...(outer ?? []), type];

@@ -1,11 +1,13 @@
 // Lua tables to the wire, in one pass. Keys that name no field are ignored.
+
+import { createWriter, WireType, writtenOctets } from '../../grpc/codec/wire.js';
 import { escapeOctets, type Octets } from '../../text/octets.js';
 import { type Arguments, isFunction, type LuaError, LuaTable, type LuaValue, typeName } from '../vm/index.js';
 import { octetsOf } from './bytes.js';
+import { type Integer, low32, toInteger } from './integers.js';
 import { ENUM, GROUP } from './scalars.js';
 import type { Options } from './state.js';
-import type { Field, Type } from './types.js';
-import { createWriter, MAX_DEPTH, WireType, writtenOctets } from './wire.js';
+import { type Field, MAX_DEPTH, type Type } from './types.js';
 
 /** The argument that errors are blamed on. */
 const MESSAGE_POSITION = 2;
@@ -24,6 +26,11 @@ export class Encoder {
   encode(type: Type, value: LuaValue): Octets {
     const message = this.#hooked(type, value);
     if (!(message instanceof LuaTable)) throw this.#error(`table expected, got ${typeName(message)}`);
+    return this.encodeFields(type, message);
+  }
+
+  /** Without the message's own hook. */
+  encodeFields(type: Type, message: LuaTable): Octets {
     this.#message(type, message);
     return writtenOctets(this.#writer);
   }
@@ -33,24 +40,24 @@ export class Encoder {
       throw this.#error(`message is nested more than ${MAX_DEPTH} levels deep, or contains itself`);
     }
     if (this.#options.encodeInOrder) {
-      for (const field of type.fields) this.#field(field, this.#inherited(message, field.name));
+      for (const field of type.fields) this.#field(type, field, this.#inherited(message, field.name));
     } else {
       message.forEach((value, key) => {
-        this.#field(type.byName.get(key), value);
+        this.#field(type, type.byName.get(key), value);
       });
     }
     this.#depth--;
   }
 
-  #field(field: Field | undefined, value: LuaValue): void {
+  #field(type: Type, field: Field | undefined, value: LuaValue): void {
     if (!field || value === undefined || field.target.cleared) return;
     if (!field.repeated) this.#tagged(field, value, !field.tracksPresence);
     else if (field.isMap) this.#map(field, this.#table(field, value));
-    else this.#list(field, this.#table(field, value));
+    else this.#list(field, this.#table(field, value), !type.fillsDefaults || this.#options.encodeDefaults);
   }
 
-  #list(field: Field, items: LuaTable): void {
-    const packed = field.packed && items.get(1) !== undefined;
+  #list(field: Field, items: LuaTable, sendsEmpty: boolean): void {
+    const packed = field.packed && (sendsEmpty || items.get(1) !== undefined);
     if (packed) this.#writer.uint32(field.tag(WireType.Bytes)).fork();
     for (let position = 1; items.get(position) !== undefined; position++) {
       if (packed) this.#value(field, this.#converted(field, items.get(position)));
@@ -111,6 +118,7 @@ export class Encoder {
       throw this.#error(`number/string expected at field '${field.name}', got ${typeName(value)}`);
     const named = field.target.byName.get(name);
     if (named) return named.number;
+    if (/^#?-?\d+$/.test(name)) return low32(toInteger(name) as Integer);
     throw this.#error(`can not encode unknown enum '${escapeOctets(name)}' at field '${field.name}'`);
   }
 

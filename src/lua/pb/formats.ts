@@ -1,10 +1,11 @@
 // The format strings of `pack` and `unpack`: a letter for each value, and a few signs that move about.
+
+import { createWriter, type Input, malformed, writtenOctets } from '../../grpc/codec/wire.js';
 import type { Octets } from '../../text/octets.js';
 import { type Arguments, type LuaValue, typeName } from '../vm/index.js';
 import { fromStart, octetsAt } from './bytes.js';
 import type { Int64Mode } from './integers.js';
 import { BYTES, FIELD_TYPES, NUMBERS, type Scalar } from './scalars.js';
-import { createWriter, type Input, malformed, writtenOctets } from './wire.js';
 
 /** By letter. A wire type's letter wins over a field type's; it writes any 64 bits, and reads them as signed. */
 const CODECS = new Map<string, { readonly name: string; readonly scalar?: Scalar }>([

@@ -1,5 +1,10 @@
 // The `pb` module and its submodules, with the API of starwing/lua-protobuf.
 import { readFileSync } from 'node:fs';
+import { Input } from '../../grpc/codec/wire.js';
+import { definitionsOf } from '../../grpc/schema/definitions.js';
+import { type Descriptors, decodeFile, splitSet } from '../../grpc/schema/descriptors.js';
+import { loadDescriptors } from '../../grpc/schema/load.js';
+import { ProtoError } from '../../grpc/schema/proto-file.js';
 import { type Octets, toOctets, toText } from '../../text/octets.js';
 import { attempt, pathBytes } from '../stdlib/library.js';
 import { type Arguments, type HostResult, LuaTable, type LuaValue, type LuaVm, NO_VALUES } from '../vm/index.js';
@@ -7,20 +12,20 @@ import { bufferOf, openBuffer, packValues } from './buffer.js';
 import { BYTE_FUNCTIONS, octetsAt } from './bytes.js';
 import { openConv } from './conv.js';
 import { Decoder } from './decoder.js';
-import { readDescriptorSet } from './descriptor-set.js';
+import { blankMessage } from './defaults.js';
 import { Encoder } from './encoder.js';
 import { isFormat } from './formats.js';
 import { IO } from './io.js';
-import { readProtoFile } from './proto-file.js';
 import { REFLECTION, type StateFunction } from './reflection.js';
 import { openSlice, unpackValues } from './slice.js';
 import { type Current, OPTION_CHANGES, State } from './state.js';
 import type { Type } from './types.js';
-import { Input } from './wire.js';
+
+const KEEP_DIGITS = 'Call pb.option("int64_as_string") to keep its digits.';
 
 const FUNCTIONS: Readonly<Record<string, StateFunction>> = {
   ...REFLECTION,
-  load: (args, state) => loadDescriptors(octetsAt(args, 1), state),
+  load: (args, state) => loadSet(octetsAt(args, 1), state),
   loadfile,
   encode,
   decode(args, state) {
@@ -35,8 +40,13 @@ const FUNCTIONS: Readonly<Record<string, StateFunction>> = {
 };
 
 /** Offers `pb` as a global and to `require`, with its submodules. protobufjs is loaded when a script first needs it. */
-export function installPb(vm: LuaVm): void {
-  const current: Current = { state: new State() };
+export function installPb(vm: LuaVm, warn?: (message: string) => void): void {
+  let warned = false;
+  const onRounded = (integer: bigint): void => {
+    if (!warned) warn?.(`pb: ${integer} was rounded, since a Lua number cannot hold it. ${KEEP_DIGITS}`);
+    warned = true;
+  };
+  const current: Current = { state: new State(onRounded) };
   const submodules = {
     io: LuaTable.fromRecord(IO),
     conv: openConv(current),
@@ -57,7 +67,9 @@ function openPb(current: Current, submodules: Readonly<Record<string, LuaTable>>
 
   function swapState(args: Arguments): LuaValue {
     const previous = current.state;
-    if (args.count > 0) current.state = args.get(1) === undefined ? new State() : args.userdata(1, State, 'pb.State');
+    if (args.count > 0)
+      current.state =
+        args.get(1) === undefined ? new State(previous.options.onRounded) : args.userdata(1, State, 'pb.State');
     return previous.handle(stateClass);
   }
 
@@ -73,10 +85,10 @@ function openPb(current: Current, submodules: Readonly<Record<string, LuaTable>>
 }
 
 /** Returns whether it worked, and the position where reading stopped. */
-function loadDescriptors(octets: Octets, state: State): LuaValue[] {
+function loadSet(octets: Octets, state: State): LuaValue[] {
   const input = new Input(octets);
   try {
-    state.types.define(readDescriptorSet(input));
+    define(splitSet(input), state);
     return [true, octets.length + 1];
   } catch {
     return [false, input.reader.pos + 1];
@@ -87,25 +99,35 @@ function loadfile(args: Arguments, state: State): HostResult {
   const path = args.string(1);
   return attempt(() => {
     const octets = readFileSync(pathBytes(path), 'latin1');
-    return path.endsWith('.proto') ? loadSource(toText(path), octets, state) : loadDescriptors(octets, state);
+    return path.endsWith('.proto') ? loadSource(toText(path), octets, state) : loadSet(octets, state);
   }, path);
 }
 
 function loadSource(path: string, source: Octets, state: State): LuaValue[] {
   try {
-    state.types.define(readProtoFile(path, source));
+    define(loadDescriptors([path]), state);
     return [true, source.length + 1];
   } catch (error) {
-    return [false, toOctets((error as Error).message)];
+    if (!(error instanceof ProtoError)) throw error;
+    const line = error.line === undefined ? '' : ` (line ${error.line})`;
+    return [false, toOctets(`${error.path}: ${error.problem}${line}`)];
   }
 }
 
+function define(descriptors: Descriptors, state: State): void {
+  state.types.define(descriptors.map(decodeFile).flatMap(definitionsOf));
+}
+
 function encode(args: Arguments, state: State): LuaValue {
-  const octets = new Encoder(args, state.options).encode(state.requireType(args), args.table(2));
-  const buffer = bufferOf(args.get(3));
+  return appended(args.get(3), new Encoder(args, state.options).encode(state.requireType(args), args.table(2)));
+}
+
+/** The buffer, with the bytes added; or the bytes, if it is no buffer. */
+function appended(destination: LuaValue, octets: Octets): LuaValue {
+  const buffer = bufferOf(destination);
   if (!buffer) return octets;
   buffer.octets += octets;
-  return args.get(3);
+  return destination;
 }
 
 /**
@@ -119,19 +141,20 @@ function messageType(args: Arguments, state: State, formatPosition: number): Typ
     : state.types.find(name);
 }
 
-/** Encodes the arguments as the fields of a message, in order of number. */
-function packMessage(args: Arguments, state: State): Octets | undefined {
+/** Encodes the arguments as the fields of a message, in order of number. A buffer may come before them. */
+function packMessage(args: Arguments, state: State): LuaValue {
   const type = messageType(args, state, 1);
   if (!type) return undefined;
   const message = new LuaTable();
-  for (const [index, field] of type.fields.entries()) message.set(field.name, args.get(index + 2));
-  return new Encoder(args, state.options).encode(type, message);
+  const first = bufferOf(args.get(2)) ? 3 : 2;
+  for (const [index, field] of type.fields.entries()) message.set(field.name, args.get(first + index));
+  return appended(args.get(2), new Encoder(args, state.options).encodeFields(type, message));
 }
 
 function unpackMessage(args: Arguments, state: State): LuaValue[] | undefined {
   const type = messageType(args, state, 2);
   if (!type) return undefined;
-  const message = new LuaTable();
-  new Decoder(args, state.options, octetsAt(args, 2)).message(type, message);
+  const message = blankMessage(type, state.options);
+  new Decoder(args, state.options, octetsAt(args, 2)).readFields(type, message);
   return type.fields.map((field) => message.get(field.name));
 }

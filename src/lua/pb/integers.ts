@@ -1,9 +1,14 @@
 // A Lua number is a double, so a 64-bit integer may also travel as a string: "#-123" or "#0x7B".
 import type { Long } from 'protobufjs/minimal.js';
+import { longOf } from '../../grpc/codec/wire.js';
 import { escapeOctets } from '../../text/octets.js';
 import { asNumber, formatNumber, type LuaValue } from '../vm/index.js';
 
-export type Int64Mode = 'number' | 'string' | 'hexstring';
+/** How integers beyond 32 bits reach a script. */
+export interface Int64Mode {
+  readonly int64: 'number' | 'string' | 'hexstring';
+  readonly onRounded: (integer: bigint) => void;
+}
 
 /** A bigint only where a double would not be exact. */
 export type Integer = number | bigint;
@@ -40,22 +45,19 @@ export function low32(integer: Integer): number {
 
 /** The form that protobufjs writes. */
 export function toLong(integer: Integer, unsigned: boolean): number | Long {
-  if (typeof integer === 'number') return integer;
   // A type's largest value rounds up as a double, and must not wrap on its way back.
-  const bits = integer === (unsigned ? 2n ** 64n : 2n ** 63n) ? integer - 1n : integer;
-  return { low: low32(bits), high: low32(bits >> 32n), unsigned };
-}
-
-export function fromLong({ low, high, unsigned }: Long, mode: Int64Mode): LuaValue {
-  const upper = unsigned ? high >>> 0 : high;
-  const number = upper * 2 ** 32 + (low >>> 0);
-  if (mode === 'number' || Number.isSafeInteger(number)) return showInteger(number, mode);
-  return showInteger((BigInt(upper) << 32n) + BigInt(low >>> 0), mode);
+  return longOf(integer === (unsigned ? 2n ** 64n : 2n ** 63n) ? integer - 1n : integer, unsigned);
 }
 
 /** What fits in 32 bits is a number in every mode. */
-export function showInteger(integer: Integer, mode: Int64Mode): LuaValue {
-  if (mode === 'number' || (integer >= -(2 ** 31) && integer < 2 ** 32)) return Number(integer);
-  if (mode === 'string') return `#${integer}`;
+export function showInteger(integer: Integer, { int64, onRounded }: Int64Mode): LuaValue {
+  if (int64 === 'number' && typeof integer === 'bigint' && BigInt(Number(integer)) !== integer) onRounded(integer);
+  if (int64 === 'number' || (integer >= -(2 ** 31) && integer < 2 ** 32)) return Number(integer);
+  if (int64 === 'string') return `#${integer}`;
   return `#${integer.toString(16).toUpperCase().replace(/^-?/, '$&0x')}`;
+}
+
+/** A negative `int32` is 64 bits on the wire, which only a string can show. */
+export function showVarint(int32: number, mode: Int64Mode): LuaValue {
+  return int32 >= 0 || mode.int64 === 'number' ? int32 : showInteger(BigInt.asUintN(64, BigInt(int32)), mode);
 }

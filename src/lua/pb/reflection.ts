@@ -1,19 +1,20 @@
 // The functions of `pb` that describe, hook and remove the loaded types.
+
+import { WireType } from '../../grpc/codec/wire.js';
 import {
   type Arguments,
   asNumber,
   type HostFunction,
   type HostResult,
-  isTruthy,
+  LuaTable,
   type LuaValue,
   NO_VALUES,
 } from '../vm/index.js';
 import { octetsAt } from './bytes.js';
 import { defaultsTable } from './defaults.js';
-import { FIELD_TYPES, fieldTypeNamed, MESSAGE } from './scalars.js';
+import { FIELD_TYPES, fieldTypeNamed, MESSAGE, WIRE_TYPES } from './scalars.js';
 import type { State } from './state.js';
 import { type Field, Registry, type Type } from './types.js';
-import { WIRE_TYPES, WireType } from './wire.js';
 
 export type StateFunction = (args: Arguments, state: State) => HostResult;
 
@@ -33,12 +34,7 @@ export const REFLECTION: Readonly<Record<string, StateFunction>> = {
     if (!value) return NO_VALUES;
     return typeof args.get(2) === 'number' ? value.name : value.number;
   },
-  defaults(args, state) {
-    const type = state.requireType(args);
-    const table = defaultsTable(type, state.options);
-    if (isTruthy(args.get(2))) type.defaultsTable = undefined;
-    return table;
-  },
+  defaults,
   hook: (args, state) => swapHook(args, state.requireType(args), 'decodeHook'),
   encode_hook: (args, state) => swapHook(args, state.requireType(args), 'encodeHook'),
   clear(args, state) {
@@ -51,9 +47,38 @@ export const REFLECTION: Readonly<Record<string, StateFunction>> = {
   typefmt,
 };
 
-function iterate<Item>(items: readonly Item[], describe: (item: Item) => LuaValue[]): HostFunction {
+function iterate<Item extends Type | Field>(
+  items: readonly Item[],
+  describe: (item: Item) => LuaValue[],
+): HostFunction {
   let next = 0;
-  return () => (next < items.length ? describe(items[next++]) : NO_VALUES);
+  return (args) => {
+    // `for` passes back the last name that it got. A caller that passes another goes on from there.
+    const last = args.get(2);
+    if (last !== undefined && last !== items[next - 1]?.name) {
+      next = items.findIndex(({ name }) => name === last) + 1 || items.length;
+    }
+    return next < items.length ? describe(items[next++]) : NO_VALUES;
+  };
+}
+
+/** Returns the table of a type, of lists (`*array`) or of maps (`*map`). A second argument replaces it, or forgets it. */
+function defaults(args: Arguments, state: State): LuaValue {
+  const given = args.get(2);
+  const replaces = args.count >= 2 && given !== false;
+  const replacement = given instanceof LuaTable ? given : undefined;
+  const name = octetsAt(args, 1).toLowerCase();
+  if (name.startsWith('*a') || name.startsWith('*m')) {
+    const { metatables } = state.options;
+    const kind = name[1] === 'a' ? 'list' : 'map';
+    const table = metatables[kind] ?? (replaces ? undefined : new LuaTable());
+    metatables[kind] = replaces ? replacement : table;
+    return table;
+  }
+  const type = state.requireType(args);
+  const table = defaultsTable(type, state.options);
+  if (replaces) type.defaultsTable = replacement;
+  return table;
 }
 
 function describeType({ name, kind }: Type): LuaValue[] {

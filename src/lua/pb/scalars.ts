@@ -1,10 +1,18 @@
 // Protobuf's field types in one table, with how each scalar crosses between Lua and the wire.
 import type { Long, Reader } from 'protobufjs/minimal.js';
+import {
+  type FieldTypeName,
+  type Input,
+  integerOf,
+  malformed,
+  WIRE_TYPE_OF,
+  type Writer,
+  writeOctets,
+} from '../../grpc/codec/wire.js';
 import type { Octets } from '../../text/octets.js';
 import { asNumber, isTruthy, type LuaValue } from '../vm/index.js';
 import { octetsOf } from './bytes.js';
-import { fromLong, type Int64Mode, type Integer, low32, showInteger, toInteger, toLong } from './integers.js';
-import { type Input, malformed, WireType, type Writer, writeOctets } from './wire.js';
+import { type Int64Mode, type Integer, low32, showInteger, toInteger, toLong } from './integers.js';
 
 export interface Scalar<Value = unknown> {
   /** The Lua type to ask for in an error. */
@@ -53,7 +61,7 @@ function narrow(what: string, read: Read<number>, write: Write<number>): Scalar<
 
 function wide(what: string, read: Read<Long>, write: Write<number | Long>, unsigned = false): Scalar<Integer> {
   return integer(
-    (input, mode) => fromLong(readChecked(input, what, read), mode),
+    (input, mode) => showInteger(integerOf(readChecked(input, what, read)), mode),
     (writer, value) => write(writer, toLong(value, unsigned)),
   );
 }
@@ -99,31 +107,45 @@ export const NUMBERS = {
   sfixed64: wide('fixed64', (r) => r.sfixed64(), (w, v) => w.sfixed64(v)),
 };
 
-export const GROUP: FieldType = { name: 'group', format: 'g', wireType: WireType.GroupStart };
-export const MESSAGE: FieldType = { name: 'message', format: 'S', wireType: WireType.Bytes };
-export const ENUM: FieldType = { name: 'enum', format: 'v', wireType: WireType.Varint };
+/** Each wire type's name and its letter in a format, by number. */
+export const WIRE_TYPES = [
+  { name: 'varint', format: 'v' },
+  { name: '64bit', format: 'q' },
+  { name: 'bytes', format: 's' },
+  { name: 'gstart', format: '!' },
+  { name: 'gend', format: '!' },
+  { name: '32bit', format: 'd' },
+];
+
+/** Each field type's letter, and how it converts. */
+const CONVERSIONS: Readonly<Record<FieldTypeName, readonly [format: string, scalar?: Scalar]>> = {
+  double: ['F', NUMBERS.double],
+  float: ['f', NUMBERS.float],
+  int64: ['I', NUMBERS.int64],
+  uint64: ['U', NUMBERS.uint64],
+  int32: ['i', NUMBERS.int32],
+  fixed64: ['X', NUMBERS.fixed64],
+  fixed32: ['x', NUMBERS.fixed32],
+  bool: ['b', BOOL],
+  string: ['t', BYTES],
+  group: ['g'],
+  message: ['S'],
+  bytes: ['s', BYTES],
+  uint32: ['u', NUMBERS.uint32],
+  enum: ['v'],
+  sfixed32: ['y', NUMBERS.sfixed32],
+  sfixed64: ['Y', NUMBERS.sfixed64],
+  sint32: ['j', NUMBERS.sint32],
+  sint64: ['J', NUMBERS.sint64],
+};
 
 /** In the order of FieldDescriptorProto.Type, which counts from 1. */
-export const FIELD_TYPES: readonly FieldType[] = [
-  { name: 'double', format: 'F', wireType: WireType.Fixed64, scalar: NUMBERS.double },
-  { name: 'float', format: 'f', wireType: WireType.Fixed32, scalar: NUMBERS.float },
-  { name: 'int64', format: 'I', wireType: WireType.Varint, scalar: NUMBERS.int64 },
-  { name: 'uint64', format: 'U', wireType: WireType.Varint, scalar: NUMBERS.uint64 },
-  { name: 'int32', format: 'i', wireType: WireType.Varint, scalar: NUMBERS.int32 },
-  { name: 'fixed64', format: 'X', wireType: WireType.Fixed64, scalar: NUMBERS.fixed64 },
-  { name: 'fixed32', format: 'x', wireType: WireType.Fixed32, scalar: NUMBERS.fixed32 },
-  { name: 'bool', format: 'b', wireType: WireType.Varint, scalar: BOOL },
-  { name: 'string', format: 't', wireType: WireType.Bytes, scalar: BYTES },
-  GROUP,
-  MESSAGE,
-  { name: 'bytes', format: 's', wireType: WireType.Bytes, scalar: BYTES },
-  { name: 'uint32', format: 'u', wireType: WireType.Varint, scalar: NUMBERS.uint32 },
-  ENUM,
-  { name: 'sfixed32', format: 'y', wireType: WireType.Fixed32, scalar: NUMBERS.sfixed32 },
-  { name: 'sfixed64', format: 'Y', wireType: WireType.Fixed64, scalar: NUMBERS.sfixed64 },
-  { name: 'sint32', format: 'j', wireType: WireType.Varint, scalar: NUMBERS.sint32 },
-  { name: 'sint64', format: 'J', wireType: WireType.Varint, scalar: NUMBERS.sint64 },
-];
+export const FIELD_TYPES: readonly FieldType[] = Object.entries(WIRE_TYPE_OF).map(([name, wireType]) => {
+  const [format, scalar] = CONVERSIONS[name as FieldTypeName];
+  return { name, format, wireType, scalar };
+});
+
+export const [GROUP, MESSAGE, ENUM] = ['group', 'message', 'enum'].map(fieldTypeNamed) as FieldType[];
 
 export function fieldTypeNamed(name: string): FieldType | undefined {
   return FIELD_TYPES.find((type) => type.name === name);

@@ -1,4 +1,6 @@
 // `pb.slice`: a reading position in some bytes, with a stack of views for the values nested in them.
+
+import { Input } from '../../grpc/codec/wire.js';
 import type { Octets } from '../../text/octets.js';
 import {
   type Arguments,
@@ -12,7 +14,6 @@ import {
 import { ByteHolder, byteClass, fromStart, octetsAt, rangeAt } from './bytes.js';
 import { unpack } from './formats.js';
 import type { Current } from './state.js';
-import { Input } from './wire.js';
 
 /** Offsets into the whole input. Positions within the view count from `origin`. */
 interface View {
@@ -64,7 +65,7 @@ class Slice extends ByteHolder {
 export function unpackValues(args: Arguments, { state }: Current): LuaValue[] {
   const source = args.get(1);
   const slice = source instanceof LuaUserdata && source.data instanceof Slice ? source.data : undefined;
-  return unpack(args, slice?.input ?? new Input(octetsAt(args, 1)), slice?.origin ?? 0, state.options.int64);
+  return unpack(args, slice?.input ?? new Input(octetsAt(args, 1)), slice?.origin ?? 0, state.options);
 }
 
 export function openSlice(current: Current): LuaTable {

@@ -3,9 +3,10 @@ import { octetsAt } from './bytes.js';
 import type { Int64Mode } from './integers.js';
 import { Registry, type Type } from './types.js';
 
-export class Options {
+export class Options implements Int64Mode {
+  readonly onRounded: Int64Mode['onRounded'];
   enumAsValue = false;
-  int64: Int64Mode = 'number';
+  int64: Int64Mode['int64'] = 'number';
   /** `auto` copies defaults into proto3 messages, and leaves them out of proto2 ones. */
   defaults: 'auto' | 'none' | 'copy' | 'metatable' = 'auto';
   decodeHooks = false;
@@ -14,6 +15,12 @@ export class Options {
   encodeInOrder = false;
   defaultArrays = false;
   defaultMessages = false;
+  /** For the lists and the maps that are decoded, once a script has asked for them with `pb.defaults`. */
+  readonly metatables: { list?: LuaTable; map?: LuaTable } = {};
+
+  constructor(onRounded: Int64Mode['onRounded']) {
+    this.onRounded = onRounded;
+  }
 }
 
 /** What each name given to `pb.option` changes. */
@@ -44,8 +51,12 @@ export const OPTION_CHANGES: Readonly<Record<string, Partial<Options>>> = {
 /** Types and options: what `pb.state` swaps. */
 export class State {
   types = new Registry();
-  readonly options = new Options();
+  readonly options: Options;
   #handle: LuaUserdata | undefined = undefined;
+
+  constructor(onRounded: Int64Mode['onRounded']) {
+    this.options = new Options(onRounded);
+  }
 
   /** Always the same value, so that scripts can compare states. */
   handle(metatable: LuaTable): LuaUserdata {

@@ -1,36 +1,16 @@
 // The loaded message and enum types. A field holds its type by identity, and a later load fills that same object, so
 // descriptors may arrive in any order and a type may be redefined.
+
+import { isPackable } from '../../grpc/codec/wire.js';
+import type { FieldDefinition, TypeDefinition } from '../../grpc/schema/definitions.js';
 import type { Octets } from '../../text/octets.js';
 import type { LuaFunction, LuaTable } from '../vm/index.js';
-import { type FieldType, GROUP } from './scalars.js';
-import { WireType } from './wire.js';
+import { type FieldType, fieldTypeNamed } from './scalars.js';
 
-/** A field of a message, or a value of an enum. */
-export interface FieldDefinition {
-  readonly name: Octets;
-  readonly number: number;
-  readonly type: FieldType;
-  /** The full name of its message or enum, with a leading dot. */
-  readonly typeName?: Octets;
-  readonly repeated?: boolean;
-  /** Counts only where the type can be packed. */
-  readonly packed?: boolean;
-  /** Zero is a value like any other: it is sent when set, and not assumed when absent. */
-  readonly tracksPresence?: boolean;
-  readonly defaultText?: Octets;
-  readonly oneof?: { readonly name: Octets; readonly index: number };
-}
+/** Messages nested deeper are refused, which keeps a cycle or a hostile payload within the stack. */
+export const MAX_DEPTH = 512;
 
-export interface TypeDefinition {
-  readonly name: Octets;
-  /** An extension only adds its fields to the type of this name. */
-  readonly kind: TypeKind | 'extension';
-  /** From proto3 on, decoding fills in defaults unless told not to. */
-  readonly fillsDefaults?: boolean;
-  readonly fields: readonly FieldDefinition[];
-}
-
-type TypeKind = 'message' | 'map' | 'enum';
+type TypeKind = Exclude<TypeDefinition['kind'], 'extension'>;
 
 export class Field {
   readonly name: Octets;
@@ -47,7 +27,7 @@ export class Field {
   constructor(definition: FieldDefinition, target: Type) {
     this.name = definition.name;
     this.number = definition.number;
-    this.type = definition.type;
+    this.type = fieldTypeNamed(definition.type) as FieldType;
     this.target = target;
     this.repeated = definition.repeated ?? false;
     this.packed = this.repeated && this.packable && (definition.packed ?? false);
@@ -57,7 +37,7 @@ export class Field {
   }
 
   get packable(): boolean {
-    return this.type.wireType !== WireType.Bytes && this.type !== GROUP;
+    return isPackable(this.type.wireType);
   }
 
   get isMap(): boolean {
@@ -73,6 +53,7 @@ export class Field {
 export class Type {
   readonly name: Octets;
   kind: TypeKind = 'message';
+  /** From proto3 on, decoding fills in defaults unless told not to. */
   fillsDefaults = false;
   /** `pb.clear` has removed it, though other types' fields may still refer to it. */
   cleared = false;
@@ -131,11 +112,11 @@ export class Registry {
   }
 
   define(definitions: readonly TypeDefinition[]): void {
-    for (const { name, kind, fillsDefaults = false, fields } of definitions) {
+    for (const { name, kind, modern = false, fields } of definitions) {
       const type = this.#declare(name);
       if (kind !== 'extension') {
         type.kind = kind;
-        type.fillsDefaults = fillsDefaults;
+        type.fillsDefaults = modern;
       }
       for (const field of fields) type.add(new Field(field, field.typeName ? this.#declare(field.typeName) : type));
     }

@@ -1,24 +1,43 @@
-// protobufjs's reader and writer, applied to Lua strings. The library is loaded when the first of them is made.
+// protobufjs's reader and writer, applied to octets. The library is loaded when the first of them is made.
 import { createRequire } from 'node:module';
-import type { Reader, Writer } from 'protobufjs/minimal.js';
+import type { Long, Reader, Writer } from 'protobufjs/minimal.js';
 import type { Octets } from '../../text/octets.js';
 
 export type { Writer };
 
 export const WireType = { Varint: 0, Fixed64: 1, Bytes: 2, GroupStart: 3, GroupEnd: 4, Fixed32: 5 } as const;
 
-/** Each wire type's name and its letter in a format, by number. */
-export const WIRE_TYPES = [
-  { name: 'varint', format: 'v' },
-  { name: '64bit', format: 'q' },
-  { name: 'bytes', format: 's' },
-  { name: 'gstart', format: '!' },
-  { name: 'gend', format: '!' },
-  { name: '32bit', format: 'd' },
-];
+/** The wire type of each field type, in the order of FieldDescriptorProto.Type, which counts from 1. */
+export const WIRE_TYPE_OF = {
+  double: WireType.Fixed64,
+  float: WireType.Fixed32,
+  int64: WireType.Varint,
+  uint64: WireType.Varint,
+  int32: WireType.Varint,
+  fixed64: WireType.Fixed64,
+  fixed32: WireType.Fixed32,
+  bool: WireType.Varint,
+  string: WireType.Bytes,
+  group: WireType.GroupStart,
+  message: WireType.Bytes,
+  bytes: WireType.Bytes,
+  uint32: WireType.Varint,
+  enum: WireType.Varint,
+  sfixed32: WireType.Fixed32,
+  sfixed64: WireType.Fixed64,
+  sint32: WireType.Varint,
+  sint64: WireType.Varint,
+} as const;
 
-/** Messages nested deeper are refused, which keeps a cycle or a hostile payload within the stack. */
-export const MAX_DEPTH = 512;
+export type FieldTypeName = keyof typeof WIRE_TYPE_OF;
+
+export function isFieldType(name: string): name is FieldTypeName {
+  return Object.hasOwn(WIRE_TYPE_OF, name);
+}
+
+export function isPackable(wireType: number): boolean {
+  return wireType !== WireType.Bytes && wireType !== WireType.GroupStart;
+}
 
 let library: typeof import('protobufjs/minimal.js') | undefined;
 
@@ -39,6 +58,19 @@ export function writeOctets(writer: Writer, octets: Octets): void {
   // ASCII is its own UTF-8, and needs no Buffer on the way.
   if (/[\x80-\xff]/.test(octets)) writer.bytes(Buffer.from(octets, 'latin1'));
   else writer.string(octets);
+}
+
+/** A 64-bit integer as protobufjs reads it, as a number if that is exact. */
+export function integerOf({ low, high, unsigned }: Long): number | bigint {
+  const upper = unsigned ? high >>> 0 : high;
+  const number = upper * 2 ** 32 + (low >>> 0);
+  return Number.isSafeInteger(number) ? number : (BigInt(upper) << 32n) + BigInt(low >>> 0);
+}
+
+/** The form that protobufjs writes. */
+export function longOf(integer: number | bigint, unsigned: boolean): number | Long {
+  if (typeof integer === 'number') return integer;
+  return { low: Number(BigInt.asIntN(32, integer)), high: Number(BigInt.asIntN(32, integer >> 32n)), unsigned };
 }
 
 /** Bytes being read. The reader's `len` is the end of the innermost message. */

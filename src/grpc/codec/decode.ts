@@ -1,0 +1,186 @@
+// From the wire to canonical JSON, with no objects in between. A field that has no presence is written even when it is
+// absent, with its default, so that a rule or a template can see it. Unknown fields are skipped.
+import { parseTree, quoteJson } from '../../text/json/tree.js';
+import { type Octets, toText } from '../../text/octets.js';
+import type { Field, MessageType } from '../schema/schema.js';
+import { MAX_DEPTH, MessageError, within } from './message-error.js';
+import { scalarOf } from './scalars.js';
+import { ANY, hasOwnJson, NULL_VALUE, typeAt, wellKnown } from './well-known.js';
+import { Input, isPackable, WIRE_TYPE_OF, WireType } from './wire.js';
+
+/** Names and defaults can make two bytes on the wire into any amount of JSON. */
+const MAX_GROWTH = 16;
+const FREE_BYTES = 4 * 1024 * 1024;
+
+/** Start and end, for each part of a message. One that is sent twice is the merger of its parts. */
+type Ranges = number[];
+/** What has been read of a field: a scalar's JSON, a message's ranges, a list's items, or a map's members. */
+type Slot = Octets | Ranges | Octets[] | Map<Octets, Octets> | undefined;
+
+/** Throws a MessageError. */
+export function decodeMessage(type: MessageType, bytes: Octets): Octets {
+  return new Decoder(bytes, { left: FREE_BYTES + bytes.length * MAX_GROWTH }).message(type, [0, bytes.length], 0);
+}
+
+class Decoder {
+  readonly #input: Input;
+  readonly #allowance: { left: number };
+
+  constructor(bytes: Octets, allowance: { left: number }) {
+    this.#input = new Input(bytes);
+    this.#allowance = allowance;
+  }
+
+  message(type: MessageType, ranges: Ranges, depth: number): Octets {
+    const values = this.#values(type, ranges, depth);
+    try {
+      return type.name === ANY
+        ? this.#any(type, values, depth)
+        : (wellKnown(type)?.show(values) ?? this.#object(type, values));
+    } catch (error) {
+      throw within(undefined, error);
+    }
+  }
+
+  #object(type: MessageType, values: readonly (Octets | undefined)[]): Octets {
+    let json = '';
+    for (const field of type.fields) {
+      let value = values[field.index];
+      if (value === undefined) {
+        if (field.required) throw new MessageError(`the required field "${field.name}" is missing`);
+        if (field.tracksPresence || field.jsonName[0] === '[') continue;
+        value = field.repeated ? (field.isMap ? '{}' : '[]') : zeroJson(field);
+      }
+      json += `${json === '' ? '{' : ','}${quoteJson(field.jsonName)}:${value}`;
+      this.#spend(field.jsonName.length + 8);
+    }
+    return json === '' ? '{}' : `${json}}`;
+  }
+
+  /** The JSON of each field that was sent. */
+  #values(type: MessageType, ranges: Ranges, depth: number): (Octets | undefined)[] {
+    if (depth > MAX_DEPTH) throw new MessageError(`messages are nested more than ${MAX_DEPTH} levels deep`);
+    const input = this.#input;
+    const { reader } = input;
+    const { pos, len } = reader;
+    const slots: Slot[] = new Array(type.fields.length);
+    let chosen: Field[] | undefined;
+    let field: Field | undefined;
+    try {
+      for (let part = 0; part < ranges.length; part += 2) {
+        reader.pos = ranges[part];
+        reader.len = ranges[part + 1];
+        while (!input.atEnd) {
+          field = undefined;
+          const tag = input.readTag();
+          if (tag >>> 3 === 0) throw new Error(`there is a field numbered 0 at offset ${reader.pos}`);
+          field = type.byNumber.get(tag >>> 3);
+          if (field === undefined || !this.#read(field, tag & 7, slots, depth)) input.skipValue(tag);
+          else if (field.oneof !== undefined) {
+            chosen ??= [];
+            const earlier = chosen[field.oneof.index] ?? field;
+            if (earlier !== field) slots[earlier.index] = undefined;
+            chosen[field.oneof.index] = field;
+          }
+        }
+      }
+      for (field of type.fields) {
+        const slot = slots[field.index];
+        if (typeof slot === 'object') slots[field.index] = this.#finish(field, slot, depth);
+      }
+    } catch (error) {
+      throw within(field && toText(field.jsonName), error);
+    }
+    reader.pos = pos;
+    reader.len = len;
+    return slots as (Octets | undefined)[];
+  }
+
+  /** False for a value of another wire type, which counts as an unknown field. */
+  #read(field: Field, wireType: number, slots: Slot[], depth: number): boolean {
+    const { index } = field;
+    const expected = WIRE_TYPE_OF[field.type];
+    const isPacked = wireType === WireType.Bytes && field.repeated && isPackable(expected);
+    if (wireType !== expected && !isPacked) return false;
+    if (!field.repeated && !field.isMessage) slots[index] = this.#scalar(field);
+    else if (field.isMap) {
+      const [keyField, valueField] = field.target.fields;
+      const [key = zeroJson(keyField), value] = this.#values(field.target, this.#range(field), depth + 1);
+      const absent = (): Octets =>
+        valueField.isMessage ? this.message(valueField.target, [], depth) : zeroJson(valueField);
+      slots[index] ??= new Map();
+      (slots[index] as Map<Octets, Octets>).set(key[0] === '"' ? key : `"${key}"`, value ?? absent());
+    } else {
+      slots[index] ??= [];
+      const items = slots[index] as (Octets | number)[];
+      if (isPacked) this.#unpack(field, items);
+      else if (!field.repeated) items.push(...this.#range(field));
+      else
+        items.push(field.isMessage ? this.message(field.target, this.#range(field), depth + 1) : this.#scalar(field));
+    }
+    return true;
+  }
+
+  #finish(field: Field, slot: Exclude<Slot, Octets | undefined>, depth: number): Octets {
+    if (slot instanceof Map) return `{${Array.from(slot, ([key, value]) => `${key}:${value}`).join()}}`;
+    return field.repeated ? `[${slot.join()}]` : this.message(field.target, slot as Ranges, depth + 1);
+  }
+
+  #unpack(field: Field, items: unknown[]): void {
+    const { reader } = this.#input;
+    const outerEnd = reader.len;
+    reader.len = this.#input.readEnd();
+    while (!this.#input.atEnd) items.push(this.#scalar(field));
+    reader.len = outerEnd;
+  }
+
+  #scalar(field: Field): Octets {
+    if (field.type !== 'enum') return scalarOf(field).read(this.#input, field);
+    const json = enumJson(field.target, this.#input.reader.int32());
+    this.#spend(json.length);
+    return json;
+  }
+
+  /** Steps over the message ahead. */
+  #range(field: Field): Ranges {
+    const input = this.#input;
+    const { reader } = input;
+    if (field.type === 'message') {
+      const end = input.readEnd();
+      const range = [reader.pos, end];
+      reader.pos = end;
+      return range;
+    }
+    for (const start = reader.pos; ; ) {
+      const end = reader.pos;
+      const tag = input.readTag();
+      if (tag === field.number * 8 + WireType.GroupEnd) return [start, end];
+      input.skipValue(tag);
+    }
+  }
+
+  #spend(bytes: number): void {
+    this.#allowance.left -= bytes;
+    if (this.#allowance.left < 0) throw new MessageError('the message is too large as JSON');
+  }
+
+  /** One whose type is not in the schema keeps its bytes, in `value`. */
+  #any(any: MessageType, [url = '""', base64 = '""']: readonly (Octets | undefined)[], depth: number): Octets {
+    if (url === '""' && base64 === '""') return '{}';
+    const type = typeAt(parseTree(url) as Octets, any);
+    if (type === undefined) return `{"@type":${url},"value":${base64}}`;
+    const bytes = Buffer.from(base64.slice(1, -1), 'base64').toString('latin1');
+    this.#spend(bytes.length);
+    const json = new Decoder(bytes, this.#allowance).message(type, [0, bytes.length], depth + 1);
+    return `{"@type":${url}${hasOwnJson(type) ? `,"value":${json}}` : json === '{}' ? '}' : `,${json.slice(1)}`}`;
+  }
+}
+
+function zeroJson(field: Field): Octets {
+  return field.type === 'enum' ? enumJson(field.target, 0) : scalarOf(field).zeroJson;
+}
+
+function enumJson(type: MessageType, number: number): Octets {
+  const name = type.byNumber.get(number)?.name;
+  return type.name === NULL_VALUE ? 'null' : name === undefined ? `${number}` : quoteJson(name);
+}
