@@ -71,16 +71,15 @@ interface Optional {
 
 interface StepData {
   respond: unknown;
-  headers: BlockStep & Optional & { readonly status?: number; readonly end: Ending };
-  data: Framed &
-    Optional & {
-      /** Sent in place of a part of the body. */
-      readonly literal?: Octets;
-      readonly bytes?: number;
-      readonly percent?: number;
-      readonly ignoreWindow?: boolean;
-      readonly end: Ending;
-    };
+  headers: BlockStep & { readonly status?: number; readonly end: Ending };
+  data: Framed & {
+    /** Sent in place of a part of the body. */
+    readonly literal?: Octets;
+    readonly bytes?: number;
+    readonly percent?: number;
+    readonly ignoreWindow?: boolean;
+    readonly end: Ending;
+  };
   trailers: BlockStep & { readonly end: Ending };
   'push-promise': BlockStep &
     Optional & { readonly path: Octets; readonly promised?: MockStream; readonly answer: boolean };

@@ -122,6 +122,13 @@ export abstract class MessageParser<H extends Head> {
     this.#run();
   }
 
+  /** From `onHead`: makes all that follows, until the peer closes, the body of this message. */
+  readUntilClose(): void {
+    this.#state = 'data';
+    this.#framing = 'close';
+    this.#keepAlive = false;
+  }
+
   /** Stops for good, and hands back what has not been read, for the protocol that takes over. */
   detach(): Buffer {
     const unread = Buffer.concat([this.#input.subarray(this.#position), ...this.#queue]);

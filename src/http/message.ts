@@ -92,6 +92,14 @@ export function isConnectionSpecific(name: Octets): boolean {
   );
 }
 
+export function isInterim(fields: Fields): boolean {
+  return /^1\d\d$/.test(fieldValue(fields, ':status') ?? '');
+}
+
+export function bodyOctets(body: Body): Octets {
+  return typeof body === 'string' ? body : body.toString('latin1');
+}
+
 export function sliceBody(body: Body, start: number, end: number): Body {
   return typeof body === 'string' ? body.slice(start, end) : body.subarray(start, end);
 }

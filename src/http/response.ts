@@ -66,6 +66,18 @@ export function buildResponse(status: number, rawFields: Fields, body: Body, raw
   return { status, fields, body: bodiless ? '' : body, trailers, http1 };
 }
 
+/** The head of an answer whose body follows in pieces, or never, as for HEAD. A `content-length` stays as it is given. */
+export function buildHead(status: number, rawFields: Fields, rawTrailers?: Fields): Response {
+  const at = rawFields.findIndex((name, index) => index % 2 === 0 && nameOf(name).role === 'length');
+  const response = buildResponse(status, rawFields, '', rawTrailers);
+  if (at < 0 || !/^\d{1,15}$/.test(rawFields[at + 1])) return response;
+  const { fields, trailers, http1 } = response;
+  const declared = fields.map((item, index) =>
+    index % 2 && fields[index - 1] === 'content-length' ? rawFields[at + 1] : item,
+  );
+  return { status, fields: declared, body: '', trailers, http1 };
+}
+
 /** A plain-text answer from the server itself, such as a refusal. */
 export function textResponse(status: number, line: Octets): Response {
   return { ...buildResponse(status, ['content-type', 'text/plain; charset=utf-8'], `${line}\n`), failure: line };
@@ -76,7 +88,7 @@ function emptyExtras(): GrowingExtras {
 }
 
 /** RFC 9110 §6.5.1: a trailer section says nothing of framing or the connection. */
-function buildTrailers(rawTrailers: Fields): Fields | undefined {
+export function buildTrailers(rawTrailers: Fields): Fields | undefined {
   const trailers: Octets[] = [];
   for (let index = 0; index < rawTrailers.length; index += 2) {
     const { lower, role } = nameOf(rawTrailers[index]);

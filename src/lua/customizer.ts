@@ -2,20 +2,24 @@
 import { basename, join } from 'node:path';
 import type { ScriptConfig } from '../config/config.js';
 import { httpDate } from '../http/date.js';
-import type { Exchange } from '../http/exchange.js';
-import type { Body, Fields, Response } from '../http/message.js';
+import { bodyOctets, type Fields, type Response } from '../http/message.js';
+import type { Exchange, Intake } from '../server/exchange/exchange.js';
 import { type Octets, toOctets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
-import { requestTable, responseTable, scriptResponse, tableFields } from './api/header-tables.js';
+import { failureIn, requestTable, responseTable, scriptResponse, tableFields } from './api/header-tables.js';
 import { createScriptVm } from './api/index.js';
+import { requestBody } from './api/request-body.js';
 import { describeError, Job } from './runtime/job.js';
 import { RequestJob } from './runtime/request-job.js';
 import type { Runtime } from './runtime/runtime.js';
 import { asString, isFunction, LuaError, LuaTable, type LuaValue, type LuaVm, typeName } from './vm/index.js';
 
 const ENTRY = 'customize_response';
+/** In its place, for a script that reads the request as it arrives. */
+const STREAM_ENTRY = 'customize_stream';
 
 export interface ResponseScript {
+  readonly intake: Intake;
   /** Answers, now or later. The script may run for `budgetMs` without waiting. */
   customize(exchange: Exchange, draft: Response, budgetMs: number): void;
   /** A newer config has replaced it. Requests that began before that may still come. */
@@ -59,7 +63,11 @@ class LoadJob extends Job {
 
   protected done(): void {
     const cure = `Add "function ${ENTRY}(request_headers, request_payload, headers, payload)", without "local".`;
-    this.#report(isFunction(this.#vm.globals.get(ENTRY)) ? undefined : `the script defines no ${ENTRY}. ${cure}`);
+    this.#report(
+      [ENTRY, STREAM_ENTRY].some((name) => isFunction(this.#vm.globals.get(name)))
+        ? undefined
+        : `the script defines no ${ENTRY}. ${cure}`,
+    );
   }
 
   protected failed(error: LuaError): void {
@@ -76,11 +84,13 @@ class LoadJob extends Job {
 }
 
 class Customizer implements ResponseScript {
+  readonly intake: Intake;
   readonly #vm: LuaVm;
   readonly #runtime: Runtime;
   readonly #name: string;
 
   constructor(vm: LuaVm, runtime: Runtime, name: string) {
+    this.intake = isFunction(vm.globals.get(ENTRY)) ? 'gather' : 'stream';
     this.#vm = vm;
     this.#runtime = runtime;
     this.#name = name;
@@ -90,14 +100,22 @@ class Customizer implements ResponseScript {
     const { fields, body } = exchange.request;
     const headers = responseTable(draftFields(draft));
     const payload = bodyOctets(draft.body);
+    const entry = this.intake === 'stream' ? STREAM_ENTRY : ENTRY;
     const job = new CustomizeJob(this.#runtime, exchange, {
       script: this.#name,
+      entry,
       status: draft.status,
       headers,
       payload,
       trailers: draft.trailers,
     });
-    job.start(this.#vm, this.#vm.globals.get(ENTRY), [requestTable(fields), body, headers, payload], budgetMs);
+    const requestPayload = this.intake === 'stream' ? requestBody(job) : body;
+    job.start(
+      this.#vm,
+      this.#vm.globals.get(entry),
+      [requestTable(fields), requestPayload, headers, payload],
+      budgetMs,
+    );
     job.watchClient();
   }
 }
@@ -105,6 +123,7 @@ class Customizer implements ResponseScript {
 /** What stands where a script returns nil. */
 interface Draft {
   readonly script: string;
+  readonly entry: string;
   readonly status: number;
   readonly headers: LuaTable;
   readonly payload: Octets;
@@ -128,14 +147,14 @@ class CustomizeJob extends RequestJob {
     try {
       response = this.#responseOf(results);
     } catch (error) {
-      this.fail(`${this.#draft.script}: ${ENTRY} returned a bad answer: ${(error as Error).message}`);
+      this.fail(`${this.#draft.script}: ${this.#draft.entry} returned a bad answer: ${(error as Error).message}`);
       return;
     }
     this.respond(response);
   }
 
   protected parked(): void {
-    this.leaveUnanswered();
+    this.exchange?.ignore();
   }
 
   #responseOf(results: LuaValue[]): Response {
@@ -150,19 +169,14 @@ class CustomizeJob extends RequestJob {
     if (body === undefined) throw wrongType('payload', 'string', payload);
     if (trailers !== undefined && !(trailers instanceof LuaTable)) throw wrongType('trailers', 'table', trailers);
     const trailerFields = trailers === undefined ? draft.trailers : tableFields(trailers);
-    return (
-      this.badGateway(headers, body) ??
-      scriptResponse(tableFields(headers), body, trailerFields, draft.status, this.answersHead)
-    );
+    const failure = failureIn(headers, body);
+    if (failure !== undefined) return this.badGateway(failure);
+    return scriptResponse(tableFields(headers), body, trailerFields, draft.status, this.answersHead);
   }
 }
 
 function wrongType(result: string, expected: string, value: LuaValue): UserError {
   return new UserError(`the ${result} must be a ${expected}, not a ${typeName(value)}`);
-}
-
-export function bodyOctets(body: Body): Octets {
-  return typeof body === 'string' ? body : body.toString('latin1');
 }
 
 /** The headers as the config has them: in its spelling, and without those that the server adds. */

@@ -25,7 +25,7 @@ export class Reply {
   /** Its place among its service's replies. */
   readonly index: number;
   readonly config: ReplyConfig;
-  /** Whether an argument or a script needs the request's body. */
+  /** Whether an argument needs the request's body. */
   readonly readsBody: boolean;
   /** Name, value, name, value. */
   readonly #fields: readonly Template[];
@@ -54,7 +54,7 @@ export class Reply {
       : findGaps(this.#fields);
     this.#silentPercent = config.status === 0 ? 100 : config.throttlePercent;
     this.#headLength = declaredLength(config);
-    this.readsBody = config.script !== undefined || [body, ...this.#fields, ...trailers].some((part) => part.readsBody);
+    this.readsBody = [body, ...this.#fields, ...trailers].some((part) => part.readsBody);
   }
 
   /** Decides whether this pick goes unanswered. Ask before `render`. */

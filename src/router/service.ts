@@ -16,11 +16,6 @@ export class Service {
   readonly bodyRules: readonly Rule[];
   readonly hasBodyRules: boolean;
   readonly replies: readonly Reply[];
-  /**
-   * Whether a request with this candidate must keep its body. That covers the services ranked below it too: only a
-   * body rule can pass the request on to them.
-   */
-  readonly readsBody: boolean;
   /** Set by the router: the lower place wins a tie, and the version is the one that adding it made. */
   place = 0;
   addedAt = 0;
@@ -38,7 +33,6 @@ export class Service {
     this.bodyRules = rules.filter((rule) => rule.readsBody);
     this.hasBodyRules = this.bodyRules.length > 0;
     this.replies = config.replies.map((reply, index) => new Reply(reply, index, context));
-    this.readsBody = this.hasBodyRules || this.replies.some((reply) => reply.readsBody);
     let sum = 0;
     this.#weightSums = config.replies.map(({ weight }) => {
       sum += weight;

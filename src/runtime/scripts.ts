@@ -1,7 +1,7 @@
 // The scripts of one mock's responses, in one process. Lua is loaded only if there is one.
 import type { Config, Limits, ScriptConfig, ServiceConfig } from '../config/config.js';
 import type { ResponseScript, Runtime } from '../lua/index.js';
-import type { Customizer } from '../server/site.js';
+import type { Responder } from '../server/exchange/exchange.js';
 import { openStore } from '../store/open.js';
 import { type StoreServer, serveStore } from '../store/serve.js';
 import type { Store, StoreAddress } from '../store/store.js';
@@ -19,14 +19,12 @@ export interface ScriptsOptions {
 
 /** A config's scripts, loaded but not yet the ones whose globals a later config inherits. */
 interface PreparedScripts {
-  /** For each reply that has a script, by reply index. */
-  readonly customizers: (Customizer | undefined)[];
+  readonly responders: ReadonlyMap<ScriptConfig, Responder>;
   /** Lets go of the scripts that these replace, or else of the new ones. */
   conclude(commit: boolean): void;
 }
 
 interface Wanted {
-  readonly replyIndex: number;
   readonly config: ScriptConfig;
   /** Tells it from every other, in the same words on any machine. */
   readonly identity: string;
@@ -54,21 +52,24 @@ export class Scripts {
    */
   async prepare(services: readonly ServiceConfig[], limits: Limits, afresh = false): Promise<PreparedScripts> {
     const budgetMs = limits.scriptBudgetMs || Infinity;
-    const customizers: (Customizer | undefined)[] = [];
+    const responders = new Map<ScriptConfig, Responder>();
     const next = new Map<string, ResponseScript>();
     const problems: string[] = [];
     for (const [key, wanted] of wantedScripts(services)) {
       try {
         const script = (afresh ? undefined : this.#current.get(key)) ?? (await this.#loadOne(wanted, budgetMs));
         next.set(key, script);
-        customizers[wanted.replyIndex] = (exchange, draft) => script.customize(exchange, draft, budgetMs);
+        responders.set(wanted.config, {
+          intake: script.intake,
+          answer: (exchange, draft) => script.customize(exchange, draft, budgetMs),
+        });
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
         problems.push(error.message);
       }
     }
     this.#prepared = next;
-    if (problems.length === 0) return { customizers, conclude: (commit) => this.#conclude(commit) };
+    if (problems.length === 0) return { responders, conclude: (commit) => this.#conclude(commit) };
     this.#conclude(false);
     throw new UserError(problems.join('\n'));
   }
@@ -135,16 +136,14 @@ export async function checkScripts({ services, limits }: Config, log: Log): Prom
 
 function wantedScripts(services: readonly ServiceConfig[]): Map<string, Wanted> {
   const wanted = new Map<string, Wanted>();
-  let index = -1;
   for (const service of services) {
     for (const { name, script: config } of service.replies) {
-      index++;
       if (config === undefined) continue;
       const setting = JSON.stringify([config.offload, config.folder]);
       let identity = JSON.stringify([service.name, name, config.source]);
       // Each response has its own globals, even if nothing tells it from another.
       while (wanted.has(setting + identity)) identity += '+';
-      wanted.set(setting + identity, { replyIndex: index, config, identity });
+      wanted.set(setting + identity, { config, identity });
     }
   }
   return wanted;

@@ -1,17 +1,17 @@
 // Decides which protocol a connection speaks: by ALPN, by the config, or else by its first bytes.
 
 import { endGracefully } from '../net/linger.js';
-import type { Connection } from './connection/connection.js';
+import type { ServerConnection } from './connection/connection.js';
 import type { Protocol } from './connection/protocol.js';
 import { Http1Protocol } from './http1/protocol.js';
+import { startHttp2 } from './http2/misbehaving-protocol.js';
 import { isTls } from './tls.js';
-import { startHttp2 } from './wire/misbehaving-protocol.js';
 
 /** No HTTP/1.1 request begins so (RFC 9113 §3.4); the session checks the rest of the preface. */
 const PREFACE_START = 'PRI ';
 const TLS_HANDSHAKE_RECORD = '\x16';
 
-export function startProtocol(connection: Connection): Protocol {
+export function startProtocol(connection: ServerConnection): Protocol {
   const { socket, host } = connection;
   const agreed = isTls(socket) ? socket.alpnProtocol : host.config.cleartext;
   if (agreed === 'h2' || agreed === 'h2c') return startHttp2(connection);
@@ -19,7 +19,7 @@ export function startProtocol(connection: Connection): Protocol {
 }
 
 /** For a connection past the limit: finds out what it speaks, in order to say why it is turned away. */
-export function startRefusal(connection: Connection): Protocol {
+export function startRefusal(connection: ServerConnection): Protocol {
   return new Undecided(connection, true);
 }
 
@@ -28,11 +28,11 @@ class Undecided implements Protocol {
   readonly headersProgress = undefined;
   readonly writeProgress = undefined;
   readonly heldInputBytes = 0;
-  readonly #connection: Connection;
+  readonly #connection: ServerConnection;
   readonly #refused: boolean;
   #earlier: Buffer | undefined;
 
-  constructor(connection: Connection, refused: boolean) {
+  constructor(connection: ServerConnection, refused: boolean) {
     this.#refused = refused;
     this.#connection = connection;
   }

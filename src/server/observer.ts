@@ -1,4 +1,4 @@
-import type { Request, Response } from '../http/message.js';
+import type { Fields, Request, Response } from '../http/message.js';
 import type { Octets } from '../text/octets.js';
 
 export type ProtocolName = 'HTTP/2' | 'HTTP/1.1' | 'HTTP/1.0';
@@ -19,17 +19,23 @@ export interface ExchangeRecord {
   readonly bodyBytes: number;
   /** The first `keepBodyBytes` of that, in a string that keeps no more alive. */
   readonly bodyStart: Octets;
-  /** Whether the request was complete and was tried against the services. If so, and it has no `service`, none matched. */
+  readonly requestTrailers: Fields | undefined;
+  /** Whether the request was tried against the services. If so, and it has no `service`, none matched. */
   readonly routed: boolean;
   readonly service: string | undefined;
   /** Absent where a script's handler answers in place of the service's responses. */
   readonly reply: string | undefined;
+  /** A streamed one has the first `keepBodyBytes` of its body. */
   readonly response: Response | undefined;
+  /** The size of the whole body that was sent. */
+  readonly responseBytes: number;
 }
 
 /** Hears once of each request whose headers arrived while it was the server's observer. */
 export interface Observer {
   /** How much of every request body to keep for the record, even if nothing else reads it. */
   readonly keepBodyBytes: number;
+  /** If present, the server keeps in it each exchange whose answer is being streamed, until that is observed. */
+  readonly streaming?: Set<{ now(): ExchangeRecord }>;
   observe(record: ExchangeRecord): void;
 }

@@ -3,13 +3,13 @@ import type { Socket } from 'node:net';
 import type { Config } from '../config/config.js';
 import { withSharedReads } from '../net/direct-io.js';
 import type { Log } from '../text/log.js';
-import { Connection } from './connection/connection.js';
+import { ServerConnection } from './connection/connection.js';
 import type { Host } from './connection/host.js';
 import { MemoryBudget } from './connection/memory-budget.js';
 import { violation } from './connection/violation.js';
 import { startProtocol, startRefusal } from './negotiation.js';
 import type { Observer } from './observer.js';
-import type { Site } from './site.js';
+import type { ServiceTable } from './services/service-table.js';
 import { TlsAcceptor } from './tls.js';
 
 /** At shutdown, how long requests that are on their way have to arrive. */
@@ -22,14 +22,14 @@ export class Server implements Host {
   readonly budget: MemoryBudget;
   readonly log: Log;
   config: Config;
-  site: Site;
+  services: ServiceTable;
   /** May be set or cleared at any time. */
   observer: Observer | undefined = undefined;
   tap: Host['tap'] = undefined;
   draining = false;
   /** As accepted: those that are still shaking hands have no connection yet. */
   readonly #sockets = new Set<Socket>();
-  readonly #connections = new Set<Connection>();
+  readonly #connections = new Set<ServerConnection>();
   #tls: TlsAcceptor | undefined;
   #refusals = 0;
   #sweeper: NodeJS.Timeout | undefined;
@@ -39,23 +39,23 @@ export class Server implements Host {
   #drained: Promise<void> | undefined;
   #onEmpty: (() => void) | undefined;
 
-  constructor(config: Config, site: Site, log: Log) {
+  constructor(config: Config, services: ServiceTable, log: Log) {
     this.config = config;
-    this.site = site;
+    this.services = services;
     this.log = log;
     this.budget = new MemoryBudget(config.limits.bufferedBytes);
-    this.reconfigure(config, site);
+    this.reconfigure(config, services);
   }
 
   /**
    * Applies to the requests and connections that come next, and drops none. An open connection keeps its certificate,
    * its HTTP/2 settings and its header limit. If it throws, nothing has changed.
    */
-  reconfigure(config: Config, site: Site): void {
+  reconfigure(config: Config, services: ServiceTable): void {
     const { tls, limits } = config;
     this.#tls = tls && new TlsAcceptor(tls, limits, this.log, (socket) => this.#serve(socket));
     this.config = config;
-    this.site = site;
+    this.services = services;
     this.budget.limitBytes = limits.bufferedBytes;
     if (this.draining || this.#sweepMs === sweepIntervalMs(config)) return;
     this.#sweepMs = sweepIntervalMs(config);
@@ -112,7 +112,7 @@ export class Server implements Host {
     const refused = this.#connections.size - this.#refusals >= this.config.limits.connections;
     // Not before now: a client that hangs up during the TLS handshake is owed nothing.
     socket.allowHalfOpen = true;
-    const connection = new Connection(socket, this, refused ? startRefusal : startProtocol);
+    const connection = new ServerConnection(socket, this, refused ? startRefusal : startProtocol);
     if (refused) this.#refusals++;
     this.#connections.add(connection);
     socket.on('close', () => {

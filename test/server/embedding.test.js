@@ -1,26 +1,31 @@
 // What the code around a server relies on: late answers, the observer, reconfiguring, and faults that stay contained.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { gunzipSync } from 'node:zlib';
 import { loadConfig } from '../../dist/config/load.js';
 import { objectSource } from '../../dist/config/source.js';
 import { CLIENT_PREFACE, ErrorCode } from '../../dist/h2/index.js';
-import { textResponse } from '../../dist/http/response.js';
+import { buildHead, textResponse } from '../../dist/http/response.js';
 import { Random } from '../../dist/router/random.js';
 import { listen } from '../../dist/server/listener.js';
 import { Server } from '../../dist/server/server.js';
-import { Site } from '../../dist/server/site.js';
+import { ServiceTable } from '../../dist/server/services/service-table.js';
 import { authority, saved } from '../support/certificates.js';
 import { service } from '../support/mock.js';
 import { ask, data, encode, HELLO, h1, h2, head, SERVICES, session, statuses, TLS } from './harness.js';
+import { outline } from './steps/harness.js';
 
 /** A server in this process. `handler` answers /handled. */
 async function embed(t, json = {}, handler = undefined) {
   const errors = [];
   const log = { warn() {}, error: (message) => errors.push(message) };
-  const handlers = new Map(handler && [['/handled', handler]]);
+  const handlers = new Map(handler && [['/handled', { intake: 'gather', answer: handler }]]);
   const load = (changes) => {
     const { config } = loadConfig(objectSource({ Service: [...SERVICES, service('/handled')], ...json, ...changes }));
-    return [config, new Site(config, { log, random: new Random(1), counts: { replies: [], unmatched: 0 }, handlers })];
+    return [
+      config,
+      new ServiceTable(config, { log, random: new Random(1), counts: { replies: [], unmatched: 0 }, handlers }),
+    ];
   };
   const server = new Server(...load(), log);
   const { port, close } = await listen('127.0.0.1', 0, log, (socket) => server.accept(socket));
@@ -143,4 +148,79 @@ test('no client is timed out because the server itself stood still', async (t) =
   t.mock.timers.tick(25);
   client.send(client.request(1, '/hello'));
   assert.deepEqual(await client.response(1), HELLO);
+});
+
+/** Pipes each request into its answer, as a proxy would, which is sent as these response keys say. */
+async function piping(t, keys, fields = []) {
+  const mock = await embed(t, { Service: [{ ...service('/', keys), Request: { name: 'any' } }] });
+  const [served] = mock.server.services.router.services;
+  const answer = (exchange) => {
+    const writer = exchange.stream(buildHead(200, fields));
+    const reader = {
+      onData(piece) {
+        if (piece.endsWith('!')) return exchange.fail(textResponse(502, 'broken'), ErrorCode.Cancel);
+        exchange.pause();
+        writer.write(piece, (sent) => sent && exchange.read(reader));
+      },
+      onEnd: (trailers) => writer.end(trailers),
+      onAbort() {},
+    };
+    exchange.read(reader);
+  };
+  served.setResponder(served.replies[0], { intake: 'stream', answer });
+  return mock;
+}
+
+/** Sends each piece once the one before has been handled, and outlines the answer. */
+async function piped(mock, pieces, fields = []) {
+  const client = h2(mock);
+  client.send(client.request(1, '/', 'POST', fields));
+  for (const piece of pieces) await Promise.all([client.send(data(1, piece)), client.roundTrip()]);
+  client.send(data(1, '', true));
+  await client.until(() => client.frames.some((frame) => frame.endStream || frame.type === 'RST_STREAM'));
+  return client;
+}
+
+test('steps act on an answer that is written in pieces', async (t) => {
+  const [HEADERS, RESET] = [{ do: 'headers' }, { do: 'rst-stream' }];
+  const half = [HEADERS, { do: 'data', percent: 50 }, RESET];
+  const cases = [
+    [{}, [], ['HEADERS', 'DATA 3', 'DATA 5', 'DATA 0 end']],
+    [
+      { wire: [HEADERS, { do: 'data', 'frame-bytes': 4 }] },
+      [],
+      ['HEADERS', 'DATA 3', 'DATA 4', 'DATA 1', 'DATA 0 end'],
+    ],
+    [{ wire: [HEADERS, { do: 'data', bytes: 4 }, RESET] }, [], ['HEADERS', 'DATA 3', 'DATA 1', 'RST_STREAM']],
+    [{ wire: half }, ['content-length', '8'], ['HEADERS', 'DATA 3', 'DATA 1', 'RST_STREAM']],
+    [{ wire: half }, [], ['HEADERS', 'DATA 3', 'DATA 1', 'RST_STREAM']],
+    [{ wire: [HEADERS, { do: 'trailers', add: ['a: b'] }] }, [], ['HEADERS', 'HEADERS end']],
+  ];
+  for (const [keys, fields, expected] of cases) {
+    assert.deepEqual(outline(await piped(await piping(t, keys, fields), ['abc', 'defgh'])), expected);
+  }
+});
+
+test('an answer in pieces is delayed, paced and compressed as a whole one is', async (t) => {
+  const mock = await piping(t, { gzip: true, delay: { ms: 30 }, 'bytes-per-second': 1000 }, ['content-length', '6']);
+  const startMs = performance.now();
+  const client = await piped(mock, ['abc', 'def'], ['accept-encoding', 'gzip']);
+  assert.equal(String(gunzipSync(Buffer.from((await client.response(1)).body, 'latin1'))), 'abcdef');
+  assert.ok(performance.now() - startMs >= 60);
+});
+
+test('an answer that fails is replaced before its first piece, and reset after it', async (t) => {
+  for (const keys of [{}, { 'bytes-per-second': 1e6 }]) {
+    const mock = await piping(t, keys);
+    assert.equal((await (await piped(mock, ['!'])).response(1)).status, 502);
+    assert.deepEqual(outline(await piped(mock, ['abc', '!'])), ['HEADERS', 'DATA 3', 'RST_STREAM']);
+  }
+});
+
+test('a CONNECT that is read piece by piece is a tunnel on HTTP/1.1', async (t) => {
+  const mock = await piping(t, {});
+  const client = h1(mock, `${head('CONNECT 127.0.0.1:1')}one`);
+  await client.received(/\r\n\r\none$/);
+  client.socket.end('two');
+  assert.match(await client.closed(), /\r\n\r\nonetwo$/);
 });

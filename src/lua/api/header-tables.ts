@@ -5,7 +5,7 @@
 // came.
 import { trimBlanks } from '../../http/field-syntax.js';
 import { type Fields, fieldValue, joinCookies, type Response } from '../../http/message.js';
-import { buildResponse } from '../../http/response.js';
+import { buildHead, buildResponse } from '../../http/response.js';
 import { escapeOctets, type Octets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
 import { LuaTable, type LuaValue } from '../vm/index.js';
@@ -71,21 +71,17 @@ export function scriptResponse(
   defaultStatus: number,
   answersHead: boolean,
 ): Response {
-  const status = fieldValue(fields, ':status');
-  const response = buildResponse(status === undefined ? defaultStatus : parseStatus(status), fields, body, trailers);
-  return answersHead && body === '' ? withDeclaredLength(response, fieldValue(fields, 'content-length')) : response;
+  const given = fieldValue(fields, ':status');
+  const status = given === undefined ? defaultStatus : parseStatus(given);
+  // RFC 9110 §9.3.2: an answer to HEAD gives the length of a body that it does not have.
+  return answersHead && body === ''
+    ? buildHead(status, fields, trailers)
+    : buildResponse(status, fields, body, trailers);
 }
 
 function parseStatus(status: Octets): number {
   if (STATUS.test(trimBlanks(status))) return Number(status);
   throw new UserError(`":status" must be a number from 200 to 999, not "${escapeOctets(status.slice(0, 80))}"`);
-}
-
-/** RFC 9110 §9.3.2: an answer to HEAD gives the length of a body that it does not have. */
-function withDeclaredLength(response: Response, length: Octets | undefined): Response {
-  if (length === undefined || !/^\d{1,15}$/.test(length)) return response;
-  const isLength = (at: number): boolean => at % 2 === 1 && response.fields[at - 1] === 'content-length';
-  return { ...response, fields: response.fields.map((item, at) => (isLength(at) ? length : item)) };
 }
 
 function hasCapitals(fields: Fields): boolean {

@@ -1,58 +1,41 @@
 // `open_response`, and the stream that it gives: an answer that a script sends a piece, or a step, at a time.
-import type { Step } from '../../config/faults.js';
+
 import { grpcFrame } from '../../grpc/framing.js';
+import { buildTrailers } from '../../http/response.js';
+import type { Outcome, ResponseWriter } from '../../server/exchange/exchange.js';
 import type { Octets } from '../../text/octets.js';
 import { suspend } from '../runtime/job.js';
 import { RequestJob } from '../runtime/request-job.js';
-import type { ScriptRun } from '../runtime/script-run.js';
 import { type Arguments, type HostFunction, type HostResult, LuaTable, LuaUserdata, WAIT } from '../vm/index.js';
 import { scriptResponse, tableFields } from './header-tables.js';
 import { stepsAt } from './step-tables.js';
 
 class ResponseStream {
   /** Let go when the response is over, since a script may keep its stream for any time. */
-  #run: ScriptRun | undefined;
+  #writer: ResponseWriter | undefined;
   readonly #job: RequestJob;
 
-  constructor(job: RequestJob, run: ScriptRun | undefined) {
+  constructor(job: RequestJob, writer: ResponseWriter | undefined) {
     this.#job = job;
-    this.#run = run;
+    this.#writer = writer;
   }
 
   write(args: Arguments, bytes: Octets): HostResult {
     // The answer to HEAD is over with its headers, and a script that writes until it is told to stop must be told.
-    if (this.#job.answersHead) return this.#perform(args, [{ do: 'respond' }], false);
-    const head: Step = { do: 'headers', stream: 'this', end: false, optional: true };
-    return this.run(
-      args,
-      bytes === '' ? [head] : [head, { do: 'data', stream: 'this', literal: bytes, end: false, optional: true }],
-    );
+    return this.send(args, (writer, outcome) => writer.write(bytes, (sent) => outcome(sent && !this.#job.answersHead)));
   }
 
-  finish(args: Arguments, trailers: LuaTable | undefined): HostResult {
-    if (trailers !== undefined && this.#run !== undefined && !this.#job.answersHead) {
-      this.#run.trailers = scriptResponse([], '', tableFields(trailers), 200, false).trailers;
-    }
-    return this.run(args, [{ do: 'respond' }]);
-  }
-
-  run(args: Arguments, steps: readonly Step[]): HostResult {
-    return this.#perform(args, steps, true);
-  }
-
-  /** Waits until the steps have been let out, which is what keeps a script from outrunning its client. */
-  #perform(args: Arguments, steps: readonly Step[], success: boolean): HostResult {
-    const run = this.#run;
-    if (run === undefined) return false;
+  /** Waits until it has been let out, which is what keeps a script from outrunning its client. */
+  send(args: Arguments, call: (writer: ResponseWriter, outcome: Outcome) => void): HostResult {
+    const writer = this.#writer;
+    if (writer === undefined) return false;
     const task = suspend(args);
-    run.perform(steps, (sent) => {
-      // Another coroutine may have ended the response while this one waited its turn.
-      const late = this.#run === undefined;
-      if (run.ended) {
-        this.#run = undefined;
-        this.#job.closeRun();
+    call(writer, (sent) => {
+      if (writer.ended) {
+        this.#writer = undefined;
+        this.#job.exchange = undefined;
       }
-      task.resume(sent && success && !late);
+      task.resume(sent);
     });
     return WAIT;
   }
@@ -63,8 +46,17 @@ const streamAt = (args: Arguments): ResponseStream => args.userdata(1, ResponseS
 const methods: Record<string, HostFunction> = {
   write: (args) => streamAt(args).write(args, args.string(2)),
   write_message: (args) => streamAt(args).write(args, grpcFrame(args.string(2))),
-  run: (args) => streamAt(args).run(args, stepsAt(args, 2)),
-  finish: (args) => streamAt(args).finish(args, args.optionalTable(2)),
+
+  run(args) {
+    const [stream, steps] = [streamAt(args), stepsAt(args, 2)];
+    return stream.send(args, (writer, outcome) => writer.perform(steps, outcome));
+  },
+
+  finish(args) {
+    const [stream, table] = [streamAt(args), args.optionalTable(2)];
+    const trailers = table && buildTrailers(tableFields(table));
+    return stream.send(args, (writer, outcome) => writer.end(trailers, outcome));
+  },
 };
 
 export function streamFunctions(): Record<string, HostFunction> {
@@ -81,6 +73,6 @@ function openResponse(args: Arguments): ResponseStream {
   // Without a payload, a `content-length` is the script's promise of what it will write.
   return new ResponseStream(
     job,
-    job.openRun(scriptResponse(fields, args.string(first + 1, ''), undefined, job.defaultStatus, true)),
+    job.stream(scriptResponse(fields, args.string(first + 1, ''), undefined, job.defaultStatus, true)),
   );
 }

@@ -1,8 +1,11 @@
-// What passes between an offloaded script and the thread that runs it. Each request gets exactly one `settled`.
+// What an offloaded script and the thread that runs it ask of each other. An id stands for an exchange.
 import type { ScriptConfig } from '../../config/config.js';
 import type { Step } from '../../config/faults.js';
-import type { Fields, Request, Response } from '../../http/message.js';
+import type { Body, Fields, Request, Response } from '../../http/message.js';
+import type { Intake } from '../../server/exchange/exchange.js';
+import type { ProtocolName } from '../../server/observer.js';
 import type { StoreAddress } from '../../store/store.js';
+import type { Octets } from '../../text/octets.js';
 import type { UpstreamOptions } from '../../upstream/index.js';
 
 export interface ThreadSetup {
@@ -14,28 +17,31 @@ export interface ThreadSetup {
 }
 
 export interface Order {
-  readonly type: 'customize';
   readonly id: number;
   readonly request: Request;
+  readonly protocol: ProtocolName;
   readonly draft: Response;
   readonly budgetMs: number;
 }
 
-/** For a streamed response. Each `perform` is answered by a `performed`. */
-export type RunOrder =
-  | { readonly type: 'open'; readonly response: Response }
-  | { readonly type: 'perform'; readonly steps: readonly Step[]; readonly trailers: Fields | undefined }
-  | { readonly type: 'stop' };
+export interface ThreadMethods {
+  load(setup: ThreadSetup): Promise<Intake>;
+  /** Resolves when the thread has let go of the request. */
+  customize(order: Order): Promise<void>;
+  abort(id: number): void;
+}
 
-export type ToThread =
-  | Order
-  | { readonly type: 'abort'; readonly id: number }
-  | { readonly type: 'performed'; readonly id: number; readonly sent: boolean; readonly ended: boolean };
+/** The outcome of a call of a writer, and whether it has ended by then. */
+export type Written = readonly [sent: boolean, ended: boolean];
 
-export type FromThread =
-  | { readonly type: 'loaded' }
-  | { readonly type: 'unloadable'; readonly message: string }
-  | { readonly type: 'log'; readonly level: 'warn' | 'error'; readonly message: string }
-  | { readonly type: 'run'; readonly id: number; readonly order: RunOrder }
-  /** Without a response, there will be none but what has been streamed. */
-  | { readonly type: 'settled'; readonly id: number; readonly response: Response | undefined };
+export interface ServerMethods {
+  log(level: 'warn' | 'error', message: string): void;
+  read(id: number): Promise<Octets | Fields | undefined>;
+  respond(id: number, response: Response): void;
+  fail(id: number, response: Response): void;
+  ignore(id: number): void;
+  stream(id: number, head: Response): void;
+  write(id: number, piece: Body): Promise<Written>;
+  end(id: number, trailers: Fields | undefined): Promise<Written>;
+  perform(id: number, steps: readonly Step[]): Promise<Written>;
+}

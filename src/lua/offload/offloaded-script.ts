@@ -1,63 +1,84 @@
 // `lua-offload`: a script with a thread to itself, where it can block without stalling the server.
 // A thread that dies takes its requests and globals with it, and the next request starts another.
 import { Worker } from 'node:worker_threads';
-import type { Exchange } from '../../http/exchange.js';
-import type { Response } from '../../http/message.js';
+import { bodyOctets, type Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
+import { Link } from '../../net/link.js';
+import type { Exchange, Intake, Outcome, ResponseWriter } from '../../server/exchange/exchange.js';
+import { readPiece } from '../../server/exchange/read-piece.js';
 import type { Log } from '../../text/log.js';
-import { UserError } from '../../text/user-error.js';
-import { bodyOctets, type ResponseScript } from '../customizer.js';
+import type { ResponseScript } from '../customizer.js';
 import { scriptFailure, weightOf } from '../runtime/request-job.js';
-import { breakOff, type ScriptRun, type StreamingExchange } from '../runtime/script-run.js';
-import type { FromThread, RunOrder, ThreadSetup, ToThread } from './messages.js';
+import type { ServerMethods, ThreadMethods, ThreadSetup, Written } from './messages.js';
 
 const MAX_PENDING_BYTES = 64 * 1024 * 1024;
 
+interface Thread {
+  readonly worker: Worker;
+  readonly link: Link<ThreadMethods>;
+  readonly loaded: Promise<Intake>;
+}
+
 /** Rejects with a `UserError` that starts with the script's location. */
-export function loadOffloaded(setup: ThreadSetup, log: Log): Promise<ResponseScript> {
-  return new Promise((resolve, reject) => {
-    const script: OffloadedScript = new OffloadedScript(setup, log, (problem) =>
-      problem === undefined ? resolve(script) : reject(new UserError(problem)),
-    );
-  });
+export async function loadOffloaded(setup: ThreadSetup, log: Log): Promise<ResponseScript> {
+  const script = new OffloadedScript(setup, log);
+  try {
+    script.intake = await script.thread().loaded;
+    return script;
+  } catch (error) {
+    // Nobody else can close a script that never loaded.
+    await script.close();
+    throw error;
+  }
 }
 
 class OffloadedScript implements ResponseScript {
+  intake: Intake = 'gather';
   readonly #setup: ThreadSetup;
   readonly #log: Log;
   /** A request stays here until the thread has let go of it, whatever its client does. */
-  readonly #pending = new Map<number, Exchange>();
-  /** Of the pending requests whose answers are streamed. */
-  readonly #runs = new Map<number, ScriptRun>();
+  readonly #pending = new Map<number, { readonly exchange: Exchange; writer?: ResponseWriter }>();
   #pendingBytes = 0;
   #lastId = 0;
-  #thread: Worker | undefined;
+  #thread: Thread | undefined;
   /** Resolves when every thread that has been told to end has ended. */
   #threadsEnded: Promise<void> = Promise.resolve();
-  #onFirstLoad: ((problem: string | undefined) => void) | undefined;
   #retired = false;
 
-  constructor(setup: ThreadSetup, log: Log, onFirstLoad: (problem: string | undefined) => void) {
+  constructor(setup: ThreadSetup, log: Log) {
     this.#setup = setup;
     this.#log = log;
-    this.#onFirstLoad = onFirstLoad;
-    this.#thread = this.#startThread();
   }
 
-  customize(exchange: Exchange, draft: Response, budgetMs: number): void {
-    const { fields, method, path, body } = exchange.request;
+  customize(exchange: Exchange, { status, fields, body, trailers, http1 }: Response, budgetMs: number): void {
     if (this.#pendingBytes >= MAX_PENDING_BYTES) {
       this.#log.warn(`${this.#setup.script.location}: the script has too many requests waiting, so one got a 503`);
       exchange.respond(textResponse(503, 'The script has too many requests waiting.'));
       return;
     }
+    const { request: own, protocol } = exchange;
+    const request = { fields: own.fields, method: own.method, path: own.path, body: own.body };
+    const draft = { status, fields, body: bodyOctets(body), trailers, http1 };
     const id = ++this.#lastId;
-    this.#pending.set(id, exchange);
-    this.#pendingBytes += weightOf(exchange.request);
-    this.#thread ??= this.#startThread();
-    const request = { fields, method, path, body };
-    this.#post({ type: 'customize', id, request, draft: { ...draft, body: bodyOctets(draft.body) }, budgetMs });
-    exchange.onAbort = () => this.#post({ type: 'abort', id });
+    const thread = this.thread();
+    this.#pending.set(id, { exchange });
+    this.#pendingBytes += weightOf(request);
+    let wanted = true;
+    exchange.onAbort = () => {
+      wanted = false;
+      thread.link.notify('abort', id);
+    };
+    void thread.loaded
+      .then(() => (wanted ? thread.link.call('customize', { id, request, protocol, draft, budgetMs }) : undefined))
+      .catch((error: Error) => {
+        if (thread === this.#thread) this.#giveUp(error.message);
+        exchange.fail(scriptFailure());
+      })
+      .then(() => {
+        this.#pending.delete(id);
+        this.#pendingBytes -= weightOf(request);
+        if (this.#retired) this.retire();
+      });
   }
 
   retire(): void {
@@ -67,99 +88,67 @@ class OffloadedScript implements ResponseScript {
 
   async close(): Promise<void> {
     const thread = this.#thread;
-    this.#thread = undefined;
-    for (const id of this.#pending.keys()) {
-      const brokenOff = breakOff(this.#runs.get(id));
-      const exchange = this.#take(id);
-      if (!brokenOff) exchange?.respond(scriptFailure());
-    }
     const earlier = this.#threadsEnded;
-    if (thread !== undefined) this.#threadsEnded = thread.terminate().then(() => earlier);
+    this.#thread = undefined;
+    thread?.link.close('the script was closed');
+    if (thread !== undefined) this.#threadsEnded = thread.worker.terminate().then(() => earlier);
     await this.#threadsEnded;
   }
 
-  #post(message: ToThread): void {
-    this.#thread?.postMessage(message);
-  }
-
-  #startThread(): Worker {
-    const thread = new Worker(new URL('./thread.js', import.meta.url), { workerData: this.#setup, execArgv: [] });
+  thread(): Thread {
+    if (this.#thread !== undefined) return this.#thread;
+    const worker = new Worker(new URL('./thread.js', import.meta.url), { execArgv: [] });
+    const link = new Link<ThreadMethods>(worker);
+    let serving = false;
     const died = (cause: string): void => {
-      if (thread === this.#thread) this.#giveUp(`${this.#setup.script.location}: the script's thread ended ${cause}`);
+      const problem = `${this.#setup.script.location}: the script's thread ended ${cause}`;
+      link.close(problem);
+      if (serving && this.#thread?.worker === worker) this.#giveUp(problem);
     };
-    thread.on('message', (message: FromThread) => thread === this.#thread && this.#receive(message));
-    thread.on('error', (error: Error) => died(`with an error: ${error.message}`));
-    thread.on('exit', (status) => died(`with status ${status}`));
-    return thread;
+    worker.on('error', (error: Error) => died(`with an error: ${error.message}`));
+    worker.on('exit', (status) => died(`with status ${status}`));
+    link.offer(this.#serverMethods());
+    const loaded = link.call('load', this.#setup).then((intake) => {
+      serving = true;
+      // From here on, it is the server that keeps the process alive.
+      worker.unref();
+      return intake;
+    });
+    this.#thread = { worker, link, loaded };
+    return this.#thread;
   }
 
-  #receive(message: FromThread): void {
-    switch (message.type) {
-      case 'loaded':
-        // From here on, it is the server that keeps the process alive.
-        this.#thread?.unref();
-        this.#onFirstLoad?.(undefined);
-        this.#onFirstLoad = undefined;
-        break;
-      case 'unloadable':
-        this.#giveUp(message.message);
-        break;
-      case 'log':
-        this.#log[message.level](message.message);
-        break;
-      case 'run':
-        this.#obey(message.id, message.order);
-        break;
-      case 'settled':
-        this.#settle(message.id, message.response);
-    }
-  }
-
-  #obey(id: number, order: RunOrder): void {
-    const run = this.#runs.get(id);
-    if (order.type === 'open') {
-      this.#openRun(id, order.response);
-    } else if (order.type === 'stop') {
-      this.#runs.delete(id);
-      run?.stop();
-    } else if (run !== undefined) {
-      if (order.trailers !== undefined) run.trailers = order.trailers;
-      run.perform(order.steps, (sent) => this.#post({ type: 'performed', id, sent, ended: run.ended }));
-    }
-  }
-
-  #openRun(id: number, response: Response): void {
-    const exchange = this.#pending.get(id) as StreamingExchange | undefined;
-    const abort = (): void => this.#post({ type: 'abort', id });
-    if (exchange?.open) {
-      const run = exchange.openRun(response);
-      run.onCancel = abort;
-      this.#runs.set(id, run);
-    } else {
-      abort();
-    }
-  }
-
-  #settle(id: number, response: Response | undefined): void {
-    const run = this.#runs.get(id);
-    const exchange = this.#take(id);
-    if (run !== undefined) run.close();
-    else if (response === undefined) exchange?.ignore();
-    else exchange?.respond(response);
-    if (this.#retired) this.retire();
-  }
-
-  #take(id: number): Exchange | undefined {
-    const exchange = this.#pending.get(id);
-    this.#pending.delete(id);
-    this.#runs.delete(id);
-    if (exchange !== undefined) this.#pendingBytes -= weightOf(exchange.request);
-    return exchange;
+  #serverMethods(): ServerMethods {
+    const exchangeOf = (id: number): Exchange | undefined => this.#pending.get(id)?.exchange;
+    const written = (id: number, call: (writer: ResponseWriter, outcome: Outcome) => void): Promise<Written> =>
+      new Promise((resolve) => {
+        const writer = this.#pending.get(id)?.writer;
+        if (writer === undefined) resolve([false, true]);
+        else call(writer, (sent) => resolve([sent, writer.ended]));
+      });
+    return {
+      log: (level, message) => this.#log[level](message),
+      read: (id) =>
+        new Promise((resolve) => {
+          const exchange = exchangeOf(id);
+          if (exchange === undefined) resolve(undefined);
+          else readPiece(exchange, resolve);
+        }),
+      respond: (id, response) => exchangeOf(id)?.respond(response),
+      fail: (id, response) => exchangeOf(id)?.fail(response),
+      ignore: (id) => exchangeOf(id)?.ignore(),
+      stream: (id, head) => {
+        const pending = this.#pending.get(id);
+        if (pending !== undefined) pending.writer = pending.exchange.stream(head, true);
+      },
+      write: (id, piece) => written(id, (writer, outcome) => writer.write(piece, outcome)),
+      end: (id, trailers) => written(id, (writer, outcome) => writer.end(trailers, outcome)),
+      perform: (id, steps) => written(id, (writer, outcome) => writer.perform(steps, outcome)),
+    };
   }
 
   #giveUp(problem: string): void {
-    if (this.#onFirstLoad === undefined) this.#log.error(problem);
-    // Nobody else can close a script that never loaded, so its failure is told once the thread has gone.
-    void this.close().then(() => this.#onFirstLoad?.(problem));
+    this.#log.error(problem);
+    void this.close();
   }
 }

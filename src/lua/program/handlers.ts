@@ -1,9 +1,10 @@
 // A service's handler, and the functions that answer its requests.
 
 import { grpcFrame } from '../../grpc/framing.js';
-import type { Exchange } from '../../http/exchange.js';
+import type { Exchange, Intake, ServiceHandler } from '../../server/exchange/exchange.js';
 import { escapeOctets, type Octets } from '../../text/octets.js';
-import { requestTable, scriptResponse, tableFields } from '../api/header-tables.js';
+import { failureIn, requestTable, scriptResponse, tableFields } from '../api/header-tables.js';
+import { requestBody } from '../api/request-body.js';
 import { RequestJob } from '../runtime/request-job.js';
 import type { Runtime } from '../runtime/runtime.js';
 import {
@@ -35,13 +36,15 @@ class HandlerJob extends RequestJob {
   protected parked(): void {}
 }
 
-export class Handler {
+export class Handler implements ServiceHandler {
+  readonly intake: Intake;
   readonly #owner: HandlerOwner;
   readonly #name: Octets;
   readonly #connections: number;
   readonly #server: HostedServer;
 
-  constructor(owner: HandlerOwner, server: HostedServer, name: Octets, connections: number) {
+  constructor(owner: HandlerOwner, server: HostedServer, name: Octets, connections: number, streams: boolean) {
+    this.intake = streams ? 'stream' : 'gather';
     this.#owner = owner;
     this.#server = server;
     this.#name = name;
@@ -49,7 +52,7 @@ export class Handler {
   }
 
   /** A top level that has yet to define the function is given `patienceMs` to do so. */
-  handle(exchange: Exchange, patienceMs: number = DEFINITION_PATIENCE_MS): void {
+  answer(exchange: Exchange, patienceMs: number = DEFINITION_PATIENCE_MS): void {
     const { vm, runtime } = this.#owner;
     const callee = vm.globals.get(this.#name);
     if (!isFunction(callee)) {
@@ -59,13 +62,14 @@ export class Handler {
     const { fields, body } = exchange.request;
     const job = new HandlerJob(runtime, exchange, this.#server.log);
     job.connections = this.#connections;
-    job.start(vm, callee, [new LuaUserdata(job), requestTable(fields), body], this.#server.facts.budgetMs);
+    const payload = this.intake === 'stream' ? requestBody(job) : body;
+    job.start(vm, callee, [new LuaUserdata(job), requestTable(fields), payload], this.#server.facts.budgetMs);
     job.watchClient();
   }
 
   #handleLater(exchange: Exchange, patienceMs: number): void {
     if (this.#owner.loading && patienceMs > 0) {
-      const timer = setTimeout(() => this.handle(exchange, patienceMs - DEFINITION_POLL_MS), DEFINITION_POLL_MS);
+      const timer = setTimeout(() => this.answer(exchange, patienceMs - DEFINITION_POLL_MS), DEFINITION_POLL_MS);
       exchange.onAbort = () => clearTimeout(timer);
     } else {
       new HandlerJob(this.#owner.runtime, exchange, this.#server.log).fail(undefinedHandler(this.#name));
@@ -93,8 +97,11 @@ function answer(args: Arguments, framesMessages: boolean): HostResult {
   const body = framesMessages && trailers !== undefined && trailers.length > 0 ? grpcFrame(payload) : payload;
   // A failed request has no headers, and passing that on must not look like a success.
   const defaultStatus = !framesMessages && fields.length === 0 ? 502 : 200;
+  const failure = failureIn(args.table(2), payload);
   job.respond(
-    job.badGateway(args.table(2), payload) ?? scriptResponse(fields, body, trailers, defaultStatus, job.answersHead),
+    failure !== undefined
+      ? job.badGateway(failure)
+      : scriptResponse(fields, body, trailers, defaultStatus, job.answersHead),
   );
   return NO_VALUES;
 }

@@ -2,7 +2,7 @@
 //
 // A script may run in several processes, each of which runs the top level. They name a server by the same id, so the
 // host can start it once and have all of them serve it.
-import type { Exchange } from '../../http/exchange.js';
+import type { ServiceHandler } from '../../server/exchange/exchange.js';
 import type { Log } from '../../text/log.js';
 
 export interface ServerRequest {
@@ -28,7 +28,7 @@ export interface HostedServer {
   /** Resolves when this process has no more to do for it, whoever stopped it. */
   readonly stopped: Promise<void>;
   /** Has a function answer a service's requests, in place of its responses. */
-  setHandler(service: string, handler: (exchange: Exchange) => void): void;
+  setHandler(service: string, handler: ServiceHandler): void;
   stop(): void;
 }
 

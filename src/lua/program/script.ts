@@ -92,7 +92,8 @@ export class Script implements HandlerOwner {
       ...answerFunctions,
       start_server: (args) => this.#startServer(args),
       stop_server: (args) => this.#stopServer(args),
-      register_service_handler: (args) => this.#registerHandler(args),
+      register_service_handler: (args) => this.#registerHandler(args, false),
+      register_stream_handler: (args) => this.#registerHandler(args, true),
       setup_parallel_test: (args) => this.#setUpParallelTest(args),
     });
     this.#chunk = compileFile(this.vm, path);
@@ -155,7 +156,7 @@ export class Script implements HandlerOwner {
     return NO_VALUES;
   }
 
-  #registerHandler(args: Arguments): HostResult {
+  #registerHandler(args: Arguments, streams: boolean): HostResult {
     const server = this.#setting.servers.find(args.string(1));
     if (server === undefined) throw args.argumentError(1, 'no server has this id');
     const service = toText(args.string(2));
@@ -167,9 +168,8 @@ export class Script implements HandlerOwner {
     }
     const name = args.string(3);
     const connections = args.get(4) === undefined ? 1 : count(args, 4, MAX_CONNECTIONS);
-    const handler = new Handler(this, server, name, connections);
     this.#handlerNames.add(name);
-    server.setHandler(service, (exchange) => handler.handle(exchange));
+    server.setHandler(service, new Handler(this, server, name, connections, streams));
     return NO_VALUES;
   }
 

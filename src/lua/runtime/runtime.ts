@@ -1,9 +1,8 @@
 import type { Store } from '../../store/store.js';
 import type { Log } from '../../text/log.js';
 import { createUpstream, type Upstream, type UpstreamOptions } from '../../upstream/index.js';
-import type { Job } from './job.js';
 import { SentRequests } from './sent-requests.js';
-import { Shelf } from './shelf.js';
+import { type Perishable, Shelf } from './shelf.js';
 
 const ORPHAN_BYTES = 64 * 1024 * 1024;
 const ORPHAN_GRACE_MS = 30_000;
@@ -18,7 +17,7 @@ export class Runtime {
   readonly orphans = new Shelf(ORPHAN_BYTES, ORPHAN_GRACE_MS);
   /** Called each time that the last waiting job ends. */
   onIdle: (() => void) | undefined = undefined;
-  readonly #waiting = new Set<Job>();
+  readonly #waiting = new Set<Perishable>();
   #closed = false;
 
   constructor(store: Store, log: Log, upstream: UpstreamOptions | undefined) {
@@ -35,12 +34,12 @@ export class Runtime {
     return this.#waiting.size === 0;
   }
 
-  track(job: Job): void {
+  track(job: Perishable): void {
     this.#waiting.add(job);
     if (this.#closed) job.perish();
   }
 
-  untrack(job: Job): void {
+  untrack(job: Perishable): void {
     this.#waiting.delete(job);
     if (this.idle) this.onIdle?.();
   }

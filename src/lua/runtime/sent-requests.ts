@@ -2,7 +2,6 @@
 // An outcome waits on a large shelf while its sender runs, and on a small one after that.
 import type { UpstreamListener, UpstreamResponse } from '../../upstream/index.js';
 import type { Task } from '../vm/index.js';
-import type { Job } from './job.js';
 import { type Perishable, Shelf, type Spot } from './shelf.js';
 
 const OWNED_BYTES = 128 * 1024 * 1024;
@@ -12,6 +11,11 @@ const OUTCOME_OVERHEAD_BYTES = 768;
 
 /** A response, or the reason why there is none. */
 export type Outcome = UpstreamResponse | string;
+
+/** The job that sends a request. */
+interface Sender {
+  sendFailure: string | undefined;
+}
 
 export class SentRequests {
   readonly byIds = new Map<string, SentRequest>();
@@ -38,7 +42,7 @@ export class SentRequests {
 export class SentRequest implements UpstreamListener, Perishable {
   readonly #all: SentRequests;
   /** Until it is sent, the task that waits for that. */
-  #sender: Task<Job> | undefined;
+  #sender: Task<Sender> | undefined;
   /** The sender's unclaimed requests, while it runs. */
   #siblings: Set<SentRequest> | undefined;
   #key = '';
@@ -46,7 +50,7 @@ export class SentRequest implements UpstreamListener, Perishable {
   #spot: Spot | undefined = undefined;
   #claimant: ((outcome: Outcome) => void) | undefined = undefined;
 
-  constructor(all: SentRequests, sender: Task<Job>, siblings: Set<SentRequest>) {
+  constructor(all: SentRequests, sender: Task<Sender>, siblings: Set<SentRequest>) {
     this.#all = all;
     this.#sender = sender;
     this.#siblings = siblings;
@@ -112,7 +116,7 @@ export class SentRequest implements UpstreamListener, Perishable {
 }
 
 /** The results of a `send_http_request` that failed. Scripts pass them on whole, so the reason is kept aside. */
-export function notSent(sender: Job, reason: string): number[] {
+export function notSent(sender: Sender, reason: string): number[] {
   sender.sendFailure = reason;
   return [-1, -1];
 }

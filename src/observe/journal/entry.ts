@@ -13,13 +13,13 @@ export interface RecordedMessage {
   /** The size of the whole body, which is more than was kept if `bodyTruncated`. */
   bodyBytes: number;
   bodyTruncated: boolean;
+  trailers: RecordedHeaders;
 }
 
 export interface RecordedResponse extends RecordedMessage {
   /** Its name in the config; null if it is not one of the service's responses. */
   name: string | null;
   status: number;
-  trailers: RecordedHeaders;
 }
 
 export interface RecordedRequest extends RecordedMessage {

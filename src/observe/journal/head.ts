@@ -13,20 +13,21 @@ export interface Head
   readonly method: Octets;
   readonly path: Octets;
   readonly fields: Fields;
+  readonly trailers: Fields;
   readonly response: { status: number; fields: Fields; trailers: Fields; bodyBytes: number } | undefined;
   readonly explanation: Explanation;
 }
 
-export function encodeHead(exchange: ExchangeRecord, answerBytes: number, explanation: Explanation): string {
+export function encodeHead(exchange: ExchangeRecord, explanation: Explanation): string {
   const { outcome, protocol, peerAddress, bodyBytes, request, response } = exchange;
   const routing = JSON.stringify([exchange.service, exchange.reply, explanation]);
-  const head = `${routing}\r${outcome}\n${protocol}\n${peerAddress}\n${bodyBytes}\n${request.method}\n${request.path}\r${request.fields.join('\n')}`;
+  const head = `${routing}\r${outcome}\n${protocol}\n${peerAddress}\n${bodyBytes}\n${request.method}\n${request.path}\r${request.fields.join('\n')}\r${exchange.requestTrailers?.join('\n') ?? ''}`;
   if (response === undefined) return head;
-  return `${head}\r${answerBytes}\r${response.fields.join('\n')}\r${response.trailers?.join('\n') ?? ''}`;
+  return `${head}\r${exchange.responseBytes}\r${response.fields.join('\n')}\r${response.trailers?.join('\n') ?? ''}`;
 }
 
 export function decodeHead(text: string): Head {
-  const [routing, facts, fields, answerBytes, answerFields, trailers] = text.split('\r');
+  const [routing, facts, fields, requestTrailers, answerBytes, answerFields, trailers] = text.split('\r');
   const [service, reply, explanation] = JSON.parse(routing);
   const [outcome, protocol, peerAddress, bodyBytes, method, path] = facts.split('\n');
   return {
@@ -39,6 +40,7 @@ export function decodeHead(text: string): Head {
     method,
     path,
     fields: split(fields),
+    trailers: split(requestTrailers),
     response: answerBytes === undefined ? undefined : decodeResponse(split(answerFields), trailers, answerBytes),
     explanation: explanation ?? undefined,
   };

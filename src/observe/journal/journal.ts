@@ -18,6 +18,7 @@ const NEAR_MISSES_PER_SECOND = 50;
 
 export class Journal implements Observer {
   readonly keepBodyBytes: number;
+  readonly streaming = new Set<{ now(): ExchangeRecord }>();
   readonly #maxBytes: number;
   readonly #nearMisses = new Allowance(NEAR_MISSES_PER_SECOND);
   readonly #random = new Random();
@@ -43,7 +44,9 @@ export class Journal implements Observer {
   query(filter: RequestFilter): Excerpt {
     const wanted = compileFilter(filter);
     const found: StoredExchange[] = [];
-    for (const record of this.#ring.records()) {
+    const unfinished = new Ring(this.#maxBytes);
+    for (const stream of this.streaming) writeRecord(unfinished, stream.now(), undefined, this.keepBodyBytes);
+    for (const record of [...this.#ring.records(), ...unfinished.records()]) {
       // A fresh reader is kept, since the filter's has parsed a head that few will need.
       if (wanted(new StoredExchange(record))) found.push(new StoredExchange(record));
     }
@@ -59,6 +62,7 @@ export class Journal implements Observer {
 
   clear(): void {
     this.#ring = new Ring(this.#maxBytes);
+    this.streaming.clear();
   }
 
   #explain({ routed, service, request }: ExchangeRecord): Explanation {

@@ -13,7 +13,7 @@ const AT = { order: 0, startMs: 8, durationMs: 16, headLength: 24, bodyLength: 2
 export function writeRecord(ring: Ring, exchange: ExchangeRecord, explanation: Explanation, bodyLimit: number): void {
   const { request, response, bodyStart } = exchange;
   const answer: Body = response === undefined || request.method === 'HEAD' ? '' : response.body;
-  const head = encodeHead(exchange, answer.length, explanation);
+  const head = encodeHead(exchange, explanation);
   const headLength = Buffer.byteLength(head);
   const answerAt = AT.head + headLength + bodyStart.length;
   const record = ring.add(answerAt + Math.min(answer.length, bodyLimit));
@@ -73,7 +73,7 @@ export class StoredExchange {
       protocol: head.protocol,
       method: toText(head.method),
       path: readable(head.path),
-      ...presentMessage(head.fields, this.body, head.bodyBytes),
+      ...presentMessage(head.fields, this.body, head.bodyBytes, head.trailers),
       service: head.service ?? null,
       nearMiss: nearMiss ?? null,
       outcome: head.outcome,
@@ -87,8 +87,7 @@ export class StoredExchange {
     return {
       name: reply ?? null,
       status: response.status,
-      ...presentMessage(response.fields, this.#record.subarray(this.#answerAt), response.bodyBytes),
-      trailers: presentFields(response.trailers),
+      ...presentMessage(response.fields, this.#record.subarray(this.#answerAt), response.bodyBytes, response.trailers),
     };
   }
 
@@ -101,13 +100,14 @@ export class StoredExchange {
   }
 }
 
-function presentMessage(fields: Fields, body: Buffer, bodyBytes: number): RecordedMessage {
+function presentMessage(fields: Fields, body: Buffer, bodyBytes: number, trailers: Fields): RecordedMessage {
   return {
     headers: presentFields(fields),
     body: body.toString(),
     ...(isUtf8(body) ? {} : { bodyBase64: body.toString('base64') }),
     bodyBytes,
     bodyTruncated: body.length < bodyBytes,
+    trailers: presentFields(trailers),
   };
 }
 

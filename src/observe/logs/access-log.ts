@@ -45,7 +45,7 @@ export class AccessLog implements Observer {
 function combinedLine(exchange: ExchangeRecord): string {
   const { request, response, protocol } = exchange;
   const line = `${quotable(request.method)} ${quotable(request.path)} ${protocol === 'HTTP/2' ? 'HTTP/2.0' : protocol}`;
-  const result = `${response?.status ?? NO_ANSWER[exchange.outcome]} ${sentBytes(exchange)}`;
+  const result = `${response?.status ?? NO_ANSWER[exchange.outcome]} ${exchange.responseBytes}`;
   const referer = quotable(fieldValue(request.fields, 'referer'));
   const agent = quotable(fieldValue(request.fields, 'user-agent'));
   return `${exchange.peerAddress || '-'} - - [${combinedTime(exchange.startMs)}] "${line}" ${result} "${referer}" "${agent}"\n`;
@@ -81,7 +81,7 @@ function jsonLine(exchange: ExchangeRecord): string {
     outcome: exchange.outcome,
     status: exchange.response?.status ?? null,
     requestBytes: exchange.bodyBytes,
-    responseBytes: sentBytes(exchange),
+    responseBytes: exchange.responseBytes,
     durationMs: Math.round(exchange.durationMs * 1000) / 1000,
     service: exchange.service ?? null,
     response: exchange.reply ?? null,
@@ -95,8 +95,4 @@ function jsonLine(exchange: ExchangeRecord): string {
 function text(value: Octets | undefined): string | null {
   if (value === undefined) return null;
   return /[\x80-\xff]/.test(value) ? toText(value) : value;
-}
-
-function sentBytes({ request, response }: ExchangeRecord): number {
-  return response === undefined || request.method === 'HEAD' ? 0 : response.body.length;
 }

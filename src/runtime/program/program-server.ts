@@ -1,7 +1,7 @@
 // A server that a script has started, as the main process holds it.
 import type { Config } from '../../config/config.js';
 import { type HostedServer, type ServerFacts, scriptFailure } from '../../lua/index.js';
-import type { ServiceHandler } from '../../server/site.js';
+import type { Exchange, ServiceHandler } from '../../server/exchange/exchange.js';
 import type { Log } from '../../text/log.js';
 import { type Mock, type MockOptions, runMock } from '../mock.js';
 
@@ -39,11 +39,12 @@ export class ProgramServer implements HostedServer {
   /** Until this process has a handler too, the service fails aloud: its own responses would pass for the handler's. */
   expectHandler(service: string): void {
     if (this.#handlers.has(service)) return;
-    this.setHandler(service, (exchange) => {
+    const answer = (exchange: Exchange): void => {
       const cure = 'Register it in coroutine 0 too, whose process serves.';
       this.log.error(`${this.path}: only another worker has a handler for "${service}". ${cure}`);
       exchange.respond(scriptFailure());
-    });
+    };
+    this.setHandler(service, { intake: 'drop', answer });
   }
 
   stop(): void {

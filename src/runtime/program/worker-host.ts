@@ -1,7 +1,7 @@
 // A script's surroundings in a worker process, which leaves all that is shared to the main process.
 import { type HostedServer, Program, type ProgramHost, Runtime, type ServerRequest, seedFor } from '../../lua/index.js';
 import type { Link } from '../../net/link.js';
-import type { ServiceHandler } from '../../server/site.js';
+import type { ServiceHandler } from '../../server/exchange/exchange.js';
 import type { Store } from '../../store/store.js';
 import type { Log } from '../../text/log.js';
 import { UserError } from '../../text/user-error.js';

@@ -35,6 +35,7 @@ function combine(observers: readonly Observer[]): Observer | undefined {
   if (observers.length < 2) return observers.at(0);
   return {
     keepBodyBytes: Math.max(...observers.map(({ keepBodyBytes }) => keepBodyBytes)),
+    streaming: observers.find(({ streaming }) => streaming)?.streaming,
     observe(record): void {
       for (const observer of observers) observer.observe(record);
     },

@@ -5,7 +5,7 @@ import type { RequestFilter } from '../../observe/journal/entry.js';
 import type { Excerpt } from '../../observe/journal/excerpt.js';
 import { noTraffic } from '../../observe/statistics/traffic.js';
 import { Server } from '../../server/server.js';
-import type { Site } from '../../server/site.js';
+import type { ServiceTable } from '../../server/services/service-table.js';
 import type { Backend, Change, Plan, Report } from './backend.js';
 import { loadObservers, type Observers } from './observers.js';
 import { type Build, type BuilderEnvironment, SiteBuilder } from './site-builder.js';
@@ -41,7 +41,7 @@ export class Shard implements Backend {
     this.#builder = builder;
     this.#observers = observers;
     server.observer = observers.all;
-    this.#beginWith(server.site);
+    this.#beginWith(server.services);
   }
 
   accept(socket: Socket): void {
@@ -56,7 +56,7 @@ export class Shard implements Backend {
 
   /** Does all of a change that can fail, and none that a client can see. */
   async prepare(change: Change): Promise<void> {
-    this.#prepared = { ...change, ...(await this.#builder.build(change, this.#server.site)) };
+    this.#prepared = { ...change, ...(await this.#builder.build(change, this.#server.services)) };
   }
 
   /** Applies or drops the change that was prepared. */
@@ -83,7 +83,7 @@ export class Shard implements Backend {
       residentBytes: residentBytes(),
     };
     const traffic = this.#observers.meter?.traffic ?? noTraffic();
-    return structuredClone({ counts: this.#server.site.counts, traffic, usage: [usage], restarts: 0 });
+    return structuredClone({ counts: this.#server.services.counts, traffic, usage: [usage], restarts: 0 });
   }
 
   async query(filter: RequestFilter): Promise<Excerpt[]> {
@@ -105,7 +105,7 @@ export class Shard implements Backend {
     this.#server.destroy();
   }
 
-  #beginWith(site: Site): void {
+  #beginWith(site: ServiceTable): void {
     site.showCounts();
     this.#observers.journal?.useRouter(site.router);
   }

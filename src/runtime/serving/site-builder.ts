@@ -1,8 +1,10 @@
 // Builds each version of a shard's site, carrying over the counts, the random sequence and the scripts' globals.
 import { Random } from '../../router/random.js';
-import { type ServiceHandler, Site } from '../../server/site.js';
+import type { ServiceHandler } from '../../server/exchange/exchange.js';
+import { ServiceTable } from '../../server/services/service-table.js';
 import type { Scripts, ScriptsOptions } from '../scripts.js';
 import type { Change } from './backend.js';
+import { loadResponders } from './reply-kinds.js';
 
 /** A seed is below this, so no two workers of any two seeds share a sequence. */
 const SEEDS = 2 ** 32;
@@ -14,7 +16,7 @@ export interface BuilderEnvironment extends ScriptsOptions {
 }
 
 export interface Build {
-  readonly site: Site;
+  readonly site: ServiceTable;
   /** Says whether the site will serve. If not, the next build carries on from the one before. */
   conclude(commit: boolean): void;
 }
@@ -30,18 +32,24 @@ export class SiteBuilder {
   }
 
   /** Rejects with a `UserError` if a script cannot be loaded. */
-  async build({ config, reset }: Change, current: Site | undefined): Promise<Build> {
+  async build({ config, reset }: Change, current: ServiceTable | undefined): Promise<Build> {
     const { log, handlers } = this.#environment;
     const { random, counts } =
       current === undefined || reset
         ? { random: new Random(this.#seed), counts: { replies: [], unmatched: 0 } }
         : current;
-    const site = new Site(config, { log, random, counts, handlers });
+    const site = new ServiceTable(config, { log, random, counts, handlers });
     if (config.services.some(({ replies }) => replies.some(({ script }) => script !== undefined))) {
       this.#scripts ??= new (await import('../scripts.js')).Scripts(this.#environment, this.#seed);
     }
     const scripts = await this.#scripts?.prepare(config.services, config.limits, reset);
-    Object.assign(site.customizers, scripts?.customizers);
+    try {
+      const context = { ...this.#environment, limits: config.limits, scripts: scripts?.responders };
+      for (const service of site.router.services) await loadResponders(service, context);
+    } catch (error) {
+      scripts?.conclude(false);
+      throw error;
+    }
     return { site, conclude: (commit) => scripts?.conclude(commit) };
   }
 

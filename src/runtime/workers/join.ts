@@ -1,7 +1,7 @@
 // How a worker process takes part in a mock. Any module that calls `enterMock` can be a worker's entry point.
 import { affordSocket } from '../../net/descriptors.js';
 import type { Link } from '../../net/link.js';
-import type { ServiceHandler } from '../../server/site.js';
+import type { ServiceHandler } from '../../server/exchange/exchange.js';
 import { openStore } from '../../store/open.js';
 import { removeWhenOrphaned } from '../../store/private-path.js';
 import type { Store } from '../../store/store.js';

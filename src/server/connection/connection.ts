@@ -16,7 +16,7 @@ import { type LimitName, violation } from './violation.js';
 const WRITE_AHEAD_BYTES = 80 * 1024;
 
 /** Whatever throws while a connection is being served costs that connection, and never the server. */
-export class Connection implements Account, PumpSupervisor {
+export class ServerConnection implements Account, PumpSupervisor {
   readonly socket: Socket;
   readonly host: Host;
   /** Present if the config is verbose. */
@@ -37,12 +37,12 @@ export class Connection implements Account, PumpSupervisor {
   readonly #writeTimer = new StallTimer();
   readonly #idleTimer = new StallTimer();
 
-  constructor(socket: Socket, host: Host, start: (connection: Connection) => Protocol) {
+  constructor(socket: Socket, host: Host, start: (connection: ServerConnection) => Protocol) {
     this.socket = socket;
     this.host = host;
     this.tracer = host.config.verbose ? new Tracer(writeToStderr, this.peer) : undefined;
     const { connection: faults } = host.config;
-    this.faults = faults && takeTurn(host.site.counts, faults, faults.times ?? Infinity) ? faults : undefined;
+    this.faults = faults && takeTurn(host.services.counts, faults, faults.times ?? Infinity) ? faults : undefined;
     host.budget.open(this);
     this.protocol = start(this);
     socket.on('data', (bytes: Buffer) => this.#receive(bytes));
@@ -91,8 +91,7 @@ export class Connection implements Account, PumpSupervisor {
     const growth = unsent + gathered + this.protocol.heldInputBytes - this.#bufferBytes;
     if (growth === 0) return;
     this.#bufferBytes += growth;
-    if (growth > 0) this.host.budget.charge(this, growth);
-    else this.host.budget.release(this, -growth);
+    this.host.budget.adjust(this, growth);
   }
 
   evict(): void {

@@ -48,6 +48,11 @@ export class MemoryBudget {
     this.#evicting = false;
   }
 
+  adjust(account: Account, change: number): void {
+    if (change > 0) this.charge(account, change);
+    else this.release(account, -change);
+  }
+
   release(account: Account, bytes: number): void {
     const released = Math.min(bytes, account.heldBytes);
     account.heldBytes -= released;

@@ -1,9 +1,9 @@
-import type { RequestHead } from '../../h1/index.js';
+import { CONTINUE, type RequestHead } from '../../h1/index.js';
 import type { Response } from '../../http/message.js';
 import { type Flushable, flushSoon } from '../../net/flush-queue.js';
-import type { Connection } from '../connection/connection.js';
-import { ServerExchange } from '../connection/server-exchange.js';
-import { type Http1Outlet, Http1Wire } from '../wire/http1-wire.js';
+import type { ServerConnection } from '../connection/connection.js';
+import { ServerExchange } from '../exchange/server-exchange.js';
+import { Http1Channel, type Http1Outlet } from './channel.js';
 
 /** What an exchange needs of its HTTP/1.1 connection. */
 export interface Http1Link extends Flushable, Http1Outlet {
@@ -14,7 +14,7 @@ export class Http1Exchange extends ServerExchange {
   readonly head: RequestHead;
   readonly #link: Http1Link;
 
-  constructor(connection: Connection, head: RequestHead, link: Http1Link) {
+  constructor(connection: ServerConnection, head: RequestHead, link: Http1Link) {
     super(
       connection,
       { fields: head.fields, method: head.method, path: head.path, body: '' },
@@ -24,8 +24,17 @@ export class Http1Exchange extends ServerExchange {
     this.#link = link;
   }
 
-  protected createWire(): Http1Wire {
-    return new Http1Wire(this.connection, this, this.head, this.#link);
+  /** TCP's window is all the flow control that there is. */
+  credit(): void {
+    if (this.connection.socket.isPaused()) flushSoon(this.#link);
+  }
+
+  protected invite(): void {
+    if (this.head.expectsContinue) this.#link.write(CONTINUE);
+  }
+
+  protected openChannel(): Http1Channel {
+    return new Http1Channel(this.connection, this.request, this.uploading, this.head, this.#link);
   }
 
   protected abandon(): void {

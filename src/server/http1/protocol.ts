@@ -12,29 +12,29 @@ import {
   RequestParser,
   withoutHopByHop,
 } from '../../h1/index.js';
-import type { Body, Response } from '../../http/message.js';
+import type { Body, Fields, Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
 import { flushSoon } from '../../net/flush-queue.js';
 import { destroySoon, endGracefully } from '../../net/linger.js';
 import { describeFields } from '../../net/trace/describe-frame.js';
-import type { Connection } from '../connection/connection.js';
+import type { ServerConnection } from '../connection/connection.js';
 import { HeldInput } from '../connection/held-input.js';
 import type { Protocol } from '../connection/protocol.js';
-import { ownBytes } from '../connection/server-exchange.js';
 import { type Violation, violation } from '../connection/violation.js';
+import { ownBytes } from '../exchange/footprint.js';
+import { startHttp2 } from '../http2/misbehaving-protocol.js';
 import { Timer } from '../steps/timers.js';
 import { isTls } from '../tls.js';
-import { startHttp2 } from '../wire/misbehaving-protocol.js';
 import { Http1Exchange, type Http1Link } from './exchange.js';
 import { Http1Output } from './output.js';
 
-/** How much is read ahead, or answered ahead, of a client that pipelines. */
+/** How much is read ahead of a body's reader, and read or answered ahead of a client that pipelines. */
 const AHEAD_BYTES = 64 * 1024;
 const SWITCHING_PROTOCOLS = 'HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: h2c\r\n\r\n';
 const UNKNOWN_RECIPIENT: Recipient = { method: 'GET', version: '1.1', keepAlive: false };
 
 export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Http1Link {
-  readonly #connection: Connection;
+  readonly #connection: ServerConnection;
   readonly #parser: RequestParser;
   /** As they were when the parser was set up. */
   readonly #limits: Limits;
@@ -52,7 +52,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   /** The parser is running, so whatever is sent will be flushed when it returns. */
   #parsing = false;
 
-  constructor(connection: Connection) {
+  constructor(connection: ServerConnection) {
     const scheme = isTls(connection.socket) ? 'https' : 'http';
     this.#connection = connection;
     this.#limits = connection.host.config.limits;
@@ -95,9 +95,13 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     return this.#parser.phase === 'idle' && this.#parser.unreadBytes === 0;
   }
 
+  get #unreadBytes(): number {
+    return this.#parser.unreadBytes + (this.#exchange?.unreadBytes ?? 0);
+  }
+
   receive(bytes: Buffer): void {
     // No request behind an ignored one can be answered. Reading on shows when the client gives up.
-    if (this.#closing || this.#exchange?.ignored) return;
+    if (this.#closing || this.#exchange?.hanging) return;
     if (this.#betweenRequests) this.#input.clear();
     this.#input.read(bytes.length);
     this.#parser.pause();
@@ -106,7 +110,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     this.#parser.retain(bytes);
     // A read holds just one request, so the answers of a turn are written together: the kernel's work for each would
     // otherwise push ours out of the processor's caches. Input that piles up cannot wait to be stopped.
-    if (this.#parser.unreadBytes === 0) flushSoon(this);
+    if (this.#unreadBytes === 0) flushSoon(this);
     else this.flush();
   }
 
@@ -129,14 +133,14 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
 
   finishDraining(): void {
     const exchange = this.#exchange;
-    const unwanted = exchange?.ignored || (this.#inputEnded && exchange?.unfinished);
+    const unwanted = exchange?.hanging || (this.#inputEnded && exchange?.unfinished);
     if (exchange === undefined ? this.#betweenRequests : unwanted) this.hangUp();
   }
 
   terminate(broken: Violation): void {
     // An idle client expects nothing, and would take a response for the answer to its next request.
     const turnedAway = this.#requests === 0 && broken.status === 503;
-    if (this.#exchange?.open || this.#parser.phase === 'head' || turnedAway) this.#fail(broken);
+    if (this.#exchange?.unanswered || this.#parser.phase === 'head' || turnedAway) this.#fail(broken);
     else this.hangUp();
     destroySoon(this.#connection.socket);
   }
@@ -158,9 +162,13 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     this.#requestComplete = false;
     this.#requests++;
     this.#input.handedOn(0);
-    if (head.framing === 'none') return;
-    exchange.expectBody(head.contentLength);
-    if (head.expectsContinue && exchange.receiving) this.#output.add(CONTINUE);
+    if (head.framing !== 'none') {
+      exchange.expectBody(head.contentLength);
+    } else if (head.method === 'CONNECT' && exchange.intake === 'stream') {
+      // RFC 9110 §9.3.6: all that follows is for the tunnel.
+      this.#parser.readUntilClose();
+      exchange.expectBody(undefined);
+    }
   }
 
   onBody(input: Buffer, start: number, end: number): void {
@@ -168,11 +176,12 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     this.#exchange?.receiveBody(input, start, end);
   }
 
-  onEnd(): void {
+  onEnd(trailers: Fields | undefined): void {
     const exchange = this.#exchange as Http1Exchange;
     this.#requestComplete = true;
+    if (trailers !== undefined) exchange.receiveTrailers(trailers);
     if (this.#mayUpgrade(exchange.head) && exchange.receiving) this.#upgrade(exchange);
-    else exchange.dispatch();
+    else exchange.receiveEnd();
     if (this.#exchange !== undefined) this.#parser.pause();
   }
 
@@ -199,8 +208,8 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   #driveSocket(): void {
     const { socket } = this.#connection;
     // RFC 9112 §9.6: a client that has closed its side may still wait for its answers.
-    if (this.#inputEnded && (this.#exchange === undefined || this.#exchange.ignored)) this.hangUp();
-    if (this.#parser.unreadBytes > AHEAD_BYTES && !this.#closing && !this.#exchange?.ignored) socket.pause();
+    if (this.#inputEnded && (this.#exchange === undefined || this.#exchange.hanging)) this.hangUp();
+    if (this.#unreadBytes > AHEAD_BYTES && !this.#closing && !this.#exchange?.hanging) socket.pause();
     else if (socket.isPaused()) socket.resume();
     this.#output.flush();
     this.#connection.settle();
@@ -235,7 +244,9 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
 
   #fail(broken: Violation): void {
     if (this.#exchange?.receiving) this.#exchange.refuse(broken);
-    if (!this.#closing) this.#write(textResponse(broken.status, broken.reason), UNKNOWN_RECIPIENT);
+    // An answer that has begun can only be cut short.
+    if (!this.#closing && this.#exchange?.unanswered !== false)
+      this.#write(textResponse(broken.status, broken.reason), UNKNOWN_RECIPIENT);
     this.hangUp();
   }
 
@@ -261,7 +272,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
       flushSoon(this);
       return;
     }
-    this.#exchange?.wire?.drained();
+    this.#exchange?.channel?.drained();
     const blocked = this.#exchange?.unfinished === false;
     if (blocked) this.#endExchange();
     if (this.#closing) endGracefully(this.#connection.socket);

@@ -1,10 +1,14 @@
 import { ErrorCode, type Session, type Stream, UsageError } from '../../h2/index.js';
-import { opensTunnel, type Request, type Response, withoutField } from '../../http/message.js';
+import { fieldValue, opensTunnel, type Request, type Response, withoutField } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
-import type { Connection } from '../connection/connection.js';
-import { ownBytes, ServerExchange } from '../connection/server-exchange.js';
-import type { Http2Stage } from '../wire/http2-stage.js';
-import { Http2Wire } from '../wire/http2-wire.js';
+import type { ServerConnection } from '../connection/connection.js';
+import type { Intake } from '../exchange/exchange.js';
+import { ownBytes } from '../exchange/footprint.js';
+import { ServerExchange } from '../exchange/server-exchange.js';
+import { Http2Channel } from './channel.js';
+import type { ChannelGroup } from './channel-group.js';
+
+const CONTINUE = [':status', '100'];
 
 export class Http2Exchange extends ServerExchange {
   /** Part of its response waits for the client to read. */
@@ -14,7 +18,7 @@ export class Http2Exchange extends ServerExchange {
   #headersSent = false;
 
   constructor(
-    connection: Connection,
+    connection: ServerConnection,
     request: Request,
     link: Http2Link,
     stream: Stream<Http2Exchange>,
@@ -27,8 +31,8 @@ export class Http2Exchange extends ServerExchange {
     stream.context = this;
   }
 
-  override dispatch(): void {
-    super.dispatch();
+  override receiveEnd(): void {
+    super.receiveEnd();
     // Giving up on a request that we keep waiting is no attack.
     this.#stream.resetExpected = this.unfinished;
   }
@@ -39,13 +43,28 @@ export class Http2Exchange extends ServerExchange {
   }
 
   override close(): void {
-    if (this.ignored) this.#link.ignoredStreams--;
+    if (this.hanging) this.#link.ignoredStreams--;
     if (this.queued) this.#link.queuedResponses--;
     super.close();
   }
 
-  protected createWire(): Http2Wire {
-    return new Http2Wire(this.#link.stage, this, this.#stream);
+  credit(bytes: number): void {
+    if (this.#stream.holdsCredit) this.#link.credit(this.#stream, bytes);
+  }
+
+  protected invite(intake: Intake): void {
+    if (intake === 'stream') {
+      this.#stream.holdsCredit = true;
+      this.#link.narrowWindows();
+    }
+    // RFC 9110 §10.1.1
+    if (fieldValue(this.request.fields, 'expect')?.toLowerCase() === '100-continue') {
+      this.#link.session.respond(this.#stream, CONTINUE, false);
+    }
+  }
+
+  protected openChannel(): Http2Channel {
+    return new Http2Channel(this.#link.channels, this.#stream, this.request, this.uploading);
   }
 
   protected abandon(): void {
@@ -89,7 +108,10 @@ export class Http2Exchange extends ServerExchange {
 /** What the exchanges of one HTTP/2 connection share. */
 export interface Http2Link {
   readonly session: Session<Http2Exchange>;
-  readonly stage: Http2Stage;
+  readonly channels: ChannelGroup;
   ignoredStreams: number;
   queuedResponses: number;
+  /** For a stream that holds its credit back. */
+  credit(stream: Stream<Http2Exchange>, bytes: number): void;
+  narrowWindows(): void;
 }

@@ -11,27 +11,28 @@ import {
   type Stream,
 } from '../../h2/index.js';
 import { DEFAULT_FRAME_SIZE } from '../../h2/protocol.js';
-import { type Fields, fieldValue, type Request } from '../../http/message.js';
+import type { Fields, Request } from '../../http/message.js';
 import { endGracefully } from '../../net/linger.js';
 import { SessionPump } from '../../net/session-pump.js';
-import type { Connection } from '../connection/connection.js';
+import type { ServerConnection } from '../connection/connection.js';
 import { HeldInput } from '../connection/held-input.js';
-import type { Observation } from '../connection/observation.js';
 import type { Protocol } from '../connection/protocol.js';
 import { type Violation, violation } from '../connection/violation.js';
-import { Http2Stage, type StageOwner } from '../wire/http2-stage.js';
+import type { Observation } from '../exchange/observation.js';
+import { ChannelGroup, type GroupOwner } from './channel-group.js';
 import { Http2Exchange, type Http2Link } from './exchange.js';
 import { toRequest } from './request.js';
 
 type ServerStream = Stream<Http2Exchange>;
 
-const CONTINUE = [':status', '100'];
+/** Holding credit back stops a client only after a window's worth, and the usual window is a gigabyte. */
+const STREAMING_WINDOW = 256 * 1024;
 
-export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, Http2Link, StageOwner {
+export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, Http2Link, GroupOwner {
   readonly session: Session<Http2Exchange>;
   ignoredStreams = 0;
   queuedResponses = 0;
-  readonly #connection: Connection;
+  readonly #connection: ServerConnection;
   readonly #pump: SessionPump;
   /** As they were when the session was set up. */
   readonly #limits: Limits;
@@ -39,14 +40,16 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
   /** Header blocks and DATA frames received. */
   #progress = 0;
   #saidLastGoAway = false;
+  #streamWindow: number;
   #adopted: Http2Exchange | undefined;
   /** Complete requests whose answers are not made until there is room for them, oldest first. */
   #deferred: Set<Http2Exchange> | undefined;
-  #stage: Http2Stage | undefined;
+  #channels: ChannelGroup | undefined;
 
-  constructor(connection: Connection, options: SessionOptions) {
+  constructor(connection: ServerConnection, options: SessionOptions) {
     this.#connection = connection;
     this.#limits = connection.host.config.limits;
+    this.#streamWindow = options.settings?.initialWindowSize ?? 0;
     this.session = new Session('server', this, options);
     const tap = connection.host.tap?.(connection.socket) ?? connection.tracer?.tap('server');
     this.#pump = new SessionPump(connection.socket, this.session, tap, connection);
@@ -65,13 +68,23 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     this.#adopted = exchange;
   }
 
-  get stage(): Http2Stage {
-    this.#stage ??= new Http2Stage(this.#connection, this, this.#pump);
-    return this.#stage;
+  get channels(): ChannelGroup {
+    this.#channels ??= new ChannelGroup(this.#connection, this, this.#pump);
+    return this.#channels;
   }
 
   answerPush(promised: Stream, fields: Fields): void {
-    new Http2Exchange(this.#connection, toRequest([...fields]), this, promised as ServerStream, false).dispatch();
+    new Http2Exchange(this.#connection, toRequest([...fields]), this, promised as ServerStream, false).receiveEnd();
+  }
+
+  credit(stream: ServerStream, bytes: number): void {
+    this.session.consume(stream, bytes, 'stream');
+  }
+
+  /** Once a request is read piece by piece. Connections that have none keep the config's window. */
+  narrowWindows(): void {
+    if (this.#streamWindow > STREAMING_WINDOW) this.session.updateSettings({ initialWindowSize: STREAMING_WINDOW });
+    this.#streamWindow = 0;
   }
 
   countQueued(change: number): void {
@@ -100,7 +113,7 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     if (!this.session.awaitingRest) this.#input.clear();
     if (!this.session.finished) this.#input.read(bytes.length);
     this.#pump.receive(bytes);
-    this.#stage?.pollWatchers();
+    this.#channels?.pollWatchers();
   }
 
   receiveEnd(): void {
@@ -110,7 +123,7 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
   closed(): void {
     this.#deferred = undefined;
     this.session.close();
-    this.#stage?.close();
+    this.#channels?.close();
   }
 
   drain(): void {
@@ -139,20 +152,16 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
   onSettings(): void {
     const exchange = this.#adopted;
     this.#adopted = undefined;
-    exchange?.dispatch();
+    exchange?.receiveEnd();
   }
 
   onHeaders(stream: ServerStream, fields: string[], kind: HeadersKind, endStream: boolean): void {
     this.#progress++;
     this.#input.handedOn(0);
+    if (kind === 'trailers') stream.context?.receiveTrailers(fields);
     if (kind !== 'request') return;
     const exchange = new Http2Exchange(this.#connection, toRequest(fields), this, stream, !endStream);
-    if (endStream) return;
-    exchange.expectBody(stream.bodyRemaining < 0 ? undefined : stream.bodyRemaining);
-    // RFC 9110 §10.1.1
-    if (exchange.receiving && fieldValue(fields, 'expect')?.toLowerCase() === '100-continue') {
-      this.session.respond(stream, CONTINUE, false);
-    }
+    if (!endStream) exchange.expectBody(stream.bodyRemaining < 0 ? undefined : stream.bodyRemaining);
   }
 
   onOversizedRequest(stream: ServerStream): void {
@@ -169,8 +178,8 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
 
   onEnd(stream: ServerStream): void {
     const exchange = stream.context as Http2Exchange;
-    if (!this.#mustWaitForRoom()) {
-      exchange.dispatch();
+    if (!this.#mustWaitForRoom() || !exchange.receiving) {
+      exchange.receiveEnd();
       return;
     }
     this.#deferred ??= new Set();
@@ -179,11 +188,11 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
   }
 
   onDrain(stream: ServerStream): void {
-    stream.context?.wire?.drained();
+    stream.context?.channel?.drained();
   }
 
   onPingAck(): void {
-    if (this.#stage?.unansweredPings) this.#stage.unansweredPings--;
+    if (this.#channels?.unansweredPings) this.#channels.unansweredPings--;
   }
 
   onStreamClose(stream: ServerStream): void {
@@ -214,7 +223,7 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     for (const exchange of this.#deferred ?? []) {
       if (this.#mustWaitForRoom()) return;
       this.#deferred?.delete(exchange);
-      exchange.dispatch();
+      exchange.receiveEnd();
     }
     this.#deferred = undefined;
   }

@@ -94,9 +94,9 @@ for (const offload of [false, true]) {
       );
       const { services, limits } = readConfigFile(join(folderWith({ 'mock.json': { Service } }), 'mock.json')).config;
       const moved = JSON.parse(JSON.stringify(services, (key, value) => (key === 'folder' ? '.' : value)));
-      return scripts.prepare(moved, limits).then(({ customizers, conclude }) => {
+      return scripts.prepare(moved, limits).then(({ responders, conclude }) => {
         conclude(true);
-        return customizers;
+        return [...responders.values()].map(({ answer }) => answer);
       });
     }
     const first = await load({ '/a': counter('a'), '/b': counter('b') });

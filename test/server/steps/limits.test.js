@@ -9,7 +9,7 @@ import { LocalSettings } from '../../../dist/h2/settings.js';
 import { Random } from '../../../dist/router/random.js';
 import { listen } from '../../../dist/server/listener.js';
 import { Server } from '../../../dist/server/server.js';
-import { Site } from '../../../dist/server/site.js';
+import { ServiceTable } from '../../../dist/server/services/service-table.js';
 import { startCommand } from '../../support/mock.js';
 import { data, h1, h2, head, INITIAL_WINDOW_SIZE, MIB, session, streamIds } from '../harness.js';
 import { BODY, cancel, get, outcome, serve, serveWire, servicesOf } from './harness.js';
@@ -114,7 +114,12 @@ test('whatever the steps and whenever the client cancels, nothing fails and noth
     const { config } = loadConfig(objectSource({ Service: servicesOf({ '/': keys }) }));
     return [
       config,
-      new Site(config, { log, random: new Random(1), counts: { replies: [], unmatched: 0 }, handlers: new Map() }),
+      new ServiceTable(config, {
+        log,
+        random: new Random(1),
+        counts: { replies: [], unmatched: 0 },
+        handlers: new Map(),
+      }),
     ];
   };
   const server = new Server(...versionOf({}), log);
@@ -140,7 +145,7 @@ test('whatever the steps and whenever the client cancels, nothing fails and noth
     while (accounts.length < 2) await pause(1);
     overHttp1.socket.destroy();
     const connection = accounts.find(({ protocol }) => protocol.session !== undefined);
-    while (connection?.protocol.stage.wires.size > 0) await pause(1);
+    while (connection?.protocol.channels.members.size > 0) await pause(1);
     client.socket.destroy();
     while (accounts.some(({ socket }) => !socket.closed)) await pause(1);
     await pause(1);

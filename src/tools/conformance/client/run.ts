@@ -9,7 +9,7 @@ import { objectSource } from '../../../config/source.js';
 import { Random } from '../../../router/random.js';
 import { listen, localUrl } from '../../../server/listener.js';
 import { Server } from '../../../server/server.js';
-import { Site } from '../../../server/site.js';
+import { ServiceTable } from '../../../server/services/service-table.js';
 import type { Log } from '../../../text/log.js';
 import { type Entry, Recording } from '../recording.js';
 import type { Exit } from '../verdict.js';
@@ -109,7 +109,11 @@ class RecordingServer {
   constructor(config: Config) {
     const { log } = this;
     const counts = { replies: [], unmatched: 0 };
-    this.server = new Server(config, new Site(config, { log, random: new Random(), counts, handlers: new Map() }), log);
+    this.server = new Server(
+      config,
+      new ServiceTable(config, { log, random: new Random(), counts, handlers: new Map() }),
+      log,
+    );
     this.server.tap = (socket) => {
       socket.on('error', ({ syscall }: NodeJS.ErrnoException) => {
         this.#lostInput ||= syscall === 'write';

@@ -1,20 +1,20 @@
-// What the wires of one HTTP/2 connection share. It is made when the first of them is.
+// What the channels of one HTTP/2 connection share. It is made when the first of them is.
 import type { Session, Stream } from '../../h2/index.js';
 import type { RuleBreaker } from '../../h2/rule-breaker.js';
 import type { Fields } from '../../http/message.js';
 import { endGracefully } from '../../net/linger.js';
 import type { SessionPump } from '../../net/session-pump.js';
-import type { Connection } from '../connection/connection.js';
-import type { ServerWire } from './server-wire.js';
-import { resetTcp } from './tcp-reset.js';
+import type { Channel } from '../answer/channel.js';
+import type { ServerConnection } from '../connection/connection.js';
+import { resetTcp } from '../connection/tcp-reset.js';
 
 /** Frames that pass flow control by wait for the socket once there are this many bytes of them. */
 const UNMETERED_BYTES = 64 * 1024;
 /** What the smallest of them counts for, which keeps their number below the engine's flood limits. */
 const LEAST_FRAME_BYTES = 256;
 
-/** What a stage needs of its protocol. */
-export interface StageOwner {
+/** What a group needs of its protocol. */
+export interface GroupOwner {
   readonly session: Session;
   /** Changes the number of responses that wait for the client to read. */
   countQueued(change: number): void;
@@ -23,21 +23,21 @@ export interface StageOwner {
   sendPreface?(): void;
 }
 
-export class Http2Stage {
-  readonly connection: Connection;
-  readonly owner: StageOwner;
+export class ChannelGroup {
+  readonly connection: ServerConnection;
+  readonly owner: GroupOwner;
   readonly session: Session;
   readonly breaker: RuleBreaker;
-  readonly wires = new Set<ServerWire>();
-  /** The wires that wait for something that any read may bring. */
-  readonly watchers = new Set<ServerWire>();
+  readonly members = new Set<Channel>();
+  /** The channels that wait for something that any read may bring. */
+  readonly watchers = new Set<Channel>();
   unansweredPings = 0;
   /** No step may send anything for now. */
   congested = false;
   readonly #pump: SessionPump;
   #unmeteredBytes = 0;
 
-  constructor(connection: Connection, owner: StageOwner, pump: SessionPump) {
+  constructor(connection: ServerConnection, owner: GroupOwner, pump: SessionPump) {
     this.connection = connection;
     this.owner = owner;
     this.session = owner.session;
@@ -46,7 +46,7 @@ export class Http2Stage {
   }
 
   pollWatchers(): void {
-    for (const wire of this.watchers) wire.poll();
+    for (const channel of this.watchers) channel.poll();
   }
 
   /** Notes bytes that were written with nothing to hold them back. */
@@ -57,7 +57,7 @@ export class Http2Stage {
     this.#pump.whenFlushed(() => {
       this.congested = false;
       this.#unmeteredBytes = 0;
-      for (const wire of this.wires) wire.poll();
+      for (const channel of this.members) channel.poll();
     });
   }
 
@@ -71,13 +71,13 @@ export class Http2Stage {
     });
   }
 
-  release(wire: ServerWire): void {
-    this.wires.delete(wire);
+  release(channel: Channel): void {
+    this.members.delete(channel);
     // A session that has finished was kept open for its steps.
     if (this.session.finished) this.#pump.wake();
   }
 
   close(): void {
-    for (const wire of this.wires) wire.cancel();
+    for (const channel of this.members) channel.cancel();
   }
 }

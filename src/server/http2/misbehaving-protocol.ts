@@ -5,17 +5,19 @@ import { DEFAULT_WINDOW } from '../../h2/protocol.js';
 import { toEntries } from '../../h2/settings.js';
 import type { Response } from '../../http/message.js';
 import { Random } from '../../router/random.js';
-import type { Connection } from '../connection/connection.js';
-import type { Http2Exchange } from '../http2/exchange.js';
-import { Http2Protocol } from '../http2/protocol.js';
-import { sessionOptions } from '../http2/session-options.js';
+import { ResponseStream } from '../answer/response-stream.js';
+import type { ServerConnection } from '../connection/connection.js';
 import { drawMs } from '../steps/duration.js';
-import { Run } from '../steps/run.js';
 import { Timer } from '../steps/timers.js';
-import { Http2Wire } from './http2-wire.js';
+import { Http2Channel } from './channel.js';
+import type { Http2Exchange } from './exchange.js';
+import { Http2Protocol } from './protocol.js';
+import { sessionOptions } from './session-options.js';
 
 /** Roughly what it costs to remember one thing that is to be done late. */
 const TIMER_BYTES = 256;
+
+const INITIAL_WINDOW_SIZE = 0x4;
 
 const BLANK_RESPONSE: Response = {
   status: 200,
@@ -25,7 +27,7 @@ const BLANK_RESPONSE: Response = {
   http1: undefined,
 };
 
-export function startHttp2(connection: Connection): Http2Protocol {
+export function startHttp2(connection: ServerConnection): Http2Protocol {
   const { faults } = connection;
   const options = sessionOptions(connection.host.config);
   return faults === undefined
@@ -34,7 +36,7 @@ export function startHttp2(connection: Connection): Http2Protocol {
 }
 
 class MisbehavingProtocol extends Http2Protocol {
-  readonly #connection: Connection;
+  readonly #connection: ServerConnection;
   readonly #options: SessionOptions;
   readonly #faults: ConnectionFaults;
   /** Its own, so that the mock's sequence does not depend on when frames arrive. */
@@ -45,7 +47,7 @@ class MisbehavingProtocol extends Http2Protocol {
   #requests = 0;
   #saidGoAway = false;
 
-  constructor(connection: Connection, options: SessionOptions, faults: ConnectionFaults) {
+  constructor(connection: ServerConnection, options: SessionOptions, faults: ConnectionFaults) {
     super(connection, {
       ...options,
       autoPreface: false,
@@ -56,7 +58,7 @@ class MisbehavingProtocol extends Http2Protocol {
     this.#connection = connection;
     this.#options = options;
     this.#faults = faults;
-    this.#random = new Random(connection.host.site.random.below(2 ** 32));
+    this.#random = new Random(connection.host.services.random.below(2 ** 32));
     this.session.pause();
     // Not before the connection knows its protocol.
     queueMicrotask(() => connection.guard(() => this.#open()));
@@ -84,14 +86,14 @@ class MisbehavingProtocol extends Http2Protocol {
     const { settings = {}, connectionWindow = 0 } = this.#options;
     const chosen = this.#faults.settings;
     const usual = toEntries(settings).filter(([id]) => !chosen.some(([other]) => other === id));
-    this.stage.breaker.settings([...usual, ...chosen]);
+    this.channels.breaker.settings([...usual, ...chosen]);
     const credit = connectionWindow - Math.max(DEFAULT_WINDOW, this.session.receiveWindow());
     if (credit > 0) this.session.sendWindowUpdate(undefined, credit);
     this.#readInput();
   }
 
   override onSettings(): void {
-    this.#late(this.#faults.settingsAck, () => this.stage.breaker.acknowledgeSettings());
+    this.#late(this.#faults.settingsAck, () => this.channels.breaker.acknowledgeSettings());
     super.onSettings();
   }
 
@@ -101,8 +103,19 @@ class MisbehavingProtocol extends Http2Protocol {
   }
 
   override onDataRange(stream: Stream<Http2Exchange>, bytes: Buffer, start: number, end: number): void {
-    this.#late(this.#faults.windowUpdate, () => this.session.consume(stream, end - start));
+    const level = stream.holdsCredit ? 'connection' : undefined;
+    this.#late(this.#faults.windowUpdate, () => this.session.consume(stream, end - start, level));
     super.onDataRange(stream, bytes, start, end);
+  }
+
+  override credit(stream: Stream<Http2Exchange>, bytes: number): void {
+    if (this.#faults.windowUpdate === undefined) super.credit(stream, bytes);
+    else this.#late(this.#faults.windowUpdate, () => super.credit(stream, bytes));
+  }
+
+  /** A window that the config has chosen for this fault stands. */
+  override narrowWindows(): void {
+    if (!this.#faults.settings.some(([id]) => id === INITIAL_WINDOW_SIZE)) super.narrowWindows();
   }
 
   override onHeaders(stream: Stream<Http2Exchange>, fields: string[], kind: HeadersKind, endStream: boolean): void {
@@ -113,9 +126,9 @@ class MisbehavingProtocol extends Http2Protocol {
   #open(): void {
     if (this.#connection.socket.destroyed) return;
     const { wire, goAway } = this.#faults;
-    const run = new Run(new Http2Wire(this.stage), BLANK_RESPONSE, this.#random);
-    run.perform(wire, () => this.#readInput());
-    run.close();
+    const opening = new ResponseStream(new Http2Channel(this.channels), BLANK_RESPONSE, this.#random);
+    opening.open();
+    opening.perform(wire, () => this.#readInput());
     const afterMs = goAway?.afterMs;
     if (afterMs !== undefined) this.#late({ minMs: afterMs, maxMs: afterMs }, () => this.#goAway(undefined));
   }
@@ -127,7 +140,7 @@ class MisbehavingProtocol extends Http2Protocol {
         if (!this.#holdingInput) return;
         this.#holdingInput = false;
         this.session.resume();
-        this.stage.pollWatchers();
+        this.channels.pollWatchers();
         this.#connection.socket.resume();
       }),
     );
@@ -135,7 +148,7 @@ class MisbehavingProtocol extends Http2Protocol {
 
   #goAway(stream: Stream | undefined): void {
     const step = this.#faults.goAway?.step;
-    if (step !== undefined && !this.#saidGoAway) new Http2Wire(this.stage, undefined, stream).signal(step);
+    if (step !== undefined && !this.#saidGoAway) new Http2Channel(this.channels, stream).signal(step);
     this.#saidGoAway = true;
   }
 

@@ -1,4 +1,4 @@
-// Steps as HTTP/1.1. Those that mean nothing there are skipped.
+// An answer in pieces, as HTTP/1.1. Steps that mean nothing there are skipped.
 import type { BlockStep, Step } from '../../config/faults.js';
 import { CRLF, chunkStart, encodeResponseHead, type Framing, lastChunk, type Recipient } from '../../h1/index.js';
 import {
@@ -6,20 +6,20 @@ import {
   type Fields,
   fieldValue,
   isConnectionSpecific,
+  isInterim,
+  type Request,
   type Response,
   sliceBody,
 } from '../../http/message.js';
 import { describeFields } from '../../net/trace/describe-frame.js';
 import type { Octets } from '../../text/octets.js';
-import type { Connection } from '../connection/connection.js';
-import { isInterim } from '../steps/remainder.js';
-import type { SignalStep, Wire } from '../steps/wire.js';
-import { ServerWire, type WiredExchange } from './server-wire.js';
-import { resetTcp } from './tcp-reset.js';
+import { Channel, type DataFraming, type SignalStep } from '../answer/channel.js';
+import type { ServerConnection } from '../connection/connection.js';
+import { resetTcp } from '../connection/tcp-reset.js';
 
 const CONGESTED_BYTES = 64 * 1024;
 
-/** What a wire needs of its HTTP/1.1 connection. */
+/** What a channel needs of its HTTP/1.1 connection. */
 export interface Http1Outlet {
   /** Written, and not yet with the kernel. */
   readonly pendingBytes: number;
@@ -32,7 +32,7 @@ export interface Http1Outlet {
   hangUp(): void;
 }
 
-export class Http1Wire extends ServerWire implements Wire {
+export class Http1Channel extends Channel {
   readonly #outlet: Http1Outlet;
   readonly #recipient: Recipient;
   #response: Response | undefined;
@@ -43,8 +43,14 @@ export class Http1Wire extends ServerWire implements Wire {
   #ended = false;
   #resetting = false;
 
-  constructor(connection: Connection, exchange: WiredExchange, recipient: Recipient, outlet: Http1Outlet) {
-    super(connection, exchange);
+  constructor(
+    connection: ServerConnection,
+    request: Request,
+    uploading: boolean,
+    recipient: Recipient,
+    outlet: Http1Outlet,
+  ) {
+    super(connection, request, uploading);
     this.#recipient = recipient;
     this.#outlet = outlet;
   }
@@ -59,7 +65,6 @@ export class Http1Wire extends ServerWire implements Wire {
 
   override begin(response: Response): void {
     this.#response = response;
-    super.begin(response);
   }
 
   override release(): void {
@@ -67,7 +72,7 @@ export class Http1Wire extends ServerWire implements Wire {
       this.#response !== undefined && !this.#ended && !this.#keepAlive && this.#framing === undefined;
     super.release();
     // After a body of the wrong length, the client could not tell where the next response starts.
-    if (this.#ended) this.#outlet.finishResponse(this.#keepAlive && this.#owedBytes === 0 && !this.exchange?.uploading);
+    if (this.#ended) this.#outlet.finishResponse(this.#keepAlive && this.#owedBytes === 0 && !this.uploading);
     else if (unanswerable) this.#outlet.hangUp();
   }
 
@@ -82,7 +87,7 @@ export class Http1Wire extends ServerWire implements Wire {
   }
 
   protected hasHappened({ event }: Step<'expect'>): boolean {
-    return event !== 'request-end' || !this.exchange?.uploading;
+    return event !== 'request-end' || !this.uploading;
   }
 
   headers(fields: Fields, { stream }: BlockStep, end: boolean): void {
@@ -104,7 +109,7 @@ export class Http1Wire extends ServerWire implements Wire {
     if (stream === 'this') this.#end(fields);
   }
 
-  data(bytes: Body, { stream, frameBytes = bytes.length }: Step<'data'>, end: boolean): number {
+  data(bytes: Body, { stream, frameBytes = bytes.length }: DataFraming, end: boolean): number {
     if (stream !== 'this') return bytes.length;
     if (this.#framing === 'chunked' && !this.#ended) {
       for (let at = 0; at < bytes.length; at += frameBytes) this.#writeChunk(sliceBody(bytes, at, at + frameBytes));

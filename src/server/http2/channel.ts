@@ -1,17 +1,16 @@
-// Steps as HTTP/2 frames. What is legal goes through the session, like any response; the rest goes around it.
+// An answer in pieces, as HTTP/2 frames. What is legal goes through the session, like any response; the rest goes around it.
 import type { BlockStep, Framed, Step } from '../../config/faults.js';
 import type { MockStream } from '../../config/mock-config.js';
 import { encodeFrame, type Framing, type Stream, UsageError } from '../../h2/index.js';
-import type { Body, Fields, Response } from '../../http/message.js';
+import type { Body, Fields, Request } from '../../http/message.js';
 import type { Octets } from '../../text/octets.js';
-import type { SignalStep, Wire, WireListener } from '../steps/wire.js';
-import type { Http2Stage } from './http2-stage.js';
-import { ServerWire, type WiredExchange } from './server-wire.js';
+import { Channel, type ChannelListener, type DataFraming, type SignalStep } from '../answer/channel.js';
+import type { ChannelGroup } from './channel-group.js';
 import { streamIdOf } from './stream-ids.js';
 
-export class Http2Wire extends ServerWire implements Wire {
-  readonly #stage: Http2Stage;
-  /** Absent on a new connection's wire. */
+export class Http2Channel extends Channel {
+  readonly #group: ChannelGroup;
+  /** Absent on a new connection's channel. */
   readonly #stream: Stream | undefined;
   #promisedId = 0;
   /** What the last step waits for: its stream's queue to drain, or the connection's window to pass this size. */
@@ -19,40 +18,40 @@ export class Http2Wire extends ServerWire implements Wire {
   /** One of its own steps is running, so a stream that closes now does so on purpose. */
   #signalling = false;
 
-  constructor(stage: Http2Stage, exchange?: WiredExchange, stream?: Stream) {
-    super(stage.connection, exchange);
-    this.#stage = stage;
+  constructor(group: ChannelGroup, stream?: Stream, request?: Request, uploading?: boolean) {
+    super(group.connection, request, uploading);
+    this.#group = group;
     this.#stream = stream;
   }
 
   get congested(): boolean {
     const awaited = this.#awaited;
-    if (typeof awaited === 'number' && this.#stage.session.sendWindow() > awaited) this.#await(undefined);
-    return this.#awaited !== undefined || this.#stage.congested;
+    if (typeof awaited === 'number' && this.#group.session.sendWindow() > awaited) this.#await(undefined);
+    return this.#awaited !== undefined || this.#group.congested;
   }
 
   get answered(): boolean {
-    return this.#stream === undefined || !this.#stage.breaker.isWritable(this.#stream);
+    return this.#stream === undefined || !this.#group.breaker.isWritable(this.#stream);
   }
 
-  override attach(listener: WireListener, response: Response): void {
-    this.#stage.wires.add(this);
-    super.attach(listener, response);
+  override attach(listener: ChannelListener): void {
+    this.#group.members.add(this);
+    super.attach(listener);
   }
 
   override release(): void {
     this.#await(undefined);
     super.release();
-    this.#stage.release(this);
+    this.#group.release(this);
   }
 
   override expect(step: Step<'expect'> | undefined): void {
-    const { watchers } = this.#stage;
+    const { watchers } = this.#group;
     super.expect(step);
     if (this.expecting && step?.event !== 'reset' && step?.event !== 'request-end') watchers.add(this);
     else watchers.delete(this);
     // Those that came before must see the streams too, before the next step closes any.
-    if (step?.event === 'streams' && !this.expecting) this.#stage.pollWatchers();
+    if (step?.event === 'streams' && !this.expecting) this.#group.pollWatchers();
   }
 
   drained(): void {
@@ -71,20 +70,20 @@ export class Http2Wire extends ServerWire implements Wire {
     const stream = this.#stream;
     switch (event) {
       case 'ping-ack':
-        return this.#stage.unansweredPings === 0;
+        return this.#group.unansweredPings === 0;
       case 'settings-ack':
-        return this.#stage.breaker.settingsAcknowledged;
+        return this.#group.breaker.settingsAcknowledged;
       case 'streams':
-        return this.#stage.session.streamCount >= count;
+        return this.#group.session.streamCount >= count;
       case 'request-end':
-        return this.exchange?.uploading !== true || stream?.closure !== undefined;
+        return !this.uploading || stream?.closure !== undefined;
       case 'reset':
         return stream?.closure?.cause === 'reset-received';
     }
   }
 
   headers(fields: Fields, step: BlockStep, endStream: boolean): void {
-    const { session, breaker } = this.#stage;
+    const { session, breaker } = this.#group;
     const own = this.#writable(step);
     if (own !== undefined && this.#isLegal(step)) {
       if (this.#accepted(() => session.respond(own, fields, endStream, framingOf(step)))) return;
@@ -99,8 +98,8 @@ export class Http2Wire extends ServerWire implements Wire {
     this.headers(fields, step, endStream);
   }
 
-  data(bytes: Body, step: Step<'data'>, endStream: boolean): number {
-    const { session, breaker } = this.#stage;
+  data(bytes: Body, step: DataFraming, endStream: boolean): number {
+    const { session, breaker } = this.#group;
     const own = this.#writable(step);
     const metered = !step.ignoreWindow && this.#isLegal(step);
     if (own !== undefined && metered) {
@@ -108,14 +107,14 @@ export class Http2Wire extends ServerWire implements Wire {
     }
     const buffer = typeof bytes === 'string' ? toBuffer(bytes) : bytes;
     const sent = breaker.data(this.#id(step.stream), buffer, endStream, framingOf(step) ?? {}, metered);
-    this.#stage.wrote(step.frameBytes === undefined ? sent : Infinity);
+    this.#group.wrote(step.frameBytes === undefined ? sent : Infinity);
     if (sent < bytes.length) this.#await(step.paddingBytes === undefined ? 0 : step.paddingBytes + 1);
     else if (endStream && own !== undefined) breaker.ended(own);
     return sent;
   }
 
   promise(fields: Fields, step: Step<'push-promise'>): void {
-    const { session, breaker, owner } = this.#stage;
+    const { session, breaker, owner } = this.#group;
     // A pushed request may match the service that pushed it.
     if (this.#stream !== undefined && this.#stream.id % 2 === 0) return;
     const own = this.#writable(step);
@@ -128,7 +127,7 @@ export class Http2Wire extends ServerWire implements Wire {
     }
     if (promised !== undefined) {
       this.#promisedId = promised.id;
-      this.#stage.wrote(0);
+      this.#group.wrote(0);
       owner.answerPush(promised, fields);
     } else if (!step.optional) {
       const streamId = this.#id(step.stream);
@@ -143,12 +142,12 @@ export class Http2Wire extends ServerWire implements Wire {
     this.#signalling = true;
     this.#signal(step);
     this.#signalling = false;
-    this.#stage.wrote(step.do === 'raw' ? step.bytes.length : step.do === 'frame' ? step.payload.length : 0);
+    this.#group.wrote(step.do === 'raw' ? step.bytes.length : step.do === 'frame' ? step.payload.length : 0);
   }
 
   #signal(step: SignalStep): void {
-    const stage = this.#stage;
-    const { session, breaker } = stage;
+    const group = this.#group;
+    const { session, breaker } = group;
     switch (step.do) {
       case 'rst-stream':
         this.#reset(step);
@@ -157,7 +156,7 @@ export class Http2Wire extends ServerWire implements Wire {
         breaker.goAway(this.#id(step.lastStream), step.code, step.debugText);
         break;
       case 'ping':
-        if (!step.ack) stage.unansweredPings++;
+        if (!step.ack) group.unansweredPings++;
         breaker.frame({ type: 'PING', streamId: 0, data: toBuffer(step.data), ack: step.ack });
         break;
       case 'settings':
@@ -176,15 +175,15 @@ export class Http2Wire extends ServerWire implements Wire {
         session.sendRaw(step.bytes);
         break;
       case 'preface':
-        stage.owner.sendPreface?.();
+        group.owner.sendPreface?.();
         break;
       default:
-        stage.hangUp(step.do);
+        group.hangUp(step.do);
     }
   }
 
   #reset({ stream: target, code, optional }: Step<'rst-stream'>): void {
-    const { session, breaker } = this.#stage;
+    const { session, breaker } = this.#group;
     const streamId = this.#id(target);
     const stream = breaker.stream(streamId);
     if (stream !== undefined) session.reset(stream, code);
@@ -192,14 +191,14 @@ export class Http2Wire extends ServerWire implements Wire {
   }
 
   #settings({ entries, ack }: Step<'settings'>): void {
-    const { breaker } = this.#stage;
+    const { breaker } = this.#group;
     if (!ack) breaker.settings(entries);
     else if (entries.length > 0 || !breaker.acknowledgeSettings())
       breaker.frame({ type: 'SETTINGS', streamId: 0, ack, entries });
   }
 
   #updateWindow({ stream: target, increment }: Step<'window-update'>): void {
-    const { session, breaker } = this.#stage;
+    const { session, breaker } = this.#group;
     const streamId = this.#id(target);
     const stream = breaker.stream(streamId);
     const known = streamId === 0 || stream !== undefined;
@@ -220,7 +219,7 @@ export class Http2Wire extends ServerWire implements Wire {
 
   /** While it waits for the client, the write timeout runs. */
   #await(awaited: 'drain' | number | undefined): void {
-    const { owner, watchers } = this.#stage;
+    const { owner, watchers } = this.#group;
     owner.countQueued(Number(awaited !== undefined) - Number(this.#awaited !== undefined));
     if (typeof awaited === 'number') watchers.add(this);
     else if (typeof this.#awaited === 'number') watchers.delete(this);
@@ -230,22 +229,22 @@ export class Http2Wire extends ServerWire implements Wire {
   /** Its own stream, if the step is for that and it may still send. */
   #writable(step: Framed): Stream | undefined {
     const stream = this.#stream;
-    return stream?.id === this.#id(step.stream) && this.#stage.breaker.isWritable(stream) ? stream : undefined;
+    return stream?.id === this.#id(step.stream) && this.#group.breaker.isWritable(stream) ? stream : undefined;
   }
 
   /** As far as its framing goes. */
   #isLegal({ frameBytes = 0, block, unfinished }: BlockStep): boolean {
-    return frameBytes <= this.#stage.session.remoteSettings.maxFrameSize && block === undefined && !unfinished;
+    return frameBytes <= this.#group.session.remoteSettings.maxFrameSize && block === undefined && !unfinished;
   }
 
   #blockOf(fields: Fields, step: BlockStep): Buffer {
-    const block = step.block === undefined ? this.#stage.session.encodeFields(fields) : toBuffer(step.block);
-    this.#stage.wrote(block.length);
+    const block = step.block === undefined ? this.#group.session.encodeFields(fields) : toBuffer(step.block);
+    this.#group.wrote(block.length);
     return block;
   }
 
   #id(stream: MockStream): number {
-    return streamIdOf(stream, this.#stream?.id ?? 0, this.#stage.breaker.highestPeerId, this.#promisedId);
+    return streamIdOf(stream, this.#stream?.id ?? 0, this.#group.breaker.highestPeerId, this.#promisedId);
   }
 }
 

@@ -1,0 +1,43 @@
+// The kinds of reply that are more than their templates. Each is one entry here, under its key in `ReplyConfig`, and
+// its code is loaded only if a config has one.
+import type { Limits, ReplyConfig, ScriptConfig } from '../../config/config.js';
+import type { Responder } from '../../server/exchange/exchange.js';
+import type { ServedService } from '../../server/services/served-service.js';
+import type { ScriptsOptions } from '../scripts.js';
+
+type Kind = 'script';
+
+export interface KindContext extends ScriptsOptions {
+  readonly limits: Limits;
+  /** They are loaded beforehand, since their globals outlast a change. */
+  readonly scripts: ReadonlyMap<ScriptConfig, Responder> | undefined;
+}
+
+/** May reject with a `UserError`, which refuses the config. */
+type Loader<Name extends Kind> = (
+  setting: NonNullable<ReplyConfig[Name]>,
+  context: KindContext,
+) => Promise<Responder | undefined>;
+
+const KINDS: { readonly [Name in Kind]: Loader<Name> } = {
+  script: async (script, { scripts }) => scripts?.get(script),
+};
+
+export async function loadResponders(service: ServedService, context: KindContext): Promise<void> {
+  for (const reply of service.replies) {
+    for (const name of Object.keys(KINDS) as Kind[]) {
+      const loading = load(name, reply.config, context);
+      const responder = loading && (await loading);
+      if (responder !== undefined) service.setResponder(reply, responder);
+    }
+  }
+}
+
+function load<Name extends Kind>(
+  name: Name,
+  reply: ReplyConfig,
+  context: KindContext,
+): ReturnType<Loader<Name>> | undefined {
+  const setting = reply[name];
+  return setting && KINDS[name](setting, context);
+}

@@ -1,0 +1,77 @@
+// How one reply's answers are sent: what comes before them, their encodings, their pace and their steps.
+import type { Duration, ReplyFaults, Step } from '../../config/faults.js';
+import { grpcFrame } from '../../grpc/framing.js';
+import { Status, statusFields, statusOfHttp } from '../../grpc/status.js';
+import { type Body, type Fields, hasNoContent, type Request, type Response } from '../../http/message.js';
+import { buildResponse } from '../../http/response.js';
+import { GZIP_FIELDS, gzip, VARY, wantsGzip } from './gzip.js';
+
+export class Delivery {
+  /** 1xx answers, pushes and the delay. */
+  readonly prelude: readonly Step[];
+  readonly wire: readonly Step[] | undefined;
+  readonly bytesPerSecond: number | undefined;
+  /** Once it is encoded, a whole answer goes as any other does. */
+  readonly immediate: boolean;
+  /** Or does so after this. */
+  readonly onlyDelay: Duration | undefined;
+  readonly gzip: boolean;
+  readonly #grpc: boolean;
+  readonly #plain: Encoding | undefined;
+  readonly #gzipped: Encoding | undefined;
+
+  constructor(config: ReplyFaults) {
+    const { prelude, wire, grpcPrefix } = config;
+    const framed = (body: Body): Body => (grpcPrefix ? grpcFrame(body) : body);
+    this.prelude = prelude;
+    this.wire = wire;
+    this.bytesPerSecond = config.bytesPerSecond;
+    this.immediate = wire === undefined && prelude.length === 0;
+    // The delay comes last, so if it is first there is nothing else.
+    this.onlyDelay = wire === undefined && prelude[0]?.do === 'sleep' ? prelude[0].duration : undefined;
+    this.gzip = config.gzip;
+    this.#grpc = grpcPrefix;
+    this.#plain = config.gzip || grpcPrefix ? new Encoding(framed, config.gzip ? VARY : []) : undefined;
+    this.#gzipped = config.gzip ? new Encoding((body) => gzip(framed(body)), GZIP_FIELDS) : undefined;
+  }
+
+  /** The gRPC prefix, and then gzip. */
+  encode(response: Response, request: Request): Response {
+    if (this.#plain === undefined || hasNoContent(response.status)) return response;
+    if (this.#grpc && response.failure !== undefined) return grpcFailure(response.status, response.failure);
+    const gzipped = this.#gzipped;
+    const compresses = gzipped !== undefined && response.body.length > 0 && wantsGzip(request, response);
+    return (compresses ? gzipped : this.#plain).apply(response);
+  }
+}
+
+/** It remembers the last response, so a constant body is compressed once. */
+class Encoding {
+  readonly #encodeBody: (body: Body) => Body;
+  readonly #addedFields: Fields;
+  #last: { readonly from: Response; readonly to: Response } | undefined;
+
+  constructor(encodeBody: (body: Body) => Body, addedFields: Fields) {
+    this.#encodeBody = encodeBody;
+    this.#addedFields = addedFields;
+  }
+
+  apply(from: Response): Response {
+    const last = this.#last;
+    if (last?.from === from) return last.to;
+    const body = last?.from.body === from.body ? last.to.body : this.#encodeBody(from.body);
+    const fields = [...from.fields, ...this.#addedFields];
+    for (let at = 0; at < fields.length && body !== from.body; at += 2) {
+      if (fields[at] === 'content-length') fields[at + 1] = String(body.length);
+    }
+    const to = { ...from, fields: Object.isFrozen(from.fields) ? Object.freeze(fields) : fields, body };
+    this.#last = { from, to };
+    return to;
+  }
+}
+
+/** A call that ends with its headers, which is how gRPC fails. */
+function grpcFailure(httpStatus: number, reason: string): Response {
+  const code = httpStatus === 500 ? Status.INTERNAL : statusOfHttp(httpStatus);
+  return buildResponse(200, ['content-type', 'application/grpc', ...statusFields(code, reason)], '');
+}

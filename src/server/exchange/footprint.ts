@@ -1,0 +1,17 @@
+// Estimates of memory, for the budget.
+import type { Fields, Response } from '../../http/message.js';
+
+/** Roughly what the objects of a request that is kept cost, and each string in its field list. */
+const EXCHANGE_OVERHEAD_BYTES = 1536;
+const STRING_OVERHEAD_BYTES = 24;
+
+export function footprint(fields: Fields): number {
+  let bytes = EXCHANGE_OVERHEAD_BYTES;
+  for (let index = 0; index < fields.length; index++) bytes += fields[index].length + STRING_OVERHEAD_BYTES;
+  return bytes;
+}
+
+/** The memory that a response takes beyond the config's: a constant one is shared by all its requests. */
+export function ownBytes({ fields, body }: Response): number {
+  return Object.isFrozen(fields) ? 0 : fields.reduce((bytes, item) => bytes + item.length, body.length);
+}

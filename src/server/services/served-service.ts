@@ -1,0 +1,109 @@
+// A service as a server runs it: its counts, its turns, and what answers for each of its replies.
+
+import type { ServiceConfig } from '../../config/config.js';
+import type { RouterContext } from '../../router/context.js';
+import type { Reply } from '../../router/reply.js';
+import { Service } from '../../router/service.js';
+import { Delivery } from '../answer/delivery.js';
+import type { ReplyCount } from '../counts.js';
+import type { Exchange, Intake, Responder, Route, ServiceHandler } from '../exchange/exchange.js';
+import { takeTurn } from '../steps/turns.js';
+
+class ServedReply implements Route {
+  readonly service: string;
+  readonly reply: string;
+  readonly delivery: Delivery | undefined;
+  readonly compiled: Reply;
+  readonly count: ReplyCount;
+  /** Undefined if what its templates make is the answer. */
+  responder: Responder | undefined = undefined;
+
+  constructor(service: string, compiled: Reply, count: ReplyCount) {
+    const { faults } = compiled.config;
+    this.service = service;
+    this.reply = compiled.name;
+    this.delivery = faults && new Delivery(faults);
+    this.compiled = compiled;
+    this.count = count;
+  }
+
+  get intake(): Intake {
+    const own = this.responder?.intake ?? 'drop';
+    if (this.compiled.config.faults?.early) return own === 'stream' ? own : 'early';
+    return this.compiled.readsBody ? 'gather' : own;
+  }
+}
+
+export class ServedService extends Service {
+  readonly #replies: readonly ServedReply[];
+  readonly #takesTurns: boolean;
+  readonly #mock: object;
+  /** Undefined if it depends on which reply is picked. */
+  #intake: Intake | undefined;
+  /** Picks that had to be made at a request's head. */
+  #picks: WeakMap<Exchange, ServedReply> | undefined;
+
+  /** `counts` has a row for each reply. `mock` is the object that lasts for as long as `times` is counted. */
+  constructor(config: ServiceConfig, context: RouterContext, counts: readonly ReplyCount[], mock: object) {
+    super(config, context);
+    this.#replies = this.replies.map((reply) => new ServedReply(this.name, reply, counts[reply.index]));
+    this.#takesTurns = config.replies.some(({ faults }) => faults?.turns !== undefined);
+    this.#mock = mock;
+    this.#intake = this.#commonIntake();
+  }
+
+  setResponder(reply: Reply, responder: Responder): void {
+    this.#replies[reply.index].responder = responder;
+    this.#intake = this.#commonIntake();
+  }
+
+  /** For a request whose head has this service as its candidate. */
+  intake(exchange: Exchange, handler: ServiceHandler | undefined): Intake {
+    // That covers the services ranked below it too: only a rule on the body can pass the request on to them.
+    if (this.hasBodyRules) return 'gather';
+    const intake = handler?.intake ?? this.#intake;
+    if (intake !== undefined) return intake;
+    const reply = this.#pick(exchange);
+    this.#picks ??= new WeakMap();
+    this.#picks.set(exchange, reply);
+    return reply.intake;
+  }
+
+  answer(exchange: Exchange, handler: ServiceHandler | undefined): void {
+    if (handler !== undefined) {
+      exchange.route = { service: this.name, reply: undefined, delivery: undefined };
+      this.#replies[0].count.answered++;
+      handler.answer(exchange);
+      return;
+    }
+    const reply = this.#pick(exchange);
+    exchange.route = reply;
+    if (reply.compiled.silent(exchange.values.random)) {
+      reply.count.throttled++;
+      exchange.ignore();
+      return;
+    }
+    reply.count.answered++;
+    const draft = reply.compiled.render(exchange.values);
+    if (reply.responder === undefined) exchange.respond(draft);
+    else reply.responder.answer(exchange, draft);
+  }
+
+  #pick(exchange: Exchange): ServedReply {
+    const chosen = this.#picks?.get(exchange) ?? (this.#takesTurns ? this.#replyInTurn(exchange) : undefined);
+    return chosen ?? this.#replies[this.pick(exchange.values.random).index];
+  }
+
+  #replyInTurn({ connection }: Exchange): ServedReply | undefined {
+    return this.#replies.find(({ compiled }) => {
+      const turns = compiled.config.faults?.turns;
+      return turns && takeTurn(turns.per === 'mock' ? this.#mock : connection, turns, turns.count, turns.resetMs);
+    });
+  }
+
+  #commonIntake(): Intake | undefined {
+    const intakes = new Set(this.#replies.map(({ intake }) => intake));
+    if (intakes.has('gather')) intakes.delete('drop');
+    return intakes.size === 1 ? [...intakes][0] : undefined;
+  }
+}
