@@ -15,6 +15,28 @@
 ---The type of the global `customize_response`, which a response's script defines.
 ---@alias h2mock.Customizer fun(request_headers: h2mock.Headers, request_payload: string, headers: h2mock.OutgoingHeaders, payload: string): h2mock.OutgoingHeaders?, string?, h2mock.OutgoingHeaders?
 
+---The body of a request that may still be arriving. While nobody reads it, the client is held back.
+---@class h2mock.Body
+local Body = {}
+
+---Waits for the next piece.
+---@return string? piece Nil at the end.
+---@return string? problem Set if the request was cut short.
+function Body:read() end
+
+---Waits for the next whole gRPC message, and gives it without its prefix.
+---@return string? message Nil at the end.
+---@return string? problem Set if the request was cut short, or the message is too large or compressed.
+function Body:read_message() end
+
+---@return h2mock.Headers? trailers Nil until the body has been read to its end.
+function Body:trailers() end
+
+---@alias h2mock.StreamHandler fun(address: h2mock.Address, headers: h2mock.Headers, body: h2mock.Body)
+
+---The type of the global `customize_stream`, which a response's script may define in place of `customize_response`.
+---@alias h2mock.StreamCustomizer fun(request_headers: h2mock.Headers, body: h2mock.Body, headers: h2mock.OutgoingHeaders, payload: string): h2mock.OutgoingHeaders?, string?, h2mock.OutgoingHeaders?
+
 ---A step of docs/faults.md, with its action first and `_` for `-` in its keys: `{ "data", frame_bytes = 5 }`.
 ---@alias h2mock.Step table
 
@@ -165,6 +187,13 @@ function stop_server(server_id) end
 ---@param function_name string
 ---@param connections? integer For each upstream host; 1 by default.
 function register_service_handler(server_id, request_name, function_name, connections) end
+
+---As `register_service_handler`, for an `h2mock.StreamHandler`, which starts when a request's headers arrive.
+---@param server_id string
+---@param request_name string
+---@param function_name string
+---@param connections? integer For each upstream host; 1 by default.
+function register_stream_handler(server_id, request_name, function_name, connections) end
 
 ---Answers a request. With trailers, the payload gets gRPC's prefix. Program mode only.
 ---@param address h2mock.Address

@@ -21,6 +21,7 @@ const exchangeOf = (respond, body = '') => ({
   request: { fields: [], method: 'GET', path: '/', body },
   open: true,
   respond,
+  fail: respond,
   ignore() {},
 });
 const ask = (customize) =>
