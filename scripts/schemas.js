@@ -8,8 +8,9 @@ const FORMATS = {
   config: '../dist/config/schema/index.js',
 };
 
-/** Keywords of our own. Only `expected` is needed when a file is loaded. */
+/** Keywords of our own: for the types, and for the wording of errors. */
 const TYPE_KEYWORDS = ['typeName', 'typeText'];
+const ADVICE_KEYWORDS = ['expected', 'unknownKeyCure'];
 
 const without = (keywords, schema) =>
   JSON.parse(JSON.stringify(schema, (key, value) => (keywords.includes(key) ? undefined : value)));
@@ -18,7 +19,7 @@ async function compile(schema, esm) {
   const { Ajv } = await import('ajv');
   const { default: standaloneCode } = await import('ajv/dist/standalone/index.js');
   const options = { allErrors: true, verbose: true, useDefaults: true, allowUnionTypes: true, inlineRefs: false };
-  const ajv = new Ajv({ ...options, keywords: ['expected'], code: { source: true, esm } });
+  const ajv = new Ajv({ ...options, keywords: ADVICE_KEYWORDS, code: { source: true, esm } });
   return standaloneCode(ajv, ajv.compile(without(TYPE_KEYWORDS, schema)));
 }
 
@@ -27,7 +28,7 @@ export async function emitSchemas() {
   let changed = false;
   for (const [name, module] of Object.entries(FORMATS)) {
     const { schema } = await import(module);
-    const published = without([...TYPE_KEYWORDS, 'expected'], schema);
+    const published = without([...TYPE_KEYWORDS, ...ADVICE_KEYWORDS], schema);
     writeFileSync(`dist/${name}.schema.json`, `${JSON.stringify(published, null, 2)}\n`);
     writeFileSync(`dist/config/${name}-validator.cjs`, await compile(schema, false));
     if (name === 'config') await emitQuickValidator(schema);

@@ -3,7 +3,15 @@
 
 import { fileURLToPath } from 'node:url';
 import { loadConfig } from './config/load.js';
-import type { MockConfig, MockService, MockStep } from './config/mock-config.js';
+import type {
+  AnyConfig,
+  AnyService,
+  MockConfig,
+  MockService,
+  MockStep,
+  ShortReply,
+  ShortService,
+} from './config/mock-config.js';
 import { ConfigError, describeProblem, type Problem } from './config/problem.js';
 import { fileSource, objectSource, type Source } from './config/source.js';
 import type { RecordedRequest, RequestFilter } from './observe/journal/entry.js';
@@ -11,7 +19,18 @@ import { checkFilter, checkName, checkOptions } from './runtime/library-argument
 import { type Mock, runMock } from './runtime/mock.js';
 import { lineLog, writeToStderr } from './text/line-log.js';
 
-export type { MockConfig, MockService, MockStep, Problem as ConfigProblem, RecordedRequest, RequestFilter };
+export type {
+  AnyConfig,
+  AnyService,
+  MockConfig,
+  MockService,
+  MockStep,
+  Problem as ConfigProblem,
+  RecordedRequest,
+  RequestFilter,
+  ShortReply,
+  ShortService,
+};
 export { ConfigError };
 
 export interface StartOptions {
@@ -33,12 +52,13 @@ export interface RunningMock extends AsyncDisposable {
   /** The requests received, in order of arrival. */
   requests(filter?: RequestFilter): Promise<RecordedRequest[]>;
   clearRequests(): Promise<void>;
-  services(): MockService[];
-  addService(service: MockService): Promise<void>;
-  replaceService(name: string, service: MockService): Promise<void>;
+  /** As they were written. Give the type `ShortService` or `AnyService` unless they are all in Maock's form. */
+  services<Service extends AnyService = MockService>(): Service[];
+  addService(service: AnyService): Promise<void>;
+  replaceService(name: string, service: AnyService): Promise<void>;
   removeService(name: string): Promise<void>;
   /** Replaces them all. */
-  setServices(services: readonly MockService[]): Promise<void>;
+  setServices(services: readonly AnyService[]): Promise<void>;
   /** Goes back to the config's services, and forgets the requests, the scripts' globals and the embedded store. */
   reset(): Promise<void>;
   /** Releases everything. A request that is still waiting for its answer is cut off. */
@@ -49,20 +69,20 @@ export interface RunningMock extends AsyncDisposable {
 const CLOSE_GRACE_MS = 50;
 
 /** Serves a config object or file. A wrong one is rejected with a `ConfigError`. */
-export async function startMock(config: MockConfig | string | URL, options: StartOptions = {}): Promise<RunningMock> {
+export async function startMock(config: AnyConfig | string | URL, options: StartOptions = {}): Promise<RunningMock> {
   const { port, seed, log: write } = checkOptions(options);
   // Apart from the server's stack, so that what the function throws is the caller's own uncaught error.
   const log = lineLog(write === undefined ? writeToStderr : (line) => queueMicrotask(() => write(line.trimEnd())));
   const source = sourceOf(config);
   const loaded = loadConfig(source);
-  const served = { ...loaded.config, port: port ?? (source.value as MockConfig).port ?? 0 };
+  const served = { ...loaded.config, port: port ?? (source.value as AnyConfig).port ?? 0 };
   const printStatistics = served.statistics.file !== undefined;
   const mock = await runMock(served, { log, seed, printStatistics, journal: true });
   warn(mock, loaded.warnings);
   return present(mock);
 }
 
-function sourceOf(config: MockConfig | string | URL): Source {
+function sourceOf(config: AnyConfig | string | URL): Source {
   if (config instanceof URL) return fileSource(fileURLToPath(config));
   return typeof config === 'string' ? fileSource(config) : objectSource(config ?? {});
 }
@@ -84,7 +104,7 @@ function present(mock: Mock): RunningMock {
     adminUrl,
     requests: async (filter = {}) => (await control.requests(checkFilter(filter))).requests,
     clearRequests: () => control.clearRequests(),
-    services: () => control.services(),
+    services: <Service>() => control.services() as Service[],
     addService: async (service) => warn(mock, await control.addService(source(service))),
     replaceService: async (name, service) => warn(mock, await control.replaceService(checkName(name), source(service))),
     removeService: async (name) => control.removeService(checkName(name)),

@@ -6,7 +6,7 @@ export interface Annotated {
 }
 
 /** A mock server: where it listens, and how it answers. */
-export interface MockConfig extends Annotated {
+export interface AnyConfig extends Annotated {
   /** Where editors find this schema. */
   $schema?: string;
   /** The address or host name to listen on. "*" is every IPv4 and IPv6 address. Default: '127.0.0.1'. */
@@ -66,7 +66,9 @@ export interface MockConfig extends Annotated {
   /** How each new connection misbehaves. */
   connection?: MockConnection;
   /** The requests to answer, and how. */
-  Service: ReadonlyArray<MockService>;
+  services?: ReadonlyArray<AnyService>;
+  /** Maock's name for services. */
+  Service?: ReadonlyArray<AnyService>;
 }
 
 /** Serve only this protocol without TLS. By default either is accepted, as is an upgrade to h2c. */
@@ -377,6 +379,158 @@ export type AnyStep = {
   do: 'preface';
 } & Annotated;
 
+/** A kind of request and its answers, in the short form or in Maock's. */
+export type AnyService = ShortService | MockService;
+
+/** A kind of request, and its answers. */
+export interface ShortService extends Annotated {
+  /** [METHOD[,METHOD]] PATH, where {id} takes part of a segment and a final * the rest. "*" is any. */
+  when: string;
+  /** Tests of the request, all of which must pass. */
+  where?: ShortWhere;
+  /** The answer, or a list to draw one from by weight. An empty 200 by default. */
+  reply?: ShortReply | ReadonlyArray<ShortReply>;
+  /** Names the service in statistics, logs and the admin API. */
+  name?: string;
+  /** Of the services that match, the highest wins. 0 by default. */
+  priority?: number;
+}
+
+export type ShortWhere = { [key: string]: ShortTest };
+
+/** A scalar or a list to equal, or a map of tests. */
+export type ShortTest = ShortTests | string | number | bigint | boolean | null | ReadonlyArray<unknown>;
+
+/** All of them must pass. */
+export interface ShortTests extends Annotated {
+  /** The same JSON, in any order of keys. */
+  equals?: unknown;
+  /** At least these members, or an item for each of these, at every depth. */
+  includes?: unknown;
+  /** The value has this text in it. */
+  contains?: string | number;
+  /** The value starts with this text. */
+  'starts-with'?: string | number;
+  /** The value ends with this text. */
+  'ends-with'?: string | number;
+  /** An ECMAScript regex that matches the whole value. */
+  matches?: string;
+  /** The value equals one of these. */
+  'one-of'?: ReadonlyArray<unknown>;
+  /** The value is a number, and no less than this. */
+  min?: number | bigint;
+  /** The value is a number, and no more than this. */
+  max?: number | bigint;
+  /** A JSON Schema that the value is valid by, or the path of a file that holds one. */
+  schema?: object | string | boolean;
+  /** Whether the value is there. null is there. */
+  present?: boolean;
+  /** A test that the value must fail. */
+  not?: ShortTest;
+}
+
+/** One possible answer. */
+export interface ShortReply extends Annotated {
+  /** Names the reply in statistics. Its status by default. */
+  name?: string;
+  /** The HTTP status, or 0 to send no answer. 200 by default. */
+  status?: number;
+  /** Names and values. A list sends the field once for each item. */
+  headers?: ShortFields;
+  /** A string that is just one {{ placeholder }} takes the type of its value. */
+  json?: unknown;
+  /** Sent as text/plain, with each {{ placeholder }} filled in. */
+  text?: string;
+  /** Sent as it is, with the type of its extension. */
+  file?: string;
+  /** Its bytes, in base64. */
+  base64?: string;
+  /** A multipart/related body, unless headers has a type. */
+  multipart?: ReadonlyArray<ShortPart>;
+  /** Fields to send after the body. */
+  trailers?: ShortFields;
+  /** Lua source that defines customize_response, or the path of a file that holds it. */
+  lua?: string;
+  /** Give it a thread of its own, where it may block without holding up the server. Default: false. */
+  'lua-offload'?: boolean;
+  /** Its chance is its weight over the total of the service's responses. Default: 100. */
+  weight?: number;
+  /** How often it is left unanswered when drawn, in percent. Default: 0. */
+  'throttle-ratio'?: number;
+  /** How long to wait before answering: fixed, uniform or log-normal. */
+  delay?: MockDuration;
+  /** Paces the body. */
+  'bytes-per-second'?: number;
+  /** Sent at once, ahead of the delay. */
+  informational?: ReadonlyArray<MockInformational>;
+  /** Paths to push, which the mock's services answer. */
+  push?: ReadonlyArray<string>;
+  /** Compress the body if the client accepts that. Default: false. */
+  gzip?: boolean;
+  /** A body of a given size, in place of payload. */
+  'generated-payload'?: MockGeneratedPayload;
+  /** Make the body one gRPC message. Default: false. */
+  'grpc-prefix'?: boolean;
+  /** Take the first so many requests of the service, whatever the weights, and then no more. */
+  times?: number;
+  /** What times is counted for. The whole mock by default. */
+  'times-per'?: 'mock' | 'connection';
+  /** Count times afresh after this long without a request. */
+  'times-reset-ms'?: number;
+  /** Answer when the request's headers arrive. Default: false. */
+  'answer-early'?: boolean;
+  /** Steps that replace the normal way of sending the response. */
+  wire?: ReadonlyArray<AnyStep>;
+}
+
+export type ShortFields = { [key: string]: string | number | boolean | ReadonlyArray<string | number | boolean> };
+
+/** Its headers, and one of json, text, file and base64. */
+export interface ShortPart extends Annotated {
+  /** Names and values. A list sends the field once for each item. */
+  headers?: ShortFields;
+  /** A string that is just one {{ placeholder }} takes the type of its value. */
+  json?: unknown;
+  /** Sent as text/plain, with each {{ placeholder }} filled in. */
+  text?: string;
+  /** Sent as it is, with the type of its extension. */
+  file?: string;
+  /** Its bytes, in base64. */
+  base64?: string;
+}
+
+/** How long to wait before answering: fixed, uniform or log-normal. */
+export interface MockDuration extends Annotated {
+  /** Always this long. */
+  ms?: number;
+  /** With max-ms alone, the time is uniform between the two. */
+  'min-ms'?: number;
+  /** With min-ms alone, the time is uniform between the two. */
+  'max-ms'?: number;
+  /** With p99-ms, the time is log-normal. */
+  'median-ms'?: number;
+  /** With median-ms, the time is log-normal. */
+  'p99-ms'?: number;
+}
+
+/** A 1xx answer. */
+export interface MockInformational extends Annotated {
+  /** Such as 103. */
+  'status-code': number;
+  /** Its headers. */
+  fields?: ReadonlyArray<string>;
+}
+
+/** A body of a given size, in place of payload. */
+export interface MockGeneratedPayload extends Annotated {
+  /** Its length, without the prefix. */
+  bytes: number;
+  /** Text that is repeated to make it. Zeros by default. */
+  fill?: string;
+  /** Bytes to put in front, in hexadecimal. */
+  'prefix-hex'?: string;
+}
+
 /** A kind of request, and its answers. */
 export interface MockService extends Annotated {
   /** The rules that a request must all meet. Of the services that match, the one with the most rules wins. */
@@ -501,36 +655,4 @@ export interface MockHeader extends Annotated {
   placeholder?: string;
   /** One for each placeholder, in order. */
   arguments?: ReadonlyArray<MockArgument>;
-}
-
-/** How long to wait before answering: fixed, uniform or log-normal. */
-export interface MockDuration extends Annotated {
-  /** Always this long. */
-  ms?: number;
-  /** With max-ms alone, the time is uniform between the two. */
-  'min-ms'?: number;
-  /** With min-ms alone, the time is uniform between the two. */
-  'max-ms'?: number;
-  /** With p99-ms, the time is log-normal. */
-  'median-ms'?: number;
-  /** With median-ms, the time is log-normal. */
-  'p99-ms'?: number;
-}
-
-/** A 1xx answer. */
-export interface MockInformational extends Annotated {
-  /** Such as 103. */
-  'status-code': number;
-  /** Its headers. */
-  fields?: ReadonlyArray<string>;
-}
-
-/** A body of a given size, in place of payload. */
-export interface MockGeneratedPayload extends Annotated {
-  /** Its length, without the prefix. */
-  bytes: number;
-  /** Text that is repeated to make it. Zeros by default. */
-  fill?: string;
-  /** Bytes to put in front, in hexadecimal. */
-  'prefix-hex'?: string;
 }

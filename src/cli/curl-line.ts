@@ -1,21 +1,22 @@
 // A command that a new user can paste to get the first answer.
-import type { Config, ServiceConfig } from '../config/config.js';
-import { toText } from '../text/octets.js';
+import type { Config } from '../config/config.js';
+import type { RuleConfig, TestConfig } from '../config/matching.js';
 
-const PLAIN_TESTS = ['EqualsTo', 'StartsWith', 'EndsWith', 'Contains'];
+const PLAIN_TESTS = ['EqualsTo', 'StartsWith', 'EndsWith', 'Contains', 'starts-with', 'ends-with', 'contains'];
+
+type Field = readonly [name: string, value: string];
 
 export function curlLine({ tls, cleartext, services }: Config, url: string): string {
-  const example = services.find(isEasyToMatch);
+  const example = services.find(({ rules }) => rules.every(fieldFor));
   const words = ['curl', '-i'];
   if (tls !== undefined) words.push('--insecure');
   else if (cleartext !== 'http/1.1') words.push('--http2-prior-knowledge');
   let path = '/';
-  for (const { subject, test } of example?.rules ?? []) {
-    const input = `${test.argument}`;
-    if (subject === ':path') path = toText(input);
-    else if (subject !== ':method') words.push('-H', `${subject}: ${toText(input)}`);
-    else if (input === 'HEAD') words.push('--head');
-    else if (input !== 'GET') words.push('-X', input);
+  for (const [name, value] of (example?.rules.map(fieldFor) ?? []) as Field[]) {
+    if (name === ':path') path = value;
+    else if (name !== ':method') words.push('-H', `${name}: ${value}`);
+    else if (value === 'HEAD') words.push('--head');
+    else if (value !== 'GET') words.push('-X', value);
   }
   // Left to itself, curl expands brackets and resolves dot segments.
   if (/[[\]{}]/.test(path)) words.push('--globoff');
@@ -23,13 +24,19 @@ export function curlLine({ tls, cleartext, services }: Config, url: string): str
   return [...words, url + path].map(shellWord).join(' ');
 }
 
-/** Whether sending each rule's input as it stands will match. */
-function isEasyToMatch({ rules }: ServiceConfig): boolean {
-  return rules.every(({ subject, value, test }) => {
-    const input = `${test.argument}`;
-    if (value.source !== 'header' || !PLAIN_TESTS.includes(test.kind) || !/^[ -~]+$/.test(input)) return false;
-    return subject === ':path' ? /^\/[^ #]*$/.test(input) : subject === ':method' || !subject.startsWith(':');
-  });
+/** A field that meets the rule, if one is easily told. */
+function fieldFor({ value: { source, name, steps }, test }: RuleConfig): Field | undefined {
+  const field = source === 'header' ? name : `:${source}`;
+  const input = inputFor(test);
+  if (steps.length > 0 || input === undefined || !/^[ -~]+$/.test(input)) return undefined;
+  const isEasy = field === ':path' ? /^\/[^ #]*$/.test(input) : field === ':method' || !field.startsWith(':');
+  return isEasy ? [field, input] : undefined;
+}
+
+function inputFor(test: TestConfig): string | undefined {
+  if (test.kind === 'fits') return test.argument.text.replace(/(?:\{[^{}]*\*\}|\*)$/, '').replace(/\{[^{}]*\}/g, '1');
+  if (test.kind === 'equals' || test.kind === 'one-of') return /^"?([^"\\{[]+)"?$/.exec([test.argument].flat()[0])?.[1];
+  return PLAIN_TESTS.includes(test.kind) ? `${test.argument}` : undefined;
 }
 
 export function shellWord(word: string): string {

@@ -3,7 +3,7 @@
 import type { Octets } from '../text/octets.js';
 import type { ConnectionFaults, ReplyFaults } from './faults.js';
 import type { Fit, TemplateConfig } from './matching.js';
-import type { AccessLogFormat, CleartextProtocol, MockLimits, MockService } from './mock-config.js';
+import type { AccessLogFormat, AnyConfig, AnyService, CleartextProtocol, MockLimits } from './mock-config.js';
 
 export interface Config {
   /** Absolute. A relative path that is not found from the working directory is tried from here. */
@@ -27,6 +27,8 @@ export interface Config {
   readonly limits: Limits;
   readonly connection: ConnectionFaults | undefined;
   readonly services: readonly ServiceConfig[];
+  /** The other keys as the user wrote them, secrets included. */
+  readonly json: AnyConfig;
 }
 
 /** PEM text. */
@@ -77,8 +79,8 @@ export interface ServiceConfig extends Fit {
   readonly name: string;
   /** Never empty. */
   readonly replies: readonly ReplyConfig[];
-  /** As the user wrote it. */
-  readonly json: MockService;
+  /** As the user wrote it. The services that one entry stands for share the object, and their name. */
+  readonly json: AnyService;
 }
 
 export interface ReplyConfig {

@@ -29,6 +29,13 @@ export class FileFinder {
     return this.#candidates(text).find(isFile);
   }
 
+  /** As `find`, for text that must name a file. Throws a `UserError`. */
+  locate(path: string): string {
+    const found = this.find(path);
+    if (found === undefined) throw new UserError(`${this.miss(path)} Correct the path.`);
+    return found;
+  }
+
   /** Notes that a file was expected, and gives the sentence that says where it was looked for. */
   miss(path: string): string {
     const candidates = this.#candidates(path);

@@ -3,11 +3,13 @@
 import { stringifyJson } from '../text/json/exact.js';
 import type { Config, ServiceConfig } from './config.js';
 import type { Step } from './faults.js';
-import type { MockConfig, MockService, MockStep } from './mock-config.js';
+import { keyCure, toleratesUnknownKeys } from './key-advice.js';
+import type { AnyConfig, AnyService, MockStep } from './mock-config.js';
+import { DefaultNames } from './names.js';
 import { normaliseConfig } from './normalise/config.js';
-import { normaliseService, normaliseServices } from './normalise/service.js';
+import { normaliseService, normaliseServices } from './normalise/services.js';
 import { normaliseSteps } from './normalise/steps.js';
-import { Place, Report } from './place.js';
+import { Findings, Place } from './place.js';
 import { ConfigError, type Path, type Problem } from './problem.js';
 import { checkSchema, type Format, validatorOf } from './schema-check.js';
 import type { Source } from './source.js';
@@ -22,22 +24,20 @@ export interface Loaded<Result> {
 
 /** Like all the functions here, it throws a `ConfigError` that lists every problem. */
 export function loadConfig(source: Source): Loaded<Config> {
-  return loadPart(source, [], (filled: MockConfig, place) =>
-    normaliseConfig(filled, source.value as MockConfig, place),
+  return loadPart(source, [], (filled: AnyConfig, place) => normaliseConfig(filled, source.value as AnyConfig, place));
+}
+
+/** Loads one entry of `services` on its own, and gives what it stands for. Its default name is one that is not taken. */
+export function loadService(source: Source, isTaken = (_name: string) => false): Loaded<ServiceConfig[]> {
+  return loadPart(source, ['Service', 0], (filled: AnyService, place) =>
+    normaliseService(filled, source.value as AnyService, new DefaultNames(isTaken), place),
   );
 }
 
-/** Loads one entry of `Service` on its own. */
-export function loadService(source: Source): Loaded<ServiceConfig> {
-  return loadPart(source, ['Service', 0], (filled: MockService, place) =>
-    normaliseService(filled, source.value as MockService, place),
-  );
-}
-
-/** Loads a list like `Service` on its own. */
+/** Loads a list like `services` on its own. */
 export function loadServices(source: Source): Loaded<ServiceConfig[]> {
-  return loadPart(source, ['Service'], (filled: MockService[], place) =>
-    normaliseServices(filled, source.value as MockService[], place),
+  return loadPart(source, ['Service'], (filled: AnyService[], place) =>
+    normaliseServices(filled, source.value as AnyService[], place),
   );
 }
 
@@ -57,23 +57,23 @@ export function load<Written, Result>(
   normalise: Normalise<Written, Result>,
   base: Path = [],
 ): Loaded<Result> {
-  const report = new Report(source);
-  const place = new Place(report);
+  const findings = new Findings(source);
+  const place = new Place(findings);
   const whole = base.reduceRight(
     (part, step) => (step === 0 ? [part] : { [step]: part }),
     structuredClone(source.value),
   );
   const filled = base.reduce((part, step) => Reflect.get(Object(part), step), checkSchema(whole, format, place, base));
   const config = normalise(filled as Written, place);
-  const problems = report.problems.toSorted(
+  const problems = findings.problems.toSorted(
     (a, b) => (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0),
   );
-  if (report.hasErrors) throw new ConfigError(problems, report.files.used);
-  return { config, warnings: problems, files: report.files.used };
+  if (findings.hasErrors) throw new ConfigError(problems, findings.files.used);
+  return { config, warnings: problems, files: findings.files.used };
 }
 
 function loadPart<Written, Result>(source: Source, base: Path, normalise: Normalise<Written, Result>): Loaded<Result> {
   const mayHaveSteps = base.includes('wire') || stringifyJson(source.value).includes('"wire":');
   const validate = mayHaveSteps ? validatorOf('config') : validateWithoutSteps;
-  return load(source, { validate, tolerates: () => true }, normalise, base);
+  return load(source, { validate, tolerates: toleratesUnknownKeys, cure: keyCure }, normalise, base);
 }

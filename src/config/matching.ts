@@ -2,6 +2,7 @@
 // literals and values with filters. The router has a table for each of the three lists of names here, so a name that
 // it does not implement fails to compile.
 import type { Step } from '../text/json/pointer.js';
+import type { SchemaFiles } from '../text/json/schema.js';
 import type { Octets } from '../text/octets.js';
 import type { PathTemplate } from './path-template.js';
 
@@ -18,10 +19,21 @@ const SOURCES = {
   parameter: 'head',
   /** `name` is in lower case, and may be a pseudo-header's. */
   header: 'head',
-  /** Decoded: JSON if it is that, or else text. */
+  origin: 'head',
+  /** These two, and `part`, are objects whose members are text. */
+  query: 'head',
+  cookie: 'head',
+  /** `name` is the key, in which `{id}` stands for that parameter of `path`. */
+  store: 'head',
+  /** Decoded: JSON if it is that, or else a form, the root part, or text. */
   body: 'body',
-  /** These two are drawn once a request. */
+  text: 'body',
+  part: 'body',
+  /** `name` is its JSON. */
+  literal: 'head',
+  /** These three are drawn once a request. */
   uuid: 'head',
+  now: 'head',
   random: 'head',
 
   // Maock's: they see the body as it was sent, and draw afresh at each use.
@@ -49,6 +61,16 @@ export interface ValueConfig {
 export interface TestArguments {
   equals: Json;
   'one-of': readonly Json[];
+  includes: Json;
+  /** Text, not octets. */
+  matches: string;
+  min: Json;
+  max: Json;
+  /** Both of those, of the same value. */
+  range: readonly [Json, Json];
+  schema: SchemaFiles;
+  present: boolean;
+  not: TestConfig;
   contains: Octets;
   'starts-with': Octets;
   'ends-with': Octets;
@@ -70,6 +92,25 @@ export interface FilterArguments {
   default: Json;
   /** The least and the greatest integer. */
   between: readonly [number, number];
+  /** Text, not octets. */
+  match: string;
+  /** In milliseconds. */
+  plus: number;
+  number: undefined;
+  string: undefined;
+  /** Writes JSON, where `from-json` reads it. */
+  json: undefined;
+  'from-json': undefined;
+  lower: undefined;
+  upper: undefined;
+  'url-encode': undefined;
+  html: undefined;
+  base64: undefined;
+  'base64-decode': undefined;
+  unix: undefined;
+  'http-date': undefined;
+  /** Makes it fit to be part of a header's value. */
+  'field-value': undefined;
 
   // Maock's, on bytes.
   /** Keeps the first match. */

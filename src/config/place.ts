@@ -5,12 +5,14 @@ import { formatLocation, formatPath, type Location, type Path, type Problem } fr
 import type { Source } from './source.js';
 
 /** What one load has found so far. */
-export class Report {
+export class Findings {
   readonly source: Source;
   readonly files: FileFinder;
   readonly problems: Problem[];
   /** The keys of the values that failed the schema, and now hold stand-ins. */
   readonly standIns = new Set<string>();
+  /** The keys of those, and of all the values around them. */
+  readonly damaged = new Set<string>();
 
   constructor(source: Source) {
     this.source = source;
@@ -24,18 +26,26 @@ export class Report {
 }
 
 export class Place {
-  readonly report: Report;
+  readonly findings: Findings;
   readonly #parent: Place | undefined;
   readonly #steps: Path;
 
-  constructor(report: Report, parent?: Place, steps: Path = []) {
-    this.report = report;
+  constructor(findings: Findings, parent?: Place, steps: Path = []) {
+    this.findings = findings;
     this.#parent = parent;
     this.#steps = steps;
   }
 
   at(...steps: Path): Place {
-    return new Place(this.report, this, steps);
+    return new Place(this.findings, this, steps);
+  }
+
+  get source(): Source {
+    return this.findings.source;
+  }
+
+  get files(): FileFinder {
+    return this.findings.files;
   }
 
   get key(): string {
@@ -44,9 +54,14 @@ export class Place {
 
   /** Whether this is, or is part of, a stand-in. Its error has been told, and any more would be about the stand-in. */
   get isStandIn(): boolean {
-    const { standIns } = this.report;
+    const { standIns } = this.findings;
     if (standIns.size === 0) return false;
     return standIns.has('') || this.#path.some((_, index) => standIns.has(formatPath(this.#path.slice(0, index + 1))));
+  }
+
+  /** Whether there is a stand-in here, or anywhere inside. */
+  get isDamaged(): boolean {
+    return this.findings.damaged.size > 0 && (this.findings.damaged.has(this.key) || this.isStandIn);
   }
 
   /** File, line, column and key. */
@@ -55,7 +70,9 @@ export class Place {
   }
 
   markStandIn(): void {
-    this.report.standIns.add(this.key);
+    const path = this.#path;
+    this.findings.standIns.add(formatPath(path));
+    for (let length = 0; length <= path.length; length++) this.findings.damaged.add(formatPath(path.slice(0, length)));
   }
 
   error(message: string, part: 'key' | 'value' = 'value'): void {
@@ -67,12 +84,12 @@ export class Place {
   }
 
   /** Runs a step, and reports a `UserError` from it here, after `lead`. */
-  attempt<Result>(step: () => Result, lead = ''): Result | undefined {
+  attempt<Result>(step: () => Result, lead = '', part: 'key' | 'value' = 'value'): Result | undefined {
     try {
       return step();
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      this.error(lead + error.message);
+      this.error(lead + error.message, part);
       return undefined;
     }
   }
@@ -82,11 +99,11 @@ export class Place {
   }
 
   #add(severity: Problem['severity'], part: 'key' | 'value', message: string): void {
-    if (!this.isStandIn) this.report.problems.push({ severity, ...this.#locate(part), message });
+    if (!this.isStandIn) this.findings.problems.push({ severity, ...this.#locate(part), message });
   }
 
   #locate(part: 'key' | 'value'): Location {
-    const { source } = this.report;
+    const { source } = this;
     return { file: source.name, ...source.locate(this.#path, part), key: this.key };
   }
 }

@@ -1,6 +1,6 @@
 // What a schema finds wrong, in words for people.
 import type { ErrorObject } from 'ajv';
-import { nearestWord } from '../text/nearest.js';
+import { didYouMean } from '../text/nearest.js';
 import { quote } from './problem.js';
 
 /** The keywords that messages draw on. */
@@ -9,6 +9,8 @@ export interface Schema {
   readonly description?: string;
   /** What to write here, where the other keywords do not say it well. */
   readonly expected?: string;
+  /** For an unknown key that is near no known one. */
+  readonly unknownKeyCure?: string;
   readonly type?: string | readonly string[];
   readonly default?: unknown;
   readonly enum?: readonly string[];
@@ -31,10 +33,8 @@ const TYPE_NAMES: Readonly<Record<string, string>> = {
   'object,string': 'an object or a word',
 };
 
-export function unknownKey(key: string, { properties = {} }: Schema, isIgnored: boolean): string {
-  const nearest = nearestWord(key, Object.keys(properties));
-  const cure = nearest === undefined ? 'Remove it, or start it with "_".' : `Did you mean ${quote(nearest)}?`;
-  return `unknown key${isIgnored ? ', ignored' : ''}. ${cure}`;
+export function unknownKeyCure(key: string, { properties = {}, unknownKeyCure: cure }: Schema): string {
+  return didYouMean(key, Object.keys(properties)).trim() || cure || 'Remove it, or start it with "_".';
 }
 
 export function missingKey(key: string, schema: Schema): string {
@@ -46,8 +46,7 @@ export function wrongValue({ keyword, data, message }: ErrorObject, schema: Sche
     case 'type':
       return `expected ${typeName(schema)}, not ${describe(data)}. ${typeCure(data, schema)}`;
     case 'enum': {
-      const nearest = nearestWord(String(data), schema.enum ?? []);
-      const cure = nearest === undefined ? `Use ${expectation(schema)}.` : `Did you mean ${quote(nearest)}?`;
+      const cure = didYouMean(String(data), schema.enum ?? []).trim() || `Use ${expectation(schema)}.`;
       return `${quote(data)} is not a ${schema.title?.toLowerCase()}. ${cure}`;
     }
     case 'minimum':

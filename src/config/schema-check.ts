@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import type { ErrorObject } from 'ajv';
 import type { Place } from './place.js';
 import type { Path } from './problem.js';
-import { missingKey, type Schema, unknownKey, wrongValue } from './schema-advice.js';
+import { missingKey, type Schema, unknownKeyCure, wrongValue } from './schema-advice.js';
 import type { Validator } from './validator.js';
 
 /** A config type once the schema has given it its defaults. `Optional` names the keys that have none. */
@@ -14,7 +14,9 @@ export type Filled<Written, Optional extends keyof Written = never> = Required<O
 export interface Format {
   readonly validate: Validator;
   /** Whether an unknown key in the object at this path is only warned of. */
-  tolerates?(path: Path): boolean;
+  tolerates?(path: Path, root: unknown): boolean;
+  /** For an unknown key in the object at this path, where there is more to say than the nearest known one. */
+  cure?(key: string, object: Readonly<Record<string, unknown>>, path: Path, isTolerated: boolean): string | undefined;
 }
 
 /** What the build has compiled for one of the formats in scripts/schemas.js. */
@@ -31,11 +33,13 @@ export function checkSchema(value: unknown, format: Format, place: Place, base: 
     let schema = error.parentSchema as Schema;
     const here = placeOf(path);
     // An `if` only sums up the errors of its `then`.
-    if (here.isStandIn || error.keyword === 'if') continue;
+    if (here.isStandIn || error.keyword === 'if' || path.length < base.length) continue;
     if (error.keyword === 'additionalProperties') {
       const key: string = error.params.additionalProperty;
-      const isTolerated = format.tolerates?.(path) === true;
-      here.at(key)[isTolerated ? 'warn' : 'error'](unknownKey(key, schema, isTolerated), 'key');
+      const isTolerated = format.tolerates?.(path, holder.value) === true;
+      const cure = format.cure?.(key, Object(error.data), path, isTolerated) ?? unknownKeyCure(key, schema);
+      if (isTolerated) here.at(key).warn(`unknown key, ignored. ${cure}`, 'key');
+      else here.at(key).error(`unknown key. ${cure}`, 'key');
       continue;
     }
     if (error.keyword === 'required') {
@@ -52,7 +56,7 @@ export function checkSchema(value: unknown, format: Format, place: Place, base: 
   return holder.value;
 }
 
-/** A long integer is first made a double wherever the schema asks for a number. */
+/** A long integer is first made text, or else a double, wherever the schema takes that. */
 function errorsOf(holder: { value: unknown }, validate: Validator): ErrorObject[] {
   validate(holder.value);
   const errors = validate.errors ?? [];
@@ -60,7 +64,11 @@ function errorsOf(holder: { value: unknown }, validate: Validator): ErrorObject[
   const long = errors.filter(
     ({ keyword, data, schema }) => keyword === 'type' && typeof data === 'bigint' && /integer|number/.test(`${schema}`),
   );
-  for (const error of long) replace(holder, pathOf(error, holder.value), Number(error.data));
+  for (const error of long) {
+    const convert =
+      (error.parentSchema as Schema).maximum === undefined && /string/.test(`${error.schema}`) ? String : Number;
+    replace(holder, pathOf(error, holder.value), convert(error.data));
+  }
   return long.length === 0 ? errors : errorsOf(holder, validate);
 }
 

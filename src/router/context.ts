@@ -1,3 +1,4 @@
+import type { Store } from '../store/store.js';
 import { JsonReader } from '../text/json/reader.js';
 import type { Log } from '../text/log.js';
 import type { ValueReader } from './request-values.js';
@@ -5,6 +6,10 @@ import type { ValueReader } from './request-values.js';
 export interface RouterOptions {
   readonly jsonDepth: number;
   readonly log: Log;
+  /** What a body may inflate to. */
+  readonly maxBodyBytes?: number;
+  /** Without it, every `store` value is missing. */
+  readonly store?: Pick<Store, 'get'>;
 }
 
 /**

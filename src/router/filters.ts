@@ -1,6 +1,12 @@
 // What a template can do to a value: one entry for each filter.
 import type { Call, FilterArguments } from '../config/matching.js';
+import { cleanFieldValue } from '../http/field-syntax.js';
+import { escapeBytes, HTML_ESCAPES, URL_ESCAPES } from '../text/escapes.js';
+import { isNumber } from '../text/json/number.js';
+import { jsonIn } from '../text/json/reader.js';
 import { Value } from '../text/json/value.js';
+import { toJson } from '../text/json/write.js';
+import { type Octets, toOctets, toText } from '../text/octets.js';
 import { Pattern } from '../text/regex/pattern.js';
 import type { RouterContext } from './context.js';
 import { readFraction } from './fraction.js';
@@ -9,6 +15,13 @@ import { readFraction } from './fraction.js';
 export type Filter = (value: Value | undefined) => Value | undefined;
 
 type Compile<Argument> = (argument: Argument, context: RouterContext) => Filter;
+
+/** Either alphabet, with or without padding. */
+const BASE64 = /^[\w+/\r\n-]*={0,2}\s*$/;
+const RFC_3339 = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,30})?)?(?:Z|[+-]\d\d:\d\d))?$/i;
+const HTTP_DATE = /^\w{3}, \d\d \w{3} \d{4} \d\d:\d\d:\d\d GMT$/;
+/** The end of the year 9999, the last that either format can say. */
+const LAST_TIME = 253_402_300_799_999;
 
 const FILTERS: { [Kind in keyof FilterArguments]: Compile<FilterArguments[Kind]> } = {
   default: (json) => {
@@ -20,6 +33,24 @@ const FILTERS: { [Kind in keyof FilterArguments]: Compile<FilterArguments[Kind]>
       const integer = least + Math.floor(readFraction(value) * (greatest - least + 1));
       return Number.isNaN(integer) ? undefined : Value.from(`${integer}`, 'number');
     }),
+  match: (source, { options }) => {
+    const pattern = new Pattern(source, 'group', options.log, 'characters');
+    return onText((text) => pattern.match(text));
+  },
+  number: () => ifPresent((value) => (isNumber(value.octets) ? Value.from(value, 'number') : undefined)),
+  string: () => ifPresent((value) => Value.from(value, 'string')),
+  json: () => ifPresent((value) => Value.from(toJson(value))),
+  'from-json': () => ifPresent((value) => (value.isText ? (jsonIn(value)?.compact() ?? value) : value)),
+  lower: () => onText((text) => text.toLowerCase()),
+  upper: () => onText((text) => text.toUpperCase()),
+  'url-encode': () => onOctets((octets) => escapeBytes(octets, URL_ESCAPES)),
+  html: () => onOctets((octets) => escapeBytes(octets, HTML_ESCAPES)),
+  base64: () => ifPresent((value) => Value.from(value.view().toString('base64'))),
+  'base64-decode': () => onOctets((octets) => (BASE64.test(octets) ? Buffer.from(octets, 'base64') : undefined)),
+  plus: (milliseconds) => onTime((time) => Value.from(new Date(time + milliseconds).toISOString())),
+  unix: () => onTime((time) => Value.from(`${Math.floor(time / 1000)}`, 'number')),
+  'http-date': () => onTime((time) => Value.from(new Date(time).toUTCString())),
+  'field-value': () => onOctets(cleanFieldValue),
 
   regex: (source, { options }) => {
     const pattern = new Pattern(source, 'search', options.log);
@@ -43,4 +74,27 @@ export function compileFilter<Kind extends keyof FilterArguments>(
 /** A filter that leaves a missing value missing. */
 export function ifPresent(change: (value: Value) => Value | undefined): Filter {
   return (value) => value && change(value);
+}
+
+function onOctets(change: (octets: Octets) => Octets | Buffer | undefined): Filter {
+  return ifPresent(({ octets }) => {
+    const changed = change(octets);
+    return changed === undefined ? undefined : Value.from(changed);
+  });
+}
+
+function onText(change: (text: string) => string | undefined): Filter {
+  return onOctets((octets) => {
+    const changed = change(toText(octets));
+    return changed && toOctets(changed);
+  });
+}
+
+/** A time is RFC 3339, an HTTP date or Unix seconds. Anything else gives a missing value. */
+function onTime(change: (milliseconds: number) => Value): Filter {
+  return ifPresent(({ octets }) => {
+    const isDate = RFC_3339.test(octets) || HTTP_DATE.test(octets);
+    const time = isDate ? Date.parse(octets) : isNumber(octets) ? Number(octets) * 1000 : Number.NaN;
+    return Math.abs(time) <= LAST_TIME ? change(time) : undefined;
+  });
 }

@@ -13,6 +13,7 @@ export type ValueReader = (values: RequestValues) => readonly Value[];
 
 export const NO_VALUES: readonly Value[] = [];
 
+const DEFAULT_MAX_BODY_BYTES = 1024 * 1024;
 const PERCENT = 0x25;
 const QUESTION_MARK = 0x3f;
 
@@ -27,6 +28,10 @@ export class RequestValues {
   refusal: Response | undefined = undefined;
   /** For the router: its last change before the request began. */
   begunAfter: Change | undefined = undefined;
+  /** What its body may inflate to. The router sets it. */
+  maxBodyBytes = DEFAULT_MAX_BODY_BYTES;
+  /** The memory that its decoded body holds, besides the body as sent. */
+  decodedBytes = 0;
   #url: Value | undefined = undefined;
   #path: Value | undefined = undefined;
   #rawBody: Value | undefined = undefined;
@@ -45,6 +50,7 @@ export class RequestValues {
   withBody(body: Value): RequestValues {
     const values = new RequestValues(this.request, this.random, body);
     values.begunAfter = this.begunAfter;
+    values.maxBodyBytes = this.maxBodyBytes;
     return values;
   }
 

@@ -79,6 +79,7 @@ export class Router<S extends Service = Service> {
   /** At the end of the head: the best service whose head rules hold. With none, the body is not needed. */
   candidate(values: RequestValues): S | undefined {
     values.begunAfter = this.#lastChange;
+    values.maxBodyBytes = this.context.options.maxBodyBytes ?? values.maxBodyBytes;
     const routes = this.#index.lookUp(values);
     const contest = new Contest<S>();
     for (let index = 0; index < routes.length; index++) {

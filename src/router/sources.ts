@@ -2,14 +2,17 @@
 import type { SourceName, ValueConfig } from '../config/matching.js';
 import type { PathTemplate } from '../config/path-template.js';
 import { httpDate } from '../http/date.js';
+import type { Form } from '../text/json/members.js';
 import { parsePointer } from '../text/json/pointer.js';
 import { Value } from '../text/json/value.js';
 import { interned } from '../text/octets.js';
+import { decodeCookies, decodeParts, decodeQuery, decodeText } from './body.js';
 import type { RouterContext } from './context.js';
 import { FRACTIONS, fractionValue } from './fraction.js';
 import { PathMatcher } from './path-matcher.js';
-import { NO_VALUES, type ValueReader } from './request-values.js';
+import { NO_VALUES, type RequestValues, type ValueReader } from './request-values.js';
 import { stepInward } from './steps.js';
+import { storeReader } from './store-reader.js';
 
 /** Compiles the reader of a value, as it is before its steps. */
 type Source = (config: ValueConfig, context: RouterContext) => ValueReader;
@@ -22,6 +25,12 @@ const readUrl: ValueReader = (values) => [values.url];
 const readPath: ValueReader = (values) => [values.path];
 const readBody: ValueReader = (values) => [values.body];
 const readRawBody: ValueReader = (values) => [values.rawBody];
+const readText: ValueReader = (values) => [values.once(decodeText)];
+const readOrigin: ValueReader = (values) => {
+  const authority = values.headerText(':authority') ?? values.headerText('host');
+  return authority ? [Value.from(`${values.headerText(':scheme') ?? 'http'}://${authority}`)] : NO_VALUES;
+};
+const readClock: ValueReader = () => [Value.from(new Date().toISOString(), 'string')];
 const drawUuid: ValueReader = ({ random }) => [Value.from(random.uuid())];
 const drawFraction: ValueReader = ({ random }) => [fractionValue(random.below(FRACTIONS))];
 
@@ -38,12 +47,24 @@ const SOURCES: Record<SourceName, Source> = {
     const wanted = interned(name);
     return name === ':path' ? readUrl : (values) => values.header(wanted);
   },
+  origin: () => readOrigin,
+  query: formSource(decodeQuery),
+  cookie: formSource(decodeCookies),
+  store: (config, context) =>
+    storeReader(config, context, (name) => compileValue({ ...config, source: 'parameter', name, steps: [] }, context)),
+  text: () => readText,
+  part: formSource(decodeParts),
+  literal: ({ name }) => {
+    const found = [Value.fromJson(name)];
+    return () => found;
+  },
   body: ({ steps }, context) => {
     if (steps.length > 0) return readBody;
     const readJson = stepInward('body', readBody, { textName: 'body', steps, entersStrings: false }, context);
     return (values) => (readJson(values).length > 0 ? readJson(values) : readBody(values));
   },
   uuid: () => (values) => values.once(drawUuid),
+  now: () => (values) => values.once(readClock),
   random: () => (values) => values.once(drawFraction),
 
   JsonPointer: ({ name }, context) => {
@@ -59,6 +80,12 @@ const SOURCES: Record<SourceName, Source> = {
   'Pseudo-UUID': () => drawUuid,
   TimeStamp: () => () => [Value.from(httpDate())],
 };
+
+/** A form's JSON is made only if it is wanted whole. */
+function formSource(decode: (values: RequestValues) => Form): Source {
+  return ({ steps }) =>
+    steps.length > 0 ? (values) => [values.once(decode)] : (values) => [values.once(decode).compact()];
+}
 
 export function compileValue(config: ValueConfig, context: RouterContext): ValueReader {
   const { source, name, steps } = config;

@@ -1,16 +1,18 @@
 // What a rule can ask of a value: one entry for each test.
 import type { Call, Json, TestArguments } from '../config/matching.js';
 import type { PathTemplate } from '../config/path-template.js';
-import { equalTo } from '../text/json/equality.js';
-import { canonicalNumber } from '../text/json/number.js';
+import { equalTo, including } from '../text/json/equality.js';
+import { canonicalNumber, compareNumbers, isNumber } from '../text/json/number.js';
+import { jsonIn } from '../text/json/reader.js';
 import { Value } from '../text/json/value.js';
-import type { Octets } from '../text/octets.js';
+import { type Octets, toText } from '../text/octets.js';
 import { Pattern } from '../text/regex/pattern.js';
 import { Span } from '../text/span.js';
 import type { RouterContext } from './context.js';
 import { type Clue, cluesOfOutline } from './index/clue.js';
 import { PathMatcher } from './path-matcher.js';
 import type { RequestValues } from './request-values.js';
+import { schemaTest } from './schema-test.js';
 
 export interface Test {
   /** `found` is empty for a missing value, and has several for one that repeats. */
@@ -24,6 +26,20 @@ type Compile<Argument> = (argument: Argument, context: RouterContext) => Test;
 const TESTS: { [Kind in keyof TestArguments]: Compile<TestArguments[Kind]> } = {
   equals: (json) => oneOf([json]),
   'one-of': oneOf,
+  includes: (json) => anyValue(asJson(including(Value.fromJson(json)))),
+  matches: (source, { options }) => {
+    const pattern = new Pattern(source, 'whole', options.log, 'characters');
+    return anyValue((value) => pattern.match(toText(value.octets)) !== undefined, cluesOfOutline(pattern.outline));
+  },
+  min: (least) => inRange(least, undefined),
+  max: (greatest) => inRange(undefined, greatest),
+  range: ([least, greatest]) => inRange(least, greatest),
+  schema: schemaTest,
+  present: (isWanted) => ({ passes: (found) => found.length > 0 === isWanted, clues: [] }),
+  not: (config, context) => {
+    const test = compileTest(config, context);
+    return { passes: (found, values) => !test.passes(found, values), clues: [] };
+  },
   contains: bytesTest('inside'),
   'starts-with': bytesTest('start'),
   'ends-with': bytesTest('end'),
@@ -63,7 +79,7 @@ export function anyValue(accepts: (value: Value) => boolean, clues: readonly Clu
 
 function oneOf(list: readonly Json[]): Test {
   const expected = list.map(Value.fromJson);
-  const tests = expected.map(equalTo);
+  const tests = expected.map((value) => (value.isContainer ? asJson(equalTo(value)) : equalTo(value)));
   const accepts = tests.length === 1 ? tests[0] : (value: Value) => tests.some((test) => test(value));
   if (expected.every(({ kind }) => kind === 'number')) {
     const texts = expected.map(({ octets }) => canonicalNumber(octets) ?? octets);
@@ -71,6 +87,18 @@ function oneOf(list: readonly Json[]): Test {
   }
   const spelledOneWay = expected.every((value) => value.kind !== 'number' && !value.isContainer);
   return anyValue(accepts, spelledOneWay ? [{ place: 'whole', texts: expected.map(({ octets }) => octets) }] : []);
+}
+
+/** Text from a query, a header or the store may hold an object or a list, as it may spell a number. */
+function asJson(accepts: (value: Value) => boolean): (value: Value) => boolean {
+  return (value) => accepts(value) || (value.kind === 'text' && accepts(jsonIn(value) ?? value));
+}
+
+function inRange(least: Json | undefined, greatest: Json | undefined): Test {
+  return anyValue(({ kind, octets }) => {
+    if ((kind !== 'number' && kind !== 'text') || !isNumber(octets)) return false;
+    return compareNumbers(octets, least ?? octets) >= 0 && compareNumbers(octets, greatest ?? octets) <= 0;
+  });
 }
 
 function bytesTest(place: BytesTest['place']): Compile<Octets> {

@@ -115,7 +115,7 @@ test('a config can be cloned, and a service loads alone as it does within one', 
   const { config, warnings } = loadObject(written);
   assert.deepEqual(warnings, []);
   assert.deepEqual(structuredClone(config), config);
-  assert.deepEqual(loadService(objectSource(written.Service[2], folder)).config, config.services[2]);
+  assert.deepEqual(loadService(objectSource(written.Service[2], folder)).config, [config.services[2]]);
 });
 
 function* slots(value) {

@@ -145,3 +145,20 @@ for (const [config, expected] of [
     assert.equal(lines.length, 1);
   });
 }
+
+test('services that name one file share its bytes, from load to load, until it changes', () => {
+  const path = save('shared.txt', `${'a'.repeat(1000)}$${'b'.repeat(1000)}`);
+  const template = { 'msg-payload': path, placeholder: '$', arguments: [{ 'type-of-value': 'RandomHex' }] };
+  const firstLiteral = (response) => loadReply(response).reply.body.literals[0];
+  for (const response of [
+    { payload: { 'msg-payload': path } },
+    { payload: template },
+    { 'generated-payload': { bytes: 1000 } },
+  ]) {
+    assert.ok(Buffer.isBuffer(firstLiteral(response)));
+    assert.equal(firstLiteral(response), firstLiteral(response));
+  }
+  const before = firstLiteral({ payload: template });
+  save('shared.txt', `${'c'.repeat(1000)}$${'b'.repeat(1000)}`);
+  assert.deepEqual([`${before}`, `${firstLiteral({ payload: template })}`], ['a'.repeat(1000), 'c'.repeat(1000)]);
+});

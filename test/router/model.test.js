@@ -112,7 +112,10 @@ for (const [steps, expected, sent, passes] of [
 test('a decoded body can be replaced, and its text equals the number that it spells', () => {
   const rule = new Rule({ value: body('n'), test: { kind: 'equals', argument: '2' } }, context());
   const values = sending('{"n":1}');
-  const form = new Form('{"n":["1","2"]}', new Map([['n', [Value.from('1'), Value.from('2')]]]));
+  const form = new Form(Value.from('n=1&n=2'), [
+    ['n', '1'],
+    ['n', '2'],
+  ]);
   assert.deepEqual([values, values.withBody(form), values.withBody(Value.from('{"n":2}'))].map(rule.holds, rule), [
     false,
     true,

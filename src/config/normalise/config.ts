@@ -1,20 +1,27 @@
 import { resolve } from 'node:path';
 import { redisName } from '../../store/redis-url.js';
 import type { Config, Limits } from '../config.js';
-import type { MockConfig, MockLimits } from '../mock-config.js';
+import type { AnyConfig, MockLimits } from '../mock-config.js';
 import type { Place } from '../place.js';
 import type { Filled } from '../schema-check.js';
 import { normaliseConnection, warnOfSplitCounts } from './faults.js';
-import { normaliseServices } from './service.js';
+import { normaliseServices } from './services.js';
+import { atMostOne } from './step-values.js';
 import { normaliseTls } from './tls.js';
 
+/** A config with none of these would answer nothing. */
+const SERVING_KEYS = ['Service', 'services'];
+
 /** `json` is the same config before the schema filled in its defaults. */
-export function normaliseConfig(written: MockConfig, json: MockConfig, place: Place): Config {
-  const config = written as Filled<MockConfig, 'no-tls-proto' | 'admin-port' | 'connection'>;
-  const services = normaliseServices(config.Service, json?.Service, place.at('Service'));
-  if (config.threads !== 1) warnOfSplitCounts(config, place);
+export function normaliseConfig(written: AnyConfig, json: AnyConfig, place: Place): Config {
+  const config = written as Filled<AnyConfig, 'Service' | 'services' | 'no-tls-proto' | 'admin-port' | 'connection'>;
+  atMostOne(config, ['Service', 'services'], place);
+  if (!SERVING_KEYS.some((key) => key in config)) place.error('"Service" is missing. Add that list, or "services".');
+  const listKey = 'services' in config ? 'services' : 'Service';
+  const services = normaliseServices(config[listKey] ?? [], json?.[listKey] ?? [], place.at(listKey));
+  if (config.threads !== 1) warnOfSplitCounts(config, listKey, place);
   return {
-    folder: place.report.source.folder,
+    folder: place.source.folder,
     address: normaliseAddress(config.address, place.at('address')),
     port: config.port,
     threads: config.threads,
@@ -47,6 +54,9 @@ export function normaliseConfig(written: MockConfig, json: MockConfig, place: Pl
     limits: normaliseLimits(config.limits),
     connection: config.connection && normaliseConnection(config.connection, place.at('connection')),
     services,
+    json: Object.fromEntries(
+      Object.entries(json ?? {}).filter(([key]) => !/^(?:_.*|\$schema|Service|services)$/.test(key)),
+    ),
   };
 }
 

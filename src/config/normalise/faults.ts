@@ -6,15 +6,17 @@ import type { ReplyConfig } from '../config.js';
 import type { ConnectionFaults, Lateness, ReplyFaults, Step } from '../faults.js';
 import { type RuleConfig, readsBody, type TemplateConfig } from '../matching.js';
 import type {
-  MockConfig,
+  AnyConfig,
   MockConnection,
   MockDuration,
   MockGeneratedPayload,
   MockInformational,
   MockResponse,
+  ShortReply,
 } from '../mock-config.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
+import { literalOf, sharedBytes } from '../shared-bytes.js';
 import { durationOf, fieldsOf, hexOf, pathOf, settingsOf } from './step-values.js';
 import { goAwayOf, normaliseSteps, normaliseWire } from './steps.js';
 
@@ -24,15 +26,23 @@ const NORMAL_WIRE: readonly Step[] = [
   { do: 'rst-stream', code: ErrorCode.NoError, stream: 'this', optional: true },
 ];
 
+/** `key` is what its form calls the status. */
+export function checkStatus(response: MockResponse | ShortReply, key: 'status-code' | 'status', place: Place): void {
+  const status = Reflect.get(response, key) as number;
+  if (status > 0 && status < 200) {
+    place.at(key).error(`${status} is not the status of a final response. Use 200 to 999, or 0 for no answer.`);
+  }
+  if (status === 0 && response.wire !== undefined && !place.at(key).isStandIn) {
+    place.at('wire').error(`a "${key}" of 0 never answers, so these steps would not run. Give it a status.`);
+  }
+}
+
 /** Undefined for a response that is simply sent. */
-export function normaliseReplyFaults(response: MockResponse, place: Place): ReplyFaults | undefined {
+export function normaliseReplyFaults(response: MockResponse | ShortReply, place: Place): ReplyFaults | undefined {
   const { wire, times, 'times-per': per, 'times-reset-ms': resetMs, 'bytes-per-second': bytesPerSecond } = response;
   const { gzip = false, 'grpc-prefix': grpcPrefix = false, 'answer-early': early = false } = response;
   for (const key of ['times-per', 'times-reset-ms'] as const) {
     if (key in response && times === undefined) place.at(key).error('there is nothing to count. Add "times".');
-  }
-  if (wire !== undefined && response['status-code'] === 0 && !place.at('status-code').isStandIn) {
-    place.at('wire').error('a "status-code" of 0 never answers, so these steps would not run. Give it a status.');
   }
   const prelude = preludeOf(response, place);
   const paced = bytesPerSecond === undefined ? undefined : NORMAL_WIRE;
@@ -42,7 +52,7 @@ export function normaliseReplyFaults(response: MockResponse, place: Place): Repl
   return { prelude, wire: steps, bytesPerSecond, gzip, grpcPrefix, early, turns };
 }
 
-function preludeOf({ informational = [], push = [], delay }: MockResponse, place: Place): Step[] {
+function preludeOf({ informational = [], push = [], delay }: MockResponse | ShortReply, place: Place): Step[] {
   const steps = informational.map((answer, index) => informationalOf(answer, place.at('informational', index)));
   for (const [index, text] of push.entries()) {
     const path = pathOf(text, place.at('push', index));
@@ -72,20 +82,26 @@ export function generatedBody(
   place: Place,
 ): TemplateConfig {
   const prefix = hexOf(hex, place.at('prefix-hex'));
-  const body = place.at('bytes').attempt(() => {
+  const make = (): Buffer => {
     checkBodySize(bytes, 'this body');
     const whole = Buffer.alloc(prefix.length + bytes).fill(fill || '\0', prefix.length);
     whole.write(prefix, 'latin1');
-    return whole.toString('latin1');
-  });
+    return whole;
+  };
+  const body = place.at('bytes').attempt(() => literalOf(sharedBytes(JSON.stringify([bytes, fill, prefix]), make)));
   return { literals: [body ?? ''], arguments: [] };
 }
 
 /** Checks what a service's responses ask of each other, and keeps those with `times` out of the draw by weight. */
-export function reconcileReplies(replies: ReplyConfig[], rules: readonly RuleConfig[], place: Place): ReplyConfig[] {
+export function reconcileReplies(
+  replies: ReplyConfig[],
+  rules: readonly RuleConfig[],
+  place: Place,
+  placeOf = (index: number) => place.at(index),
+): ReplyConfig[] {
   const early = replies.findIndex(({ faults }) => faults?.early);
   if (early >= 0 && rules.some(({ value }) => readsBody(value))) {
-    place.at(early, 'answer-early').error("the service's payload rules need the whole body. Remove them, or this.");
+    placeOf(early).at('answer-early').error("the service's payload rules need the whole body. Remove them, or this.");
   }
   const lasting = replies.filter(({ faults }) => faults?.turns === undefined);
   if (lasting.length === replies.length) return replies;
@@ -116,13 +132,15 @@ export function normaliseConnection(connection: MockConnection, place: Place): C
 }
 
 /** For a config with several workers. */
-export function warnOfSplitCounts({ connection, Service }: MockConfig, place: Place): void {
+export function warnOfSplitCounts(config: AnyConfig, listKey: 'Service' | 'services', place: Place): void {
   const message = 'each worker counts for itself. Set "threads" to 1 for an exact number.';
-  if (connection?.times !== undefined) place.at('connection', 'times').warn(message);
-  for (const [service, { Responses }] of Service.entries()) {
-    for (const [response, { times, 'times-per': per }] of Responses.entries()) {
-      if (times !== undefined && per !== 'connection')
-        place.at('Service', service, 'Responses', response, 'times').warn(message);
+  if (config.connection?.times !== undefined) place.at('connection', 'times').warn(message);
+  for (const [index, service] of (config[listKey] ?? []).entries()) {
+    const key = 'Responses' in service ? 'Responses' : 'reply';
+    const written = Reflect.get(service, key) as ShortReply | ShortReply[] | undefined;
+    for (const [at, reply] of [written].flat().entries()) {
+      if (reply?.times === undefined || reply['times-per'] === 'connection') continue;
+      place.at(listKey, index, key, ...(Array.isArray(written) ? [at] : []), 'times').warn(message);
     }
   }
 }

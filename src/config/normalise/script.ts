@@ -7,7 +7,7 @@ import type { Place } from '../place.js';
 /** Reads a `luaScript`, which is either source or a path. */
 export function normaliseScript(text: string, offload: boolean, place: Place): ScriptConfig | undefined {
   if (text.trim() === '') return undefined;
-  const { files, source: config } = place.report;
+  const { files, source: config } = place;
   const location = place.describe();
   const path = files.find(text);
   if (path !== undefined) {

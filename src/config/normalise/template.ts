@@ -1,27 +1,27 @@
 import { isFieldName, trimBlanks } from '../../http/field-syntax.js';
-import { type Octets, toOctets } from '../../text/octets.js';
+import type { Octets } from '../../text/octets.js';
 import type { HeaderConfig } from '../config.js';
 import { type ArgumentConfig, type FilterConfig, plainValue, type TemplateConfig } from '../matching.js';
 import type { MockArgument, MockHeader, MockPayload } from '../mock-config.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
 import type { Filled } from '../schema-check.js';
-import { bodyText } from './payload.js';
+import { bodyLiterals, splitText } from './payload.js';
 import { checkedPointer, checkedRegex, checkedRequestHeader } from './syntax.js';
 
 type MockTemplate = Pick<MockPayload, 'placeholder' | 'arguments'>;
 
 export function normaliseBody(payload: MockPayload | undefined, place: Place): TemplateConfig {
   if (payload === undefined) return { literals: [''], arguments: [] };
-  const body = bodyText(payload, place.at('msg-payload'));
-  const template = normaliseTemplate(body ?? '', payload, place);
+  const body = bodyLiterals(payload, place.at('msg-payload'));
+  const template = normaliseTemplate(body ?? [''], payload, place);
   if (body !== undefined) checkCount(template, payload, place, 'msg-payload');
   return template;
 }
 
 /** Undefined for a header that is not to be sent. */
 export function normaliseHeader(header: MockHeader, place: Place): HeaderConfig | undefined {
-  const template = normaliseTemplate(toOctets(header.header), header, place);
+  const template = normaliseTemplate(splitText(header.header, header.placeholder), header, place);
   checkCount(template, header, place, 'header');
   const here = place.at('header');
   if (/^:[a-z]+:/.test(header.header)) {
@@ -54,10 +54,10 @@ function splitAtColon(template: TemplateConfig): HeaderConfig | undefined {
   };
 }
 
-function normaliseTemplate(text: Octets, written: MockTemplate, place: Place): TemplateConfig {
-  const { placeholder, arguments: values } = written as Filled<MockTemplate>;
+function normaliseTemplate(literals: TemplateConfig['literals'], written: MockTemplate, place: Place): TemplateConfig {
+  const { arguments: values } = written as Filled<MockTemplate>;
   return {
-    literals: placeholder === '' ? [text] : text.split(toOctets(placeholder)),
+    literals,
     arguments: values.map((argument, index) => normaliseArgument(argument, place.at('arguments', index))),
   };
 }

@@ -2,12 +2,12 @@
 import type { KeyObject, X509Certificate } from 'node:crypto';
 import { decodePem } from '../../net/tls/pem.js';
 import type { TlsConfig } from '../config.js';
-import type { MockConfig } from '../mock-config.js';
+import type { AnyConfig } from '../mock-config.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
 
 type FileKey = 'cert-file' | 'private-key-file' | 'caCert-file';
-type TlsKeys = Required<Pick<MockConfig, FileKey | 'mTLS'>>;
+type TlsKeys = Required<Pick<AnyConfig, FileKey | 'mTLS'>>;
 
 const CERTIFICATE = /-----BEGIN ((?:TRUSTED |X509 )?CERTIFICATE)-----[^-]*(?:-----END \1-----)?/g;
 
@@ -49,7 +49,7 @@ function checkCompanions(config: TlsKeys, place: Place): void {
 function readPem(config: TlsKeys, key: FileKey, parent: Place): string | undefined {
   if (config[key] === '') return undefined;
   const place = parent.at(key);
-  const { files } = place.report;
+  const { files } = place;
   const path = files.find(config[key]);
   if (path !== undefined) return place.attempt(() => decodePem(files.read(path)));
   // The value is not repeated if it is itself PEM, which may be a secret.

@@ -2,17 +2,19 @@
 import { controlKeys } from './control.js';
 import { connectionKeys } from './faults.js';
 import { limitKeys } from './limits.js';
-import { named, object, type Schema, text } from './parts.js';
+import { branch, list, named, object, ref, type Schema, text } from './parts.js';
 import { request } from './request.js';
 import { response } from './response.js';
 import { http2Keys, listenerKeys, outputKeys, tlsKeys } from './server.js';
+import { shortDefinitions, shortKeys, shortService } from './short.js';
 import { stepDefinitions } from './steps.js';
 import { templateDefinitions } from './template.js';
+import { whereDefinitions } from './where.js';
 
-const service = named(
+const maockService = named(
   'MockService',
   object(
-    'Service',
+    "Service in Maock's form",
     'A kind of request, and its answers.',
     {
       Request: request,
@@ -28,26 +30,38 @@ const service = named(
   ),
 );
 
+const hasKey = (key: string): Schema => ({ type: 'object', required: [key] });
+
+/** `isShortForm` in ../key-advice tells the forms apart in the same way. */
+const service = named('AnyService', {
+  title: 'Service',
+  description: "A kind of request and its answers, in the short form or in Maock's.",
+  type: 'object',
+  // For editors to offer while neither form has been chosen.
+  properties: { when: { title: shortKeys.when.title, description: shortKeys.when.description } },
+  ...branch({ not: hasKey('Request'), anyOf: ['when', 'where', 'reply', 'resource'].map(hasKey) }, shortService, {
+    ...maockService,
+    expected: 'an object with "when", or with "Request" and "Responses"',
+  }),
+});
+
 export const schema: Schema = {
   $schema: 'http://json-schema.org/draft-07/schema#',
   ...named(
-    'MockConfig',
-    object(
-      'h2mock configuration',
-      'A mock server: where it listens, and how it answers.',
-      {
-        $schema: text('Schema', 'Where editors find this schema.'),
-        ...listenerKeys,
-        ...tlsKeys,
-        ...http2Keys,
-        ...outputKeys,
-        ...controlKeys,
-        ...limitKeys,
-        ...connectionKeys,
-        Service: { title: 'Services', description: 'The requests to answer, and how.', type: 'array', items: service },
-      },
-      ['Service'],
-    ),
+    'AnyConfig',
+    object('h2mock configuration', 'A mock server: where it listens, and how it answers.', {
+      $schema: text('Schema', 'Where editors find this schema.'),
+      ...listenerKeys,
+      ...tlsKeys,
+      ...http2Keys,
+      ...outputKeys,
+      ...controlKeys,
+      ...limitKeys,
+      ...connectionKeys,
+      services: list('Services', 'The requests to answer, and how.', ref('service')),
+      Service: list('Services', "Maock's name for services.", ref('service')),
+    }),
   ),
-  definitions: { ...templateDefinitions, ...stepDefinitions },
+  expected: 'an object with "Service" or "services"',
+  definitions: { service, ...shortDefinitions, ...whereDefinitions, ...templateDefinitions, ...stepDefinitions },
 };

@@ -26,6 +26,28 @@ export function named(typeName: string, schema: Schema): Schema {
   return { ...schema, typeName };
 }
 
+/** An object whose keys are the user's own. */
+export function map(values: Schema): Schema {
+  return { type: 'object', additionalProperties: values };
+}
+
+/** Stands for one of the `definitions`, which are compiled once. */
+export function ref(name: string): Schema {
+  return { $ref: `#/definitions/${name}` };
+}
+
+/** Checks a value by one schema or the other. Unlike `anyOf`, it gives the errors of just the one that was meant. */
+export function branch(condition: Schema, ifMet: Schema, otherwise?: Schema): Schema {
+  // biome-ignore lint/suspicious/noThenProperty: a keyword of JSON Schema
+  return { if: condition, then: ifMet, else: otherwise };
+}
+
+/** A value that may have several JSON types, with a schema for each. */
+export function byType(title: string, description: string, schemas: Properties): Schema {
+  const allOf = Object.entries(schemas).map(([type, schema]) => branch({ type }, schema));
+  return { title, description, type: Object.keys(schemas), allOf };
+}
+
 export function list(title: string, description: string, items: Schema): Schema {
   return { title, description, type: 'array', items };
 }

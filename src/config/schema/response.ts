@@ -1,5 +1,5 @@
 import { responseFaultKeys } from './faults.js';
-import { flag, integer, named, number, object, optionalList, type Schema, text } from './parts.js';
+import { flag, integer, named, number, object, optionalList, type Properties, type Schema, text } from './parts.js';
 import { templateKeys } from './template.js';
 
 const payload = named(
@@ -22,6 +22,27 @@ const header = named(
   ),
 );
 
+export const drawKeys: Properties = {
+  weight: integer('Weight', "Its chance is its weight over the total of the service's responses.", {
+    minimum: 0,
+    maximum: 65535,
+    default: 100,
+  }),
+  'throttle-ratio': number('Throttle ratio', 'How often it is left unanswered when drawn, in percent.', {
+    minimum: 0,
+    maximum: 100,
+    default: 0,
+  }),
+};
+
+export const scriptKeys: Properties = {
+  luaScript: text('Lua script', 'Lua source that defines customize_response, or the path of a file that holds it.', ''),
+  'lua-offload': flag(
+    'Offload the script',
+    'Give it a thread of its own, where it may block without holding up the server.',
+  ),
+};
+
 export const response: Schema = named(
   'MockResponse',
   object(
@@ -33,29 +54,12 @@ export const response: Schema = named(
         minimum: 0,
         maximum: 999,
       }),
-      weight: integer('Weight', "Its chance is its weight over the total of the service's responses.", {
-        minimum: 0,
-        maximum: 65535,
-        default: 100,
-      }),
-      'throttle-ratio': number('Throttle ratio', 'How often it is left unanswered when drawn, in percent.', {
-        minimum: 0,
-        maximum: 100,
-        default: 0,
-      }),
+      ...drawKeys,
       payload,
       additonalHeaders: optionalList("Headers (Maock's spelling)", 'The same as additionalHeaders.', header),
       additionalHeaders: optionalList('Headers', 'Headers to send.', header),
       trailers: optionalList('Trailers', 'Fields to send after the body.', header),
-      luaScript: text(
-        'Lua script',
-        'Lua source that defines customize_response, or the path of a file that holds it.',
-        '',
-      ),
-      'lua-offload': flag(
-        'Offload the script',
-        'Give it a thread of its own, where it may block without holding up the server.',
-      ),
+      ...scriptKeys,
       ...responseFaultKeys,
     },
     ['name', 'status-code'],

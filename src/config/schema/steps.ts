@@ -3,6 +3,7 @@ import { TYPE_CODES } from '../../h2/frames/serialize.js';
 import { ERROR_CODE_NAMES, MAX_FRAME_SIZE, MAX_STREAM_ID } from '../../h2/protocol.js';
 import { FLAG_NAMES, SETTING_NAMES, STREAM_NAMES, WAIT_EVENTS } from '../step-names.js';
 import {
+  branch,
   choice,
   integer,
   list,
@@ -12,6 +13,7 @@ import {
   number,
   object,
   type Properties,
+  ref,
   type Schema,
   text,
 } from './parts.js';
@@ -24,8 +26,7 @@ export const count = (title: string, description: string): Schema => integer(tit
 export const fieldList = (title: string, description: string): Schema =>
   list(title, description, text('Field', 'Written as name: value.'));
 
-export const stepList = (title: string, description: string): Schema =>
-  list(title, description, { $ref: '#/definitions/step' });
+export const stepList = (title: string, description: string): Schema => list(title, description, ref('step'));
 
 const toggle = (title: string, description: string): Schema => ({ title, description, type: 'boolean' });
 
@@ -198,11 +199,12 @@ const step: Schema = {
   type: 'object',
   properties: { do: action },
   required: ['do'],
-  allOf: Object.entries(ACTIONS).map(([name, [description, keys, required = []]]) => ({
-    if: { type: 'object', properties: { do: { title: 'Step', description, const: name } }, required: ['do'] },
-    // biome-ignore lint/suspicious/noThenProperty: a keyword of JSON Schema
-    then: object(name, description, { do: { title: 'Step', description, const: name }, ...keys }, ['do', ...required]),
-  })),
+  allOf: Object.entries(ACTIONS).map(([name, [description, keys, required = []]]) =>
+    branch(
+      { type: 'object', properties: { do: { title: 'Step', description, const: name } }, required: ['do'] },
+      object(name, description, { do: { title: 'Step', description, const: name }, ...keys }, ['do', ...required]),
+    ),
+  ),
 };
 
 export const stepDefinitions: Properties = { step };

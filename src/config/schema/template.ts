@@ -1,4 +1,4 @@
-import { choice, integer, named, object, optionalList, type Properties, text } from './parts.js';
+import { choice, integer, named, object, optionalList, type Properties, ref, text } from './parts.js';
 
 const argument = named(
   'MockArgument',
@@ -33,5 +33,5 @@ export const templateDefinitions: Properties = { argument };
 
 export const templateKeys: Properties = {
   placeholder: text('Placeholder', 'The text that marks where each argument goes, such as $V. Empty is none.', ''),
-  arguments: optionalList('Arguments', 'One for each placeholder, in order.', { $ref: '#/definitions/argument' }),
+  arguments: optionalList('Arguments', 'One for each placeholder, in order.', ref('argument')),
 };

@@ -1,5 +1,6 @@
 import { describeProblem, type Problem } from '../../config/problem.js';
 import { bytesSource, type Source } from '../../config/source.js';
+import { stringifyJson } from '../../text/json/exact.js';
 import { escapeInJson } from '../../text/json-escape.js';
 import type { Control } from '../control/control.js';
 import { formatMetrics } from './metrics.js';
@@ -55,7 +56,7 @@ export const ROUTES = new Map<string, Readonly<Record<string, Route>>>([
 
 export function json(status: number, value: unknown, headers = {}): Answer {
   // JSON lets these through, and a terminal obeys them.
-  const text = escapeInJson(JSON.stringify(value, null, 2), /[\x7f-\x9f\p{Zl}\p{Zp}\p{Bidi_Control}]/gu);
+  const text = escapeInJson(stringifyJson(value, 2), /[\x7f-\x9f\p{Zl}\p{Zp}\p{Bidi_Control}]/gu);
   return { status, headers: { 'content-type': 'application/json', ...headers }, text: `${text}\n` };
 }
 

@@ -2,7 +2,7 @@
 // Changes take turns, so each is made to the result of the one before.
 import type { Config, ServiceConfig } from '../../config/config.js';
 import { loadService, loadServices } from '../../config/load.js';
-import type { MockService } from '../../config/mock-config.js';
+import type { AnyService } from '../../config/mock-config.js';
 import { type Problem, quote } from '../../config/problem.js';
 import type { Source } from '../../config/source.js';
 import type { JournalPage, RequestFilter } from '../../observe/journal/entry.js';
@@ -51,17 +51,19 @@ export class Control {
     return this.#closing;
   }
 
-  services(): MockService[] {
+  services(): AnyService[] {
     return structuredClone(this.#config.services.map(({ json }) => json));
   }
 
-  service(name: string): MockService {
+  service(name: string): AnyService {
     return this.#config.services[indexOf(name, this.#config.services)].json;
   }
 
   async addService(source: Source): Promise<readonly Problem[]> {
-    const { config: added, warnings } = loadService(source);
-    await this.#edit((services) => [...withoutNamesake(added, services), added]);
+    const { config: added, warnings } = loadService(source, (name) =>
+      this.#config.services.some((service) => service.name === name),
+    );
+    await this.#edit((services) => [...withoutNamesake(added[0], services), ...added]);
     return warnings;
   }
 
@@ -70,7 +72,7 @@ export class Control {
     const { config: added, warnings } = loadService(source);
     await this.#edit((services) => {
       const others = services.filter((service) => service.name !== name);
-      return withoutNamesake(added, others).toSpliced(indexOf(name, services), 0, added);
+      return withoutNamesake(added[0], others).toSpliced(indexOf(name, services), 0, ...added);
     });
     return warnings;
   }

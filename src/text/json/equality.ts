@@ -1,7 +1,9 @@
 import type { Octets } from '../octets.js';
-import { entriesOf } from './members.js';
+import { childrenOf, entriesOf } from './members.js';
 import { canonicalNumber } from './number.js';
 import type { Value } from './value.js';
+
+const EVERY = { every: true } as const;
 
 /** Compiles a test for the same JSON, in any order of members. Text also equals the number or boolean that it spells. */
 export function equalTo(expected: Value): (actual: Value) => boolean {
@@ -14,6 +16,21 @@ export function equalTo(expected: Value): (actual: Value) => boolean {
   return (actual) =>
     (actual.kind === kind || actual.kind === 'text') &&
     (actual.equals(expected) || canonicalNumber(actual.octets) === digits);
+}
+
+/** Compiles a test for an object with at least these members, or a list with an item for each of these, at every depth. */
+export function including(expected: Value): (actual: Value) => boolean {
+  if (!expected.isContainer) return equalTo(expected);
+  const wanted = Array.from(entriesOf(expected), ([name, value]) => ({
+    step: name?.octets ?? EVERY,
+    test: including(value),
+  }));
+  return (actual) =>
+    actual.kind === expected.kind &&
+    wanted.every(({ step, test }) => {
+      for (const child of childrenOf(actual, step)) if (test(child)) return true;
+      return false;
+    });
 }
 
 function hasMembers(expected: Value): (actual: Value) => boolean {

@@ -14,15 +14,27 @@ import {
   skipStringRest,
 } from './tokens.js';
 import { Value } from './value.js';
+import { toJson } from './write.js';
 
-/** An object whose members are text, and may repeat: a form. Its own bytes are the JSON that stands for it. */
+/** An object whose members are text, and may repeat: a form or a query. Its own bytes are the text that it came from. */
 export class Form extends Value {
-  readonly fields: ReadonlyMap<Octets, readonly Value[]>;
+  readonly fields = new Map<Octets, Value[]>();
 
-  constructor(json: Octets, fields: ReadonlyMap<Octets, readonly Value[]>) {
-    const { bytes, start, end } = Span.of(json);
-    super('object', bytes, start, end, json);
-    this.fields = fields;
+  constructor({ bytes, start, end }: Span, members: Iterable<readonly [name: Octets, value: Octets | Buffer]>) {
+    super('object', bytes, start, end);
+    for (const [name, text] of members) {
+      const value = Value.from(text);
+      if (this.fields.get(name)?.push(value) === undefined) this.fields.set(name, [value]);
+    }
+  }
+
+  /** The same with JSON for its bytes, in which a member that repeats is a list. */
+  override compact(): Value {
+    const quoted = (value: Value): Octets => toJson(value).octets;
+    const members = Array.from(this.fields, ([name, values]) => {
+      return `${quoted(Value.from(name))}:${values.length === 1 ? quoted(values[0]) : `[${values.map(quoted)}]`}`;
+    });
+    return Object.assign(new Form(Span.of(`{${members}}`), []), { fields: this.fields });
   }
 }
 

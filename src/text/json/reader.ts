@@ -159,3 +159,13 @@ export class JsonReader {
     return skipColon(bytes, end);
   }
 }
+
+const MAX_INNER_DEPTH = 512;
+let innerReader: JsonReader | undefined;
+
+/** The JSON that a text is, if it is that. */
+export function jsonIn(text: Span): Value | undefined {
+  innerReader ??= new JsonReader(MAX_INNER_DEPTH);
+  const [root, value] = [innerReader.target([]), Value.from(text)];
+  return innerReader.read(value) === 'valid' ? innerReader.valueAt(root, value) : undefined;
+}

@@ -1,4 +1,4 @@
-// Patterns are ECMAScript over bytes. Two things follow the C++ flavour that Maock uses: POSIX classes exist, and
+// Patterns are ECMAScript, over characters or over bytes. The latter follow Maock's C++ in two things: POSIX classes exist, and
 // `\s` is ASCII alone, since JavaScript's would take the byte 0xa0 in the middle of a UTF-8 character for a space.
 import type { Octets } from '../octets.js';
 import { UserError } from '../user-error.js';
@@ -37,13 +37,32 @@ export function nativeSource(pattern: Octets): string {
   });
 }
 
-/** Throws a `UserError` that says why there is no equivalent `RegExp`. */
-export function checkPattern(pattern: Octets): void {
-  const source = nativeSource(pattern);
+/** What a pattern is matched against: octets, or text. */
+export type Alphabet = 'bytes' | 'characters';
+
+/** The equivalent `RegExp`. Only a pattern over characters has flags, and that has "u" unless it is too lax for it. */
+export function nativeRegex(pattern: string, alphabet: Alphabet): { source: string; flags: string | undefined } {
+  if (alphabet === 'bytes') return { source: nativeSource(pattern), flags: undefined };
+  const source = pattern
+    .replace(ESCAPE_OR_CLASS, (token) => (token.includes('[:', 1) ? `[${translateClass(token.slice(1))}` : token))
+    .replace(/\\(.)/gs, (escaped, char: string) =>
+      /[ !"#%&',\-:;<=>@_`~]/.test(char) ? `\\x${char.charCodeAt(0).toString(16)}` : escaped,
+    );
   try {
-    new RegExp(source);
+    new RegExp(source, 'u');
+    return { source, flags: 'u' };
+  } catch {
+    return { source, flags: '' };
+  }
+}
+
+/** Throws a `UserError` that says why there is no equivalent `RegExp`. */
+export function checkPattern(pattern: string, alphabet: Alphabet = 'bytes'): void {
+  const { source, flags } = nativeRegex(pattern, alphabet);
+  try {
+    new RegExp(source, flags);
     // V8 finds that a pattern is too large only on first use, which the leading byte makes fail at once.
-    new RegExp(`\\0(?:${source})`).test('');
+    new RegExp(`\\0(?:${source})`, flags).test('');
   } catch (error) {
     const { message } = error as SyntaxError;
     throw new UserError(

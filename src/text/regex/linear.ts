@@ -5,15 +5,15 @@ import type { Octets } from '../octets.js';
 import { canBeEmpty } from './analysis.js';
 import { type ByteSet, hasByte, type RegexNode } from './syntax.js';
 
-/** `whole` matches all of a subject, and `search` finds the first match in it. */
-export type Mode = 'whole' | 'search';
+/** `whole` matches all of a subject, `search` finds the first match in it, and `group` that match's first group. */
+export type Mode = 'whole' | 'search' | 'group';
 
 /** Gives the text that matched. */
 export type Engine = (subject: Octets) => Octets | undefined;
 
 /** Undefined if the pattern needs backtracking, or is beyond RE2's limits. */
 export function linearEngine(node: RegexNode, mode: Mode): Engine | undefined {
-  if (!isTranslatable(node, mode)) return undefined;
+  if (mode === 'group' || !isTranslatable(node, mode)) return undefined;
   const library: typeof import('re2js') = createRequire(import.meta.url)('re2js');
   let regex: RE2JS;
   try {

@@ -2,10 +2,10 @@
 // worst case is provably quick. Longer ones go to a linear engine or run under a deadline, past which they do not match.
 
 import type { Log } from '../log.js';
-import { escapeOctets, type Octets } from '../octets.js';
+import { escapeOctets, type Octets, toOctets } from '../octets.js';
 import { literalOutline, stepBound } from './analysis.js';
 import { GAVE_UP, withDeadline } from './deadline.js';
-import { nativeSource } from './dialect.js';
+import { type Alphabet, nativeRegex } from './dialect.js';
 import { type Engine, linearEngine, type Mode } from './linear.js';
 import { parseRegex, type RegexNode } from './syntax.js';
 
@@ -29,39 +29,43 @@ export class Pattern {
   readonly #mode: Mode;
   readonly #log: Log;
   readonly #source: string;
+  readonly #flags: string | undefined;
   readonly #native: RegExp;
   #maxUnguardedBytes: number | undefined;
   #linear: { readonly engine: Engine | undefined } | undefined;
   #waryUntil = 0;
   #skipNativeUntil = 0;
 
-  constructor(pattern: Octets, mode: Mode, log: Log) {
-    const source = nativeSource(pattern);
-    this.#pattern = pattern;
+  /** Over characters, the pattern, the subjects and the matches are all text rather than octets. */
+  constructor(pattern: string, mode: Mode, log: Log, alphabet: Alphabet = 'bytes') {
+    const { source, flags } = nativeRegex(pattern, alphabet);
+    this.#pattern = alphabet === 'bytes' ? pattern : toOctets(pattern);
+    this.#flags = flags;
     this.#mode = mode;
     this.#log = log;
     this.#source = source;
-    this.#native = new RegExp(mode === 'whole' ? `^(?:${source})$` : source);
+    this.#native = new RegExp(mode === 'whole' ? `^(?:${source})$` : source, flags);
   }
 
   /** Its literal parts, between each two of which anything may come. */
   get outline(): Octets[] {
-    return literalOutline(parseRegex(this.#source));
+    return literalOutline(parseRegex(this.#source, this.#flags));
   }
 
   /** The text that matches. */
   match(subject: Octets): Octets | undefined {
-    this.#maxUnguardedBytes ??= maxUnguardedBytes(parseRegex(this.#source), this.#mode);
+    this.#maxUnguardedBytes ??= maxUnguardedBytes(parseRegex(this.#source, this.#flags), this.#mode);
     return subject.length <= this.#maxUnguardedBytes ? this.#matchNatively(subject) : this.#matchGuarded(subject);
   }
 
   #matchNatively(subject: Octets): Octets | undefined {
-    if (this.#mode === 'search') return this.#native.exec(subject)?.[0];
-    return this.#native.test(subject) ? subject : undefined;
+    if (this.#mode === 'whole') return this.#native.test(subject) ? subject : undefined;
+    const found = this.#native.exec(subject);
+    return (this.#mode === 'group' ? found?.[1] : undefined) ?? found?.[0];
   }
 
   #matchGuarded(subject: Octets): Octets | undefined {
-    const short = subject.length <= SHORT_SUBJECT_BYTES ? this.#linearEngine() : undefined;
+    const short = subject.length <= SHORT_SUBJECT_BYTES ? this.#linearEngine(subject) : undefined;
     if (short !== undefined) return short(subject);
 
     const wary = performance.now() < this.#waryUntil;
@@ -79,21 +83,23 @@ export class Pattern {
 
   /** V8 is by far the quicker on ordinary subjects. It is passed over only when it has just failed. */
   #tryNatively(subject: Octets, deadline: number): Outcome {
-    if (performance.now() < this.#skipNativeUntil && this.#linearEngine() !== undefined) return GAVE_UP;
+    if (performance.now() < this.#skipNativeUntil && this.#linearEngine(subject) !== undefined) return GAVE_UP;
     const result = withDeadline(deadline + subject.length / NATIVE_BYTES_PER_MS, () => this.#matchNatively(subject));
     if (result === GAVE_UP) this.#skipNativeUntil = performance.now() + WARY_PERIOD_MS;
     return result;
   }
 
   #tryLinearly(subject: Octets, deadline: number): Outcome {
-    const linear = this.#linearEngine();
+    const linear = this.#linearEngine(subject);
     if (linear === undefined) return GAVE_UP;
     const pass = Math.min(subject.length / LINEAR_BYTES_PER_MS, MAX_LINEAR_PASS_MS);
     return withDeadline(deadline + pass, () => linear(subject));
   }
 
-  #linearEngine(): Engine | undefined {
-    this.#linear ??= { engine: linearEngine(parseRegex(this.#source), this.#mode) };
+  #linearEngine(subject: string): Engine | undefined {
+    // The parsed pattern does not tell one character beyond ASCII from another.
+    if (this.#flags !== undefined && /[^\0-\x7f]/.test(subject)) return undefined;
+    this.#linear ??= { engine: linearEngine(parseRegex(this.#source, this.#flags), this.#mode) };
     return this.#linear.engine;
   }
 

@@ -1,6 +1,6 @@
 // Parses a pattern that `RegExp` has accepted, as far as is needed to judge its cost and to translate it.
 
-/** A set of bytes, one bit for each. */
+/** A set of bytes, one bit for each. In a pattern over characters, the upper half stands for all that is not ASCII. */
 export type ByteSet = bigint;
 
 export const ALL_BYTES: ByteSet = (1n << 256n) - 1n;
@@ -27,13 +27,20 @@ const GROUP_START = /\((?:\?(?:<?[=!]|<[^>]*>|[a-z-]*:))?/y;
 const ANCHOR = /[$^]|\\[bB]/y;
 const OPAQUE = /\\(?:[1-9]\d*|0\d+|k|c(?![A-Za-z]))/y;
 const ONE_BYTE = /\[(?:\\.|[^\]\\])*\]|\\(?:x[\dA-Fa-f]{2}|u[\dA-Fa-f]{4}|c[A-Za-z]|.)|./sy;
+const ONE_CODE_POINT = new RegExp(
+  `\\\\(?:[pPu]\\{[^}]*\\}|u[dD][89abAB]..\\\\u[dD][c-fC-F]..)|${ONE_BYTE.source}`,
+  'suy',
+);
+const MAY_BE_WIDE = /^\.$|^\[\^|\\[DWsSpPu0-7]|\\x[89a-fA-F]|[^\0-\x7f]/;
+const NOT_ASCII: ByteSet = ALL_BYTES ^ ((1n << 128n) - 1n);
 const QUANTIFIER = /(?:([*+?])|\{(\d+)(?:,(\d*))?\})(\?)?/y;
 
 const byteSets = new Map<string, ByteSet>();
 const MAX_CACHED_SETS = 1024;
 
-export function parseRegex(source: string): RegexNode {
-  return new Parser(source).choice();
+/** `flags` are given for a pattern over characters. */
+export function parseRegex(source: string, flags?: string): RegexNode {
+  return new Parser(source, flags).choice();
 }
 
 export function hasByte(set: ByteSet, byte: number): boolean {
@@ -42,10 +49,12 @@ export function hasByte(set: ByteSet, byte: number): boolean {
 
 class Parser {
   readonly #source: string;
+  readonly #flags: string | undefined;
   #at = 0;
 
-  constructor(source: string) {
+  constructor(source: string, flags: string | undefined) {
     this.#source = source;
+    this.#flags = flags;
   }
 
   /** Reads through the parenthesis that closes the group, or to the end. */
@@ -75,7 +84,9 @@ class Parser {
     const anchor = this.#take(ANCHOR);
     if (anchor) return { kind: 'anchor', token: anchor[0] };
     if (this.#take(OPAQUE)) return { kind: 'opaque' };
-    return { kind: 'byte', set: byteSet(this.#take(ONE_BYTE)?.[0] ?? '') };
+    const token = this.#take(this.#flags ? ONE_CODE_POINT : ONE_BYTE)?.[0] ?? '';
+    const isWide = this.#flags !== undefined && MAY_BE_WIDE.test(token);
+    return { kind: 'byte', set: byteSet(token, this.#flags) | (isWide ? NOT_ASCII : 0n) };
   }
 
   #quantified(body: RegexNode): RegexNode {
@@ -102,13 +113,14 @@ function unknowable(body: RegexNode): RegexNode {
 }
 
 /** Asks the engine which bytes a literal, an escape or a class takes, so that no rule of its is repeated here. */
-function byteSet(token: string): ByteSet {
-  let set = byteSets.get(token);
+function byteSet(token: string, flags = ''): ByteSet {
+  const key = `${flags}/${token}`;
+  let set = byteSets.get(key);
   if (set === undefined) {
-    const regex = new RegExp(token);
+    const regex = new RegExp(token, flags);
     set = 0n;
     for (let byte = 0; byte < 256; byte++) if (regex.test(String.fromCharCode(byte))) set |= 1n << BigInt(byte);
-    if (byteSets.size < MAX_CACHED_SETS) byteSets.set(token, set);
+    if (byteSets.size < MAX_CACHED_SETS) byteSets.set(key, set);
   }
   return set;
 }

@@ -1,0 +1,55 @@
+// Unknown keys in a config. Maock's form ignores them and the short form does not, and some are a known misunderstanding.
+import { type Path, quote } from './problem.js';
+
+type Members = Readonly<Record<string, unknown>>;
+
+const GUESSED_KEYS = ['method', 'path', 'url', 'uri', 'query'];
+/** The top-level keys that Maock's form had, and under which a key may be anything. */
+const TOLERANT_KEYS = ['limits', 'connection'];
+
+const BODY_CURE = 'Give the body as "json", "text", "file" or "base64".';
+const SHORT_CURES: Readonly<Record<string, string>> = {
+  body: BODY_CURE,
+  payload: BODY_CURE,
+  method: 'Put it in "when", as in "GET /users/{id}".',
+  path: 'Put it in "when", as in "GET /users/{id}".',
+  response: 'Did you mean "reply"?',
+  Responses: 'Did you mean "reply"?',
+};
+
+/** The schema tells the two forms apart in the same way. */
+export function isShortForm(service: unknown): boolean {
+  const has = (key: string): boolean => Object.hasOwn(Object(service), key);
+  return !has('Request') && ['when', 'where', 'reply', 'resource'].some(has);
+}
+
+export function toleratesUnknownKeys([key, index]: Path, config: unknown): boolean {
+  if (key !== 'Service' && key !== 'services') return key === undefined || TOLERANT_KEYS.includes(`${key}`);
+  return !isShortForm((config as Record<string, unknown[]>)[key][index as number]);
+}
+
+/** A better cure than the nearest known key, for one in the object at a path. */
+export function keyCure(key: string, object: Members, path: Path, isTolerated: boolean): string | undefined {
+  if (isTolerated) {
+    const isRequest = path.length === 2 || (path.length === 3 && path[2] === 'Request');
+    return isRequest && path[0] !== 'connection' && GUESSED_KEYS.includes(key.toLowerCase())
+      ? shortFormOf(object)
+      : undefined;
+  }
+  return path[2] !== 'where' && Object.hasOwn(SHORT_CURES, key) ? SHORT_CURES[key] : undefined;
+}
+
+function shortFormOf(object: Members): string {
+  const guess = (...keys: string[]): unknown =>
+    Object.entries(object).find(([key]) => keys.includes(key.toLowerCase()))?.[1];
+  const [method, url, query] = [guess('method'), guess('path', 'url', 'uri'), guess('query')];
+  const [path, search] = typeof url === 'string' ? url.split('?') : ['*'];
+  const when = typeof method === 'string' ? `${method.toUpperCase()} ${path}` : path;
+  const pairs =
+    typeof query === 'object' && query !== null
+      ? Object.entries(query)
+      : [...new URLSearchParams(`${query ?? search ?? ''}`)];
+  const tests = pairs.map(([name, value]) => `${quote(`query.${name}`)}: ${quote(value)}`);
+  const where = tests.length === 0 ? '' : `, "where": { ${tests.join(', ')} }`;
+  return `The service matches without it. The short form can say it: { "when": ${quote(when)}${where}, "reply": { … } }.`;
+}
