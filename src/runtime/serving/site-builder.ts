@@ -33,12 +33,12 @@ export class SiteBuilder {
 
   /** Rejects with a `UserError` if a script cannot be loaded. */
   async build({ config, reset }: Change, current: ServiceTable | undefined): Promise<Build> {
-    const { log, handlers } = this.#environment;
+    const { log, handlers, store } = this.#environment;
     const { random, counts } =
       current === undefined || reset
         ? { random: new Random(this.#seed), counts: { replies: [], unmatched: 0 } }
         : current;
-    const site = new ServiceTable(config, { log, random, counts, handlers });
+    const site = new ServiceTable(config, { log, random, counts, handlers, store });
     if (config.services.some(({ replies }) => replies.some(({ script }) => script !== undefined))) {
       this.#scripts ??= new (await import('../scripts.js')).Scripts(this.#environment, this.#seed);
     }

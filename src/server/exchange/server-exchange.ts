@@ -170,7 +170,7 @@ export abstract class ServerExchange implements Exchange, BodySource, StreamOwne
       this.connection.reportFault(error as Error);
       this.respond(textResponse(500, 'internal error'));
     }
-    if (this.unfinished) this.hold(0);
+    if (this.unfinished) this.hold(this.values.decodedBytes);
   }
 
   #refusesBody(length: number): boolean {

@@ -5,6 +5,7 @@ import { fieldValue } from '../../http/message.js';
 import type { Random } from '../../router/random.js';
 import type { RequestValues } from '../../router/request-values.js';
 import { Router } from '../../router/router.js';
+import type { Store } from '../../store/store.js';
 import { Allowance } from '../../text/allowance.js';
 import { writeToStderr } from '../../text/line-log.js';
 import type { Log } from '../../text/log.js';
@@ -21,6 +22,7 @@ const UNMATCHED: Route = { service: undefined, reply: undefined, delivery: undef
 interface TableEnvironment {
   readonly log: Log;
   readonly random: Random;
+  readonly store?: Store;
   /** Shared with the tables before and after, since their requests overlap. */
   readonly counts: Counts;
   /** By service name. They may be added while the table serves. */
@@ -37,8 +39,9 @@ export class ServiceTable {
   readonly #handlers: ReadonlyMap<string, ServiceHandler>;
   readonly #verbose: boolean;
 
-  constructor(config: Config, { log, random, counts, handlers }: TableEnvironment) {
-    this.router = new Router({ jsonDepth: config.limits.jsonDepth, log });
+  constructor(config: Config, { log, random, counts, handlers, store }: TableEnvironment) {
+    const { jsonDepth, requestBodyBytes: maxBodyBytes } = config.limits;
+    this.router = new Router({ jsonDepth, maxBodyBytes, log, store });
     this.counts = counts;
     this.#rows = rowsFor(config.services, counts.replies);
     let first = 0;
