@@ -29,7 +29,7 @@ function route(router, values) {
   const { body } = message;
   message.body = '';
   const candidate = router.candidate(values);
-  if (candidate?.readsBody) message.body = body;
+  if (candidate?.hasBodyRules || candidate?.replies.some((reply) => reply.readsBody)) message.body = body;
   return router.match(values, candidate);
 }
 
