@@ -78,7 +78,7 @@ export async function startMock(config: AnyConfig | string | URL, options: Start
   const served = { ...loaded.config, port: port ?? (source.value as AnyConfig).port ?? 0 };
   const printStatistics = served.statistics.file !== undefined;
   const mock = await runMock(served, { log, seed, printStatistics, journal: true });
-  warn(mock, loaded.warnings);
+  warn(mock, loaded);
   return present(mock);
 }
 
@@ -87,7 +87,7 @@ function sourceOf(config: AnyConfig | string | URL): Source {
   return typeof config === 'string' ? fileSource(config) : objectSource(config ?? {});
 }
 
-function warn({ log }: Mock, warnings: readonly Problem[]): void {
+function warn({ log }: Mock, { warnings }: { warnings: readonly Problem[] }): void {
   for (const warning of warnings) log.warn(describeProblem(warning));
 }
 
@@ -105,8 +105,8 @@ function present(mock: Mock): RunningMock {
     requests: async (filter = {}) => (await control.requests(checkFilter(filter))).requests,
     clearRequests: () => control.clearRequests(),
     services: <Service>() => control.services() as Service[],
-    addService: async (service) => warn(mock, await control.addService(source(service))),
-    replaceService: async (name, service) => warn(mock, await control.replaceService(checkName(name), source(service))),
+    addService: async (service) => warn(mock, await control.putService(source(service))),
+    replaceService: async (name, service) => warn(mock, await control.putService(source(service), checkName(name))),
     removeService: async (name) => control.removeService(checkName(name)),
     setServices: async (services) => warn(mock, await control.setServices(source(services))),
     reset: () => control.reset(),

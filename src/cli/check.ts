@@ -1,5 +1,5 @@
 // `h2mock check`: finds what is wrong with configs, without serving them.
-import { checkScripts } from '../runtime/scripts.js';
+import { checkScripts } from '../runtime/check-scripts.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { UserError } from '../text/user-error.js';
 import { parseArguments, printHelp, usageError } from './arguments.js';

@@ -46,12 +46,17 @@ export class Link<Remote> {
     method: Name,
     ...args: Parameters<Remote[Name]>
   ): Promise<Result<Remote[Name]>> {
-    return this.#request(method, args, undefined);
+    return new Promise((resolve, reject) => {
+      if (this.#closed !== undefined) throw this.#closed;
+      const id = ++this.#lastId;
+      this.#pending.set(id, { resolve, reject });
+      this.#send({ method, id, args });
+    });
   }
 
-  /** Calls a method of another process with a copy of a socket, which stays open here. */
-  callWithSocket(method: keyof Remote & string, socket: Socket): Promise<void> {
-    return this.#request(method, [], socket);
+  /** Notifies a method of another process with a copy of a socket, which stays open here. */
+  sendSocket(method: keyof Remote & string, socket: Socket): void {
+    this.#send({ method, id: undefined, args: [] }, socket);
   }
 
   /** Calls a method, and does not wait for it. */
@@ -64,15 +69,6 @@ export class Link<Remote> {
     this.#closed ??= new LinkClosed(reason);
     for (const { reject } of this.#pending.values()) reject(this.#closed);
     this.#pending.clear();
-  }
-
-  #request<Value>(method: string, args: unknown[], socket: Socket | undefined): Promise<Value> {
-    return new Promise((resolve, reject) => {
-      if (this.#closed !== undefined) throw this.#closed;
-      const id = ++this.#lastId;
-      this.#pending.set(id, { resolve, reject });
-      this.#send({ method, id, args }, socket);
-    });
   }
 
   #send(message: Message, socket?: Socket): void {

@@ -9,8 +9,8 @@ import type { Log } from '../text/log.js';
 import type { UpstreamOptions } from '../upstream/api.js';
 import { Control } from './control/control.js';
 import { MockStore, type StoreOptions } from './mock-store.js';
-import type { Backend, Plan } from './serving/backend.js';
-import type { WorkerEntry } from './workers/pool.js';
+import type { Backend, FirstChange, Measurements, ServingOptions } from './serving/backend.js';
+import type { WorkerEntry } from './workers/worker-handle.js';
 
 export interface MockOptions extends StoreOptions {
   /** Used unless the config has an `error-log`. */
@@ -47,7 +47,7 @@ export async function runMock(config: Config, options: MockOptions): Promise<Moc
   const logs = new Logs(config.logs, options.log);
   const log = logs.errors;
   const store = new MockStore(config, options);
-  const plan = planOf(config, options);
+  const serving = servingOptions(config, options);
   const parts: { listener?: Part; control?: Part; backend?: Backend; statistics?: StatisticsReporter; admin?: Part } =
     {};
   // The admin API outlasts the drain, so that /health can tell of it.
@@ -59,11 +59,18 @@ export async function runMock(config: Config, options: MockOptions): Promise<Moc
   });
 
   try {
-    const backend = await startBackend(config, plan, options, logs, store);
-    const control = new Control(config, plan, backend, () => store.clear());
-    Object.assign(parts, { backend, control });
+    const control = await Control.start(config, {
+      journal: serving.journal,
+      clearStore: () => store.clear(),
+      async startBackend(first, handIn) {
+        parts.backend = await startBackend(first, serving, options, { logs, store, handIn });
+        return parts.backend;
+      },
+    });
+    const backend = parts.backend as Backend;
+    parts.control = control;
     if (options.printStatistics) {
-      parts.statistics = new StatisticsReporter(config.statistics, async () => (await backend.report()).counts, log);
+      parts.statistics = new StatisticsReporter(config.statistics, async () => (await control.report()).counts, log);
     }
     // Loaded first, so that no request comes before a script that started the mock has registered its handlers.
     const adminModule = config.admin.port === undefined ? undefined : await import('./admin/server.js');
@@ -90,11 +97,14 @@ export async function runMock(config: Config, options: MockOptions): Promise<Moc
   }
 }
 
-function planOf(config: Config, { seed, journal, upstream, handlers, workerEntry }: MockOptions): Plan {
+function servingOptions(
+  config: Config,
+  { seed, journal, upstream, handlers, workerEntry }: MockOptions,
+): ServingOptions {
   const hasAdmin = config.admin.port !== undefined;
   const staysHere = handlers !== undefined && workerEntry === undefined;
   return {
-    shards: staysHere ? 1 : config.threads || availableParallelism(),
+    processes: staysHere ? 1 : config.threads || availableParallelism(),
     seed,
     journal: config.journal && (hasAdmin || journal === true),
     metrics: hasAdmin,
@@ -103,20 +113,18 @@ function planOf(config: Config, { seed, journal, upstream, handlers, workerEntry
 }
 
 async function startBackend(
-  config: Config,
-  plan: Plan,
-  options: MockOptions,
-  logs: Logs,
-  store: MockStore,
+  first: FirstChange,
+  serving: ServingOptions,
+  { workerEntry: entry, handlers = new Map() }: MockOptions,
+  { logs, store, handIn }: { logs: Logs; store: MockStore; handIn(measurements: Measurements): void },
 ): Promise<Backend> {
-  const output = { log: logs.errors, writeAccess: (lines: string) => logs.writeAccess(lines) };
-  if (plan.shards > 1) {
-    const { Pool } = await import('./workers/pool.js');
-    return Pool.start(config, plan, { ...output, storeAddress: await store.share(), entry: options.workerEntry });
+  const output = { log: logs.errors, writeAccess: (lines: string) => logs.writeAccess(lines), handIn };
+  if (serving.processes > 1) {
+    const { WorkerPool } = await import('./workers/worker-pool.js');
+    return WorkerPool.start(first, serving, { ...output, storeAddress: await store.share(), entry });
   }
-  const { Shard } = await import('./serving/shard.js');
-  const { handlers = new Map() } = options;
-  return Shard.start(config, plan, {
+  const { LocalBackend } = await import('./serving/local-backend.js');
+  return LocalBackend.start(first, serving, {
     ...output,
     index: 0,
     handlers,

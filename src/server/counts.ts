@@ -1,56 +1,35 @@
-import type { ServiceConfig } from '../config/config.js';
-
-/** What has become of the requests that picked one response. */
-export interface ReplyCount {
-  readonly service: string;
-  readonly reply: string;
+/** What has become of the requests that picked one reply. */
+export interface Tally {
+  /** The same in every process, and for as long as the reply and its service keep their names. */
+  readonly id: number;
   answered: number;
   throttled: number;
 }
 
 /** Plain data, so that workers can send theirs to be added up. */
-export interface Counts {
-  replies: readonly ReplyCount[];
-  unmatched: number;
+export interface Counts<Row extends Tally = Tally> {
+  readonly replies: readonly Row[];
+  readonly unmatched: number;
 }
 
-/** Identifies rows across configs and workers: by their names, and their order among rows with the same names. */
-function keyed(replies: readonly ReplyCount[]): Map<string, ReplyCount> {
-  const rows = new Map<string, ReplyCount>();
-  const repeats = new Map<string, number>();
-  for (const row of replies) {
-    const names = JSON.stringify([row.service, row.reply]);
-    repeats.set(names, (repeats.get(names) ?? 0) + 1);
-    rows.set(`${names}${repeats.get(names)}`, row);
+/** Counts one process's requests until they are collected, at no cost for the replies that had none. */
+export class Counter {
+  unmatched = 0;
+  #picked: Tally[] = [];
+
+  answered(tally: Tally): void {
+    if (tally.answered++ + tally.throttled === 0) this.#picked.push(tally);
   }
-  return rows;
-}
 
-/** The rows of `counts`, each with its counterpart in `other` added. */
-export function addCounts(counts: Counts, other: Counts): Counts {
-  return combine(counts, other, (own, others) => own + others);
-}
+  throttled(tally: Tally): void {
+    if (tally.answered + tally.throttled++ === 0) this.#picked.push(tally);
+  }
 
-/** A row for each response of these services. Where `kept` has one of the same names, it is that very row. */
-export function rowsFor(services: readonly ServiceConfig[], kept: readonly ReplyCount[] = []): ReplyCount[] {
-  const rows = services.flatMap((service) =>
-    service.replies.map((reply) => ({ service: service.name, reply: reply.name, answered: 0, throttled: 0 })),
-  );
-  const earlier = keyed(kept);
-  return Array.from(keyed(rows), ([key, row]) => earlier.get(key) ?? row);
-}
-
-/** What was counted since `earlier`. A count that has gone down was reset, so all of it is new. */
-export function countsSince(counts: Counts, earlier: Counts): Counts {
-  return combine(counts, earlier, (now, before) => (now >= before ? now - before : now));
-}
-
-function combine(counts: Counts, other: Counts, merge: (own: number, others: number) => number): Counts {
-  const others = keyed(other.replies);
-  const replies = Array.from(keyed(counts.replies), ([key, row]) => ({
-    ...row,
-    answered: merge(row.answered, others.get(key)?.answered ?? 0),
-    throttled: merge(row.throttled, others.get(key)?.throttled ?? 0),
-  }));
-  return { replies, unmatched: merge(counts.unmatched, other.unmatched) };
+  /** What has been counted since the last call. */
+  take(): Counts {
+    const counts = { replies: this.#picked.map((tally) => ({ ...tally })), unmatched: this.unmatched };
+    for (const tally of this.#picked.splice(0)) Object.assign(tally, { answered: 0, throttled: 0 });
+    this.unmatched = 0;
+    return counts;
+  }
 }

@@ -4,19 +4,34 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { StatisticsReporter } from '../../dist/observe/statistics/reporter.js';
 import { formatTable } from '../../dist/observe/statistics/table.js';
-import { addCounts, countsSince, rowsFor } from '../../dist/server/counts.js';
+import { countsSince, Totals } from '../../dist/observe/statistics/totals.js';
+import { noTraffic } from '../../dist/observe/statistics/traffic.js';
+import { ServiceList } from '../../dist/runtime/control/service-list.js';
 import { folderWith, spawnProgram } from '../support/mock.js';
 
-const row = (service, answered, throttled = 0) => ({ service, reply: 'ok', answered, throttled });
+const row = (service, answered, throttled = 0) => ({ id: service, service, reply: 'ok', answered, throttled });
 const counts = (unmatched, ...replies) => ({ replies, unmatched });
 const cells = (line) => line.split(',').map((cell) => cell.trim());
 
+/** A list of services with one reply each, and what is counted for them. `count` takes rows in the list's order. */
+function listOf(...names) {
+  const [list, totals] = [new ServiceList(), new Totals()];
+  const set = (...names) => list.commit(list.planList(names.map((name) => ({ name, replies: [{ name: 'ok' }] }))));
+  const withIds = (rows) => rows.map((each, index) => ({ ...each, id: list.all[index]?.replyIds[0] }));
+  set(...names);
+  return {
+    set,
+    count: (unmatched, ...rows) => totals.add(counts(unmatched, ...withIds(rows)), noTraffic()),
+    sum: () => counts(totals.unmatched, ...list.rows(totals.replies).map((each) => ({ ...each, id: each.service }))),
+  };
+}
+
 test('counts are paired by name, and rows of one name by their order', () => {
-  const sum = addCounts(
-    counts(1, row('a', 1), row('b', 2), row('a', 3)),
-    counts(2, row('a', 10, 1), row('a', 20), row('c', 5)),
-  );
-  assert.deepEqual(sum, counts(3, row('a', 11, 1), row('b', 2), row('a', 23)));
+  const { set, count, sum } = listOf('a', 'a', 'c');
+  count(2, row('a', 10, 1), row('a', 20), row('c', 5));
+  set('a', 'b', 'a');
+  count(1, row('a', 1), row('b', 2), row('a', 3));
+  assert.deepEqual(sum(), counts(3, row('a', 11, 1), row('b', 2), row('a', 23)));
 });
 
 test('after a reset, all that has been counted is recent', () => {
@@ -26,10 +41,25 @@ test('after a reset, all that has been counted is recent', () => {
 
 test('new services share the rows of old ones with the same names', () => {
   const kept = row('a', 5);
-  const services = ['b', 'a'].map((name) => ({ name, replies: [{ name: 'ok' }] }));
-  const rows = rowsFor(services, [kept, row('gone', 1)]);
-  assert.deepEqual(rows, [row('b', 0), kept]);
-  assert.equal(rows[1], kept);
+  const { set, count, sum } = listOf('a', 'gone');
+  count(0, kept, row('gone', 1));
+  set('b', 'a');
+  assert.deepEqual(sum().replies, [row('b', 0), kept]);
+  set('gone');
+  assert.deepEqual(sum().replies, [row('gone', 0)]);
+});
+
+test('among very many replies, only those with traffic have rows', () => {
+  const names = Array.from({ length: 1001 }, (_, index) => `s${index}`);
+  const { count, sum } = listOf(...names);
+  count(0, row('s0', 4));
+  assert.deepEqual(sum().replies, [row('s0', 4)]);
+
+  count(0, ...names.map((name) => row(name, 1)));
+  const before = sum();
+  count(0, row('s0', 1));
+  const lines = formatTable(sum(), countsSince(sum(), before), 1, new Date()).map((line) => cells(line).slice(1, 4));
+  assert.deepEqual(lines.slice(1, -1).map(String), ['s0,ok,6', 'SUM,SUM,1006']);
 });
 
 test('a table has totals and rates for each response, their sum, and the unmatched', () => {

@@ -22,10 +22,7 @@ async function embed(t, json = {}, handler = undefined) {
   const handlers = new Map(handler && [['/handled', { intake: 'gather', answer: handler }]]);
   const load = (changes) => {
     const { config } = loadConfig(objectSource({ Service: [...SERVICES, service('/handled')], ...json, ...changes }));
-    return [
-      config,
-      new ServiceTable(config, { log, random: new Random(1), counts: { replies: [], unmatched: 0 }, handlers }),
-    ];
+    return [config, new ServiceTable(config, { log, random: new Random(1), handlers })];
   };
   const server = new Server(...load(), log);
   const { port, close } = await listen('127.0.0.1', 0, log, (socket) => server.accept(socket));

@@ -1,19 +1,20 @@
 import type { StatisticsConfig } from '../../config/config.js';
-import { type Counts, countsSince } from '../../server/counts.js';
+import type { Counts } from '../../server/counts.js';
 import type { Log } from '../../text/log.js';
 import { openOutput, type StatisticsOutput } from './output.js';
 import { formatTable } from './table.js';
+import { countsSince, type ReplyCount } from './totals.js';
 
 /** Writes a table for each interval that had traffic. */
 export class StatisticsReporter {
   readonly #output: StatisticsOutput;
-  readonly #read: () => Promise<Counts>;
+  readonly #read: () => Promise<Counts<ReplyCount>>;
   readonly #timer: NodeJS.Timeout;
   #previous: Counts = { replies: [], unmatched: 0 };
   #previousMs = performance.now();
 
   /** `read` gives a snapshot of the totals. */
-  constructor({ file, intervalMs }: StatisticsConfig, read: () => Promise<Counts>, log: Log) {
+  constructor({ file, intervalMs }: StatisticsConfig, read: () => Promise<Counts<ReplyCount>>, log: Log) {
     this.#output = openOutput(file, log);
     this.#read = read;
     this.#timer = setInterval(() => this.#report(), intervalMs).unref();

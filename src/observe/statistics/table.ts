@@ -2,13 +2,14 @@
 
 import type { Counts } from '../../server/counts.js';
 import { escapeControls } from '../../text/octets.js';
+import { MOST_IDLE_ROWS, type ReplyCount } from './totals.js';
 
 const HEADING = ['time', 'req-name', 'resp-name', 'msg-total', 'throttled-total', 'rps', 'throttled-rps'];
 /** Wide enough that the columns stay put as the numbers grow. */
 const LEAST_WIDTHS = [0, 0, 0, 12, 0, 8, 0];
 
 /** The heading, and then a line for each response, for their sum, and for unmatched requests. */
-export function formatTable(totals: Counts, recent: Counts, seconds: number, now: Date): string[] {
+export function formatTable(totals: Counts<ReplyCount>, recent: Counts, seconds: number, now: Date): string[] {
   const time = localTime(now);
   const rate = (count: number): string => String(Math.round(count / seconds));
   const row = (names: string[], total: Tally, latest: Tally): string[] => [
@@ -21,9 +22,11 @@ export function formatTable(totals: Counts, recent: Counts, seconds: number, now
   ];
   return align([
     HEADING,
-    ...totals.replies.map((total, index) =>
-      row([cell(total.service), cell(total.reply)], total, recent.replies[index]),
-    ),
+    ...totals.replies.flatMap((total, index) => {
+      const latest = recent.replies[index];
+      const hidden = totals.replies.length > MOST_IDLE_ROWS && latest.answered + latest.throttled === 0;
+      return hidden ? [] : [row([cell(total.service), cell(total.reply)], total, latest)];
+    }),
     row(['SUM', 'SUM'], sum(totals), sum(recent)),
     [time, 'UNMATCHED', '---', String(totals.unmatched), '---', rate(recent.unmatched), '---'],
   ]);

@@ -25,14 +25,17 @@ export function addTraffic(a: Traffic, b: Traffic): Traffic {
 
 export class TrafficMeter implements Observer {
   readonly keepBodyBytes = 0;
-  traffic = noTraffic();
+  #traffic = noTraffic();
 
-  clear(): void {
-    this.traffic = noTraffic();
+  /** What has been measured since the last call. */
+  take(): Traffic {
+    const traffic = this.#traffic;
+    this.#traffic = noTraffic();
+    return traffic;
   }
 
   observe({ outcome, response, durationMs }: ExchangeRecord): void {
-    const { traffic } = this;
+    const traffic = this.#traffic;
     if (outcome === 'aborted') traffic.aborted++;
     if (response === undefined) return;
     const seconds = durationMs / 1000;

@@ -1,9 +1,10 @@
 // A report in Prometheus's text format.
 import type { Metric } from 'prom-client';
+import type { ReplyCount } from '../../observe/statistics/totals.js';
 import { BUCKET_SECONDS, type Traffic } from '../../observe/statistics/traffic.js';
-import type { ReplyCount } from '../../server/counts.js';
 import { escapeControls } from '../../text/octets.js';
-import type { Report, Usage } from '../serving/backend.js';
+import type { MockStatus } from '../control/control.js';
+import type { Usage } from '../serving/backend.js';
 
 interface Sample {
   readonly labels?: Readonly<Record<string, string | number>>;
@@ -20,7 +21,7 @@ interface Family {
 
 const DURATION = 'h2mock_request_duration_seconds';
 
-export async function formatMetrics(report: Report): Promise<{ type: string; text: string }> {
+export async function formatMetrics(report: MockStatus): Promise<{ type: string; text: string }> {
   const registry = new (await import('prom-client')).Registry();
   // The figures were counted elsewhere, and a registry only asks a metric to `get` them.
   for (const family of describe(report)) {
@@ -29,7 +30,7 @@ export async function formatMetrics(report: Report): Promise<{ type: string; tex
   return { type: registry.contentType, text: await registry.metrics() };
 }
 
-function describe({ counts, traffic, usage, restarts }: Report): Family[] {
+function describe({ counts, traffic, usage, restarts }: MockStatus): Family[] {
   const rows = mergeNamesakes(counts.replies);
   const byReply = (key: 'answered' | 'throttled'): Sample[] =>
     rows.map((row) => ({ labels: { service: row.service, response: row.reply }, value: row[key] }));
@@ -51,8 +52,8 @@ function describe({ counts, traffic, usage, restarts }: Report): Family[] {
 }
 
 /** Prometheus refuses two samples with the same labels. */
-function mergeNamesakes(replies: readonly ReplyCount[]): ReplyCount[] {
-  const rows = new Map<string, ReplyCount>();
+function mergeNamesakes(replies: readonly ReplyCount[]): Omit<ReplyCount, 'id'>[] {
+  const rows = new Map<string, Omit<ReplyCount, 'id'>>();
   for (const { service, reply, answered, throttled } of replies) {
     const names = { service: labelValue(service), reply: labelValue(reply) };
     const key = JSON.stringify(names);

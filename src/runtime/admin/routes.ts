@@ -32,7 +32,7 @@ export const ROUTES = new Map<string, Readonly<Record<string, Route>>>([
     '/services',
     {
       GET: async ({ control }) => json(200, control.services()),
-      POST: async (call) => changed(201, await call.control.addService(source(call))),
+      POST: async (call) => changed(201, await call.control.putService(source(call))),
       PUT: async (call) => changed(200, await call.control.setServices(source(call))),
     },
   ],
@@ -40,7 +40,7 @@ export const ROUTES = new Map<string, Readonly<Record<string, Route>>>([
     SERVICE_PATH,
     {
       GET: async ({ control, name }) => json(200, control.service(name)),
-      PUT: async (call) => changed(200, await call.control.replaceService(call.name, source(call))),
+      PUT: async (call) => changed(200, await call.control.putService(source(call), call.name)),
       DELETE: ({ control, name }) => done(control.removeService(name)),
     },
   ],
@@ -76,8 +76,11 @@ function source({ control, body }: Call): Source {
   return bytesSource(body, 'body', control.config.folder);
 }
 
-function changed(status: number, warnings: readonly Problem[]): Answer {
-  return json(status, { warnings: warnings.map(describeProblem) });
+function changed(status: number, { name, warnings }: { name?: string; warnings: readonly Problem[] }): Answer {
+  // By way of bytes, since a lone surrogate cannot be percent-encoded.
+  const headers =
+    name === undefined ? {} : { 'content-location': `/services/${encodeURIComponent(`${Buffer.from(name)}`)}` };
+  return json(status, { warnings: warnings.map(describeProblem) }, headers);
 }
 
 async function done(action: Promise<void>): Promise<Answer> {

@@ -1,17 +1,23 @@
 // What a tester can ask of a running mock. The admin API, the library and reloads all come through here.
 // Changes take turns, so each is made to the result of the one before.
-import type { Config, ServiceConfig } from '../../config/config.js';
+import type { Config } from '../../config/config.js';
 import { loadService, loadServices } from '../../config/load.js';
 import type { AnyService } from '../../config/mock-config.js';
 import { type Problem, quote } from '../../config/problem.js';
 import type { Source } from '../../config/source.js';
 import type { JournalPage, RequestFilter } from '../../observe/journal/entry.js';
 import { mergeExcerpts } from '../../observe/journal/excerpt.js';
+import { type ReplyCount, Totals } from '../../observe/statistics/totals.js';
+import type { Traffic } from '../../observe/statistics/traffic.js';
+import type { Counts } from '../../server/counts.js';
+import type { PlacedService } from '../../server/services/served-service.js';
 import { nearestWord } from '../../text/nearest.js';
 import { UserError } from '../../text/user-error.js';
-import type { Backend, Change, Plan, Report } from '../serving/backend.js';
+import type { Backend, Change, FirstChange, Measurements, Usage } from '../serving/backend.js';
+import { keepsState } from '../serving/reply-kinds.js';
 import { Serial } from '../workers/serial.js';
 import { keepFixedKeys } from './fixed-keys.js';
+import { type Edit, ServiceList } from './service-list.js';
 
 export class ControlError extends UserError {
   readonly reason: 'missing' | 'conflict' | 'closed';
@@ -22,27 +28,47 @@ export class ControlError extends UserError {
   }
 }
 
-type Services = readonly ServiceConfig[];
+export interface MockStatus {
+  readonly counts: Counts<ReplyCount>;
+  readonly traffic: Traffic;
+  /** One for each process that is serving. */
+  readonly usage: readonly Usage[];
+  readonly restarts: number;
+}
 
-/** The methods that take a `Source` resolve to its warnings. */
+interface Environment {
+  readonly journal: boolean;
+  /** Returns the way back. */
+  clearStore(): () => void;
+  startBackend(first: FirstChange, handIn: (measurements: Measurements) => void): Promise<Backend>;
+}
+
 export class Control {
-  readonly #backend: Backend;
-  readonly #plan: Plan;
-  readonly #clearStore: () => () => void;
+  readonly #environment: Environment;
+  readonly #services = new ServiceList();
+  readonly #totals = new Totals();
   readonly #turns = new Serial();
+  #backend!: Backend;
   #config: Config;
-  /** As last loaded, which is what a reset goes back to. */
-  #loaded: Config;
   #closing = false;
 
-  constructor(config: Config, plan: Plan, backend: Backend, clearStore: () => () => void) {
-    this.#config = config;
-    this.#loaded = config;
-    this.#plan = plan;
-    this.#backend = backend;
-    this.#clearStore = clearStore;
+  static async start(config: Config, environment: Environment): Promise<Control> {
+    const control = new Control(config, environment);
+    const edit = control.#services.planList(config.services);
+    control.#services.commit(edit);
+    control.#backend = await environment.startBackend(
+      { settings: { ...config, services: [] }, removed: [], added: edit.added },
+      ({ counts, traffic }) => control.#totals.add(counts, traffic),
+    );
+    return control;
   }
 
+  private constructor(config: Config, environment: Environment) {
+    this.#config = config;
+    this.#environment = environment;
+  }
+
+  /** As last loaded, which is what a reset goes back to. */
   get config(): Config {
     return this.#config;
   }
@@ -51,51 +77,53 @@ export class Control {
     return this.#closing;
   }
 
+  /** As they were written, which those of an OpenAPI or .proto file were not. */
   services(): AnyService[] {
-    return structuredClone(this.#config.services.map(({ json }) => json));
+    const written = this.#services.all.flatMap(({ config }) => (config.generated ? [] : [config.json]));
+    return structuredClone([...new Set(written)]);
   }
 
   service(name: string): AnyService {
-    return this.#config.services[indexOf(name, this.#config.services)].json;
+    return this.#existing(name)[0].config.json;
   }
 
-  async addService(source: Source): Promise<readonly Problem[]> {
-    const { config: added, warnings } = loadService(source, (name) =>
-      this.#config.services.some((service) => service.name === name),
-    );
-    await this.#edit((services) => [...withoutNamesake(added[0], services), ...added]);
-    return warnings;
-  }
-
-  /** The new service takes the place of the first with that name, and any others go. */
-  async replaceService(name: string, source: Source): Promise<readonly Problem[]> {
-    const { config: added, warnings } = loadService(source);
-    await this.#edit((services) => {
-      const others = services.filter((service) => service.name !== name);
-      return withoutNamesake(added[0], others).toSpliced(indexOf(name, services), 0, ...added);
+  /** It takes the place of the first service named `replaced`, and any others of that name go. */
+  putService(source: Source, replaced?: string): Promise<{ name: string; warnings: readonly Problem[] }> {
+    return this.#turns.run(async () => {
+      const isTaken = (name: string): boolean => name !== replaced && this.#services.named(name).length > 0;
+      const { config: added, warnings } = loadService(source, isTaken);
+      const removed = replaced === undefined ? [] : this.#existing(replaced);
+      const [{ name }] = added;
+      if (isTaken(name)) {
+        const cure = 'Replace it, or use another name.';
+        throw new ControlError('conflict', `There is a service named ${quote(name)} already. ${cure}`);
+      }
+      await this.#apply(this.#services.planReplacing(removed, added));
+      return { name, warnings };
     });
-    return warnings;
   }
 
   removeService(name: string): Promise<void> {
-    return this.#edit((services) => {
-      indexOf(name, services);
-      return services.filter((service) => service.name !== name);
-    });
+    return this.#turns.run(() => this.#apply({ removed: this.#existing(name), added: [] }));
   }
 
-  async setServices(source: Source): Promise<readonly Problem[]> {
-    const { config: services, warnings } = loadServices(source);
-    await this.#edit(() => services);
-    return warnings;
+  /** Replaces all the written ones. */
+  async setServices(source: Source): Promise<{ warnings: readonly Problem[] }> {
+    const { config: written, warnings } = loadServices(source);
+    await this.#turns.run(() => {
+      const generated = this.#config.services.filter((service) => service.generated);
+      return this.#apply(this.#services.planList([...written, ...generated]));
+    });
+    return { warnings };
   }
 
   /** Resolves to the keys whose change needs a restart, and so has not been made. */
   reload(written: Config): Promise<string[]> {
     return this.#turns.run(async () => {
       const { config, ignored } = keepFixedKeys(this.#config, written);
-      await this.#apply({ config, reset: false });
-      this.#loaded = config;
+      const edit = this.#services.planList(config.services, () => true);
+      await this.#apply(edit, { settings: { ...config, services: [] } });
+      this.#config = config;
       return ignored;
     });
   }
@@ -103,28 +131,36 @@ export class Control {
   reset(): Promise<void> {
     return this.#turns.run(async () => {
       // First, since a script may seed the store when it is loaded.
-      const restoreStore = this.#clearStore();
+      const restoreStore = this.#environment.clearStore();
       try {
-        await this.#apply({ config: this.#loaded, reset: true });
+        await this.#apply(this.#services.planList(this.#config.services, keepsState), { reset: true });
       } catch (error) {
         restoreStore();
         throw error;
       }
+      this.#totals.clear();
     });
   }
 
   async requests(filter: RequestFilter): Promise<JournalPage> {
     this.#checkOpen();
-    if (!this.#plan.journal) throw new ControlError('conflict', 'The journal is off. Remove "journal": false.');
-    return mergeExcerpts(await this.#backend.query(filter), filter.limit);
+    if (!this.#environment.journal) throw new ControlError('conflict', 'The journal is off. Remove "journal": false.');
+    return mergeExcerpts(await this.#backend.ask('requests', filter), filter.limit);
   }
 
-  clearRequests(): Promise<void> {
-    return this.#backend.clearJournal();
+  async clearRequests(): Promise<void> {
+    await this.#backend.ask('clearRequests');
   }
 
-  report(): Promise<Report> {
-    return this.#backend.report();
+  async report(): Promise<MockStatus> {
+    const usage = await this.#backend.collect();
+    const { replies, unmatched, traffic } = this.#totals;
+    return {
+      counts: { replies: this.#services.rows(replies), unmatched },
+      traffic,
+      usage,
+      restarts: this.#backend.restarts,
+    };
   }
 
   /** Refuses further changes, and resolves when the one in progress is done. */
@@ -133,35 +169,24 @@ export class Control {
     return this.#turns.run(async () => {});
   }
 
-  #edit(edit: (services: Services) => Services): Promise<void> {
-    return this.#turns.run(() =>
-      this.#apply({ config: { ...this.#config, services: edit(this.#config.services) }, reset: false }),
+  #existing(name: string): PlacedService[] {
+    const services = this.#services.named(name);
+    if (services.length > 0) return services;
+    const nearest = nearestWord(
+      name,
+      this.#services.all.map(({ config }) => config.name),
     );
+    const hint = nearest === undefined ? '' : ` Did you mean ${quote(nearest)}?`;
+    throw new ControlError('missing', `There is no service named ${quote(name)}.${hint}`);
   }
 
-  async #apply(change: Change): Promise<void> {
+  async #apply(edit: Edit, scope?: Pick<Change, 'settings' | 'reset'>): Promise<void> {
     this.#checkOpen();
-    await this.#backend.change(change);
-    this.#config = change.config;
+    await this.#backend.change({ ...scope, removed: edit.removed.map(({ key }) => key), added: edit.added });
+    for (const id of this.#services.commit(edit)) this.#totals.replies.delete(id);
   }
 
   #checkOpen(): void {
     if (this.#closing) throw new ControlError('closed', 'The mock has been closed.');
   }
-}
-
-function indexOf(name: string, services: Services): number {
-  const names = services.map((service) => service.name);
-  if (names.includes(name)) return names.indexOf(name);
-  const nearest = nearestWord(name, names);
-  const hint = nearest === undefined ? '' : ` Did you mean ${quote(nearest)}?`;
-  throw new ControlError('missing', `There is no service named ${quote(name)}.${hint}`);
-}
-
-function withoutNamesake({ name }: ServiceConfig, services: Services): Services {
-  if (!services.some((service) => service.name === name)) return services;
-  throw new ControlError(
-    'conflict',
-    `There is a service named ${quote(name)} already. Replace it, or use another name.`,
-  );
 }

@@ -1,9 +1,9 @@
 // The kinds of reply that are more than their templates. Each is one entry here, under its key in `ReplyConfig`, and
 // its code is loaded only if a config has one.
-import type { Limits, ReplyConfig, ScriptConfig } from '../../config/config.js';
+import type { Limits, ReplyConfig, ScriptConfig, ServiceConfig } from '../../config/config.js';
 import type { Responder } from '../../server/exchange/exchange.js';
 import type { ServedService } from '../../server/services/served-service.js';
-import type { ScriptsOptions } from '../scripts.js';
+import type { ScriptsOptions } from './scripts.js';
 
 type Kind = 'script';
 
@@ -23,9 +23,16 @@ const KINDS: { readonly [Name in Kind]: Loader<Name> } = {
   script: async (script, { scripts }) => scripts?.get(script),
 };
 
+const KIND_NAMES = Object.keys(KINDS) as Kind[];
+
+/** Whether serving it may leave something behind, so that a reset must load it again. */
+export function keepsState({ replies }: ServiceConfig): boolean {
+  return replies.some((reply) => reply.faults?.turns !== undefined || KIND_NAMES.some((name) => reply[name]));
+}
+
 export async function loadResponders(service: ServedService, context: KindContext): Promise<void> {
   for (const reply of service.replies) {
-    for (const name of Object.keys(KINDS) as Kind[]) {
+    for (const name of KIND_NAMES) {
       const loading = load(name, reply.config, context);
       const responder = loading && (await loading);
       if (responder !== undefined) service.setResponder(reply, responder);

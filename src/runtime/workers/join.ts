@@ -7,9 +7,12 @@ import { removeWhenOrphaned } from '../../store/private-path.js';
 import type { Store } from '../../store/store.js';
 import { rateLimited } from '../../text/line-log.js';
 import type { Log } from '../../text/log.js';
-import { Shard } from '../serving/shard.js';
+import type { Measurements } from '../serving/backend.js';
+import { LocalBackend } from '../serving/local-backend.js';
+import type { Questions } from '../serving/observers.js';
 import { attachToMain } from './attach.js';
 import type { MainMethods, Welcome, WorkerMethods } from './protocol.js';
+import { BytesBorrower } from './shared-bytes.js';
 
 /** Of the access log, while the main process is too slow to write them. */
 const MAX_UNWRITTEN_BATCHES = 256;
@@ -36,9 +39,12 @@ export async function enterMock<Methods>(): Promise<Membership<Methods>> {
   removeWhenOrphaned(welcome.storeAddress);
   const serve: Membership['serve'] = (handlers = new Map()) =>
     new Promise((resolve) => {
-      const start: WorkerMethods['start'] = async (config, plan) => {
-        const environment = { ...welcome, store, log, handlers, writeAccess: accessWriter(link, log) };
-        link.offer(shardMethods(await Shard.start(config, plan, environment), link, log));
+      const borrower = new BytesBorrower((id, offset) => link.call('readBytes', id, offset));
+      const handIn = (measurements: Measurements): void => link.notify('handIn', measurements);
+      const start: WorkerMethods['start'] = async (first, options) => {
+        const environment = { ...welcome, store, log, handlers, handIn, writeAccess: accessWriter(link, log) };
+        const backend = await LocalBackend.start(await borrower.unpack(first), options, environment);
+        link.offer(servingMethods(backend, borrower, link, log));
         resolve();
       };
       link.offer({ start });
@@ -47,20 +53,33 @@ export async function enterMock<Methods>(): Promise<Membership<Methods>> {
   return { ...welcome, link: link as Link<unknown> as Link<Methods>, store, log, serve };
 }
 
-function shardMethods(shard: Shard, link: Link<MainMethods>, log: Log): Omit<WorkerMethods, 'start' | 'exit'> {
+function servingMethods(
+  backend: LocalBackend,
+  borrower: BytesBorrower,
+  link: Link<MainMethods>,
+  log: Log,
+): Omit<WorkerMethods, 'start' | 'exit'> {
   const closed = (): void => link.notify('connectionClosed');
+  let unconfirmed = 0;
+  let conclude: ((commit: boolean) => void) | undefined;
   return {
-    accept: (socket) => {
+    accept(socket) {
+      unconfirmed++;
       if (socket === undefined) closed();
-      else if (affordSocket(socket.on('close', closed), log)) shard.accept(socket);
+      else if (affordSocket(socket.on('close', closed), log)) backend.accept(socket);
     },
-    prepare: (change) => shard.prepare(change),
-    conclude: (commit) => shard.conclude(commit),
-    report: () => shard.report(),
-    query: (filter) => shard.query(filter),
-    clearJournal: () => shard.clearJournal(),
-    drain: () => shard.drain().then(() => shard.report()),
-    destroy: () => shard.destroy(),
+    hasAccepted: () => unconfirmed > 0 && unconfirmed-- > 0,
+    async prepare(change) {
+      conclude = await backend.prepare(await borrower.unpack(change));
+    },
+    conclude(commit) {
+      conclude?.(commit);
+      conclude = undefined;
+    },
+    collect: () => backend.collect(),
+    ask: (name, args) => backend.ask(name, ...(args as Parameters<Questions[typeof name]>)),
+    drain: () => backend.drain().then(() => backend.collect()),
+    destroy: () => backend.destroy(),
   };
 }
 

@@ -1,11 +1,10 @@
 // What the main process and a mock's worker may ask of each other.
 import type { Socket } from 'node:net';
-import type { Config } from '../../config/config.js';
-import type { RequestFilter } from '../../observe/journal/entry.js';
-import type { Excerpt } from '../../observe/journal/excerpt.js';
 import type { StoreAddress } from '../../store/store.js';
 import type { Log } from '../../text/log.js';
-import type { Change, Plan, Report } from '../serving/backend.js';
+import type { Change, FirstChange, Measurements, ServingOptions } from '../serving/backend.js';
+import type { Questions } from '../serving/observers.js';
+import type { Packed } from './shared-bytes.js';
 
 export interface Welcome {
   /** From 0. A replacement has the index of the worker that it replaces. */
@@ -19,22 +18,25 @@ export interface MainMethods {
   hello(): Welcome;
   /** Asks for `start`, and then for connections. */
   join(): void;
+  readBytes(id: number, offset: number): Buffer;
+  handIn(measurements: Measurements): void;
   connectionClosed(): void;
   log(level: keyof Log, message: string): void;
   writeAccess(lines: string): void;
 }
 
 export interface WorkerMethods {
-  start(config: Config, plan: Plan): Promise<void>;
+  start(first: Packed<FirstChange>, options: ServingOptions): Promise<void>;
   /** The socket is missing if it closed on the way. */
   accept(socket: Socket | undefined): void;
-  prepare(change: Change): Promise<void>;
+  /** Whether the `accept` just before has arrived. Node drops one that finds no descriptor free. */
+  hasAccepted(): boolean;
+  prepare(change: Packed<Change>): Promise<void>;
   conclude(commit: boolean): void;
-  report(): Promise<Report>;
-  query(filter: RequestFilter): Promise<Excerpt[]>;
-  clearJournal(): Promise<void>;
-  /** Gives the last report. */
-  drain(): Promise<Report>;
+  /** Calls `handIn`, as `drain` does at its end. */
+  collect(): Promise<unknown>;
+  ask(name: keyof Questions, args: unknown[]): Promise<unknown[]>;
+  drain(): Promise<unknown>;
   destroy(): void;
   exit(): void;
 }

@@ -42,7 +42,7 @@ export class ServerConnection implements Account, PumpSupervisor {
     this.host = host;
     this.tracer = host.config.verbose ? new Tracer(writeToStderr, this.peer) : undefined;
     const { connection: faults } = host.config;
-    this.faults = faults && takeTurn(host.services.counts, faults, faults.times ?? Infinity) ? faults : undefined;
+    this.faults = faults && takeTurn(host.services.random, faults, faults.times ?? Infinity) ? faults : undefined;
     host.budget.open(this);
     this.protocol = start(this);
     socket.on('data', (bytes: Buffer) => this.#receive(bytes));

@@ -5,26 +5,37 @@ import type { RouterContext } from '../../router/context.js';
 import type { Reply } from '../../router/reply.js';
 import { Service } from '../../router/service.js';
 import { Delivery } from '../answer/delivery.js';
-import type { ReplyCount } from '../counts.js';
+import type { Counter, Tally } from '../counts.js';
 import type { Exchange, Intake, Responder, Route, ServiceHandler } from '../exchange/exchange.js';
 import { takeTurn } from '../steps/turns.js';
+
+/** A service with its identity. Plain data. */
+export interface PlacedService {
+  /** Stays the same when the service is replaced by one of its name. */
+  readonly key: string;
+  /** Of services that fit equally well, the one with the lowest wins. */
+  readonly place: number;
+  readonly config: ServiceConfig;
+  /** What each reply is counted under. */
+  readonly replyIds: readonly number[];
+}
 
 class ServedReply implements Route {
   readonly service: string;
   readonly reply: string;
   readonly delivery: Delivery | undefined;
   readonly compiled: Reply;
-  readonly count: ReplyCount;
+  readonly tally: Tally;
   /** Undefined if what its templates make is the answer. */
   responder: Responder | undefined = undefined;
 
-  constructor(service: string, compiled: Reply, count: ReplyCount) {
+  constructor(service: string, compiled: Reply, id: number) {
     const { faults } = compiled.config;
     this.service = service;
     this.reply = compiled.name;
     this.delivery = faults && new Delivery(faults);
     this.compiled = compiled;
-    this.count = count;
+    this.tally = { id, answered: 0, throttled: 0 };
   }
 
   get intake(): Intake {
@@ -35,20 +46,22 @@ class ServedReply implements Route {
 }
 
 export class ServedService extends Service {
+  readonly key: string;
   readonly #replies: readonly ServedReply[];
   readonly #takesTurns: boolean;
-  readonly #mock: object;
+  readonly #counter: Counter;
   /** Undefined if it depends on which reply is picked. */
   #intake: Intake | undefined;
   /** Picks that had to be made at a request's head. */
   #picks: WeakMap<Exchange, ServedReply> | undefined;
 
-  /** `counts` has a row for each reply. `mock` is the object that lasts for as long as `times` is counted. */
-  constructor(config: ServiceConfig, context: RouterContext, counts: readonly ReplyCount[], mock: object) {
+  constructor({ key, place, config, replyIds }: PlacedService, context: RouterContext, counter: Counter) {
     super(config, context);
-    this.#replies = this.replies.map((reply) => new ServedReply(this.name, reply, counts[reply.index]));
+    this.key = key;
+    this.place = place;
+    this.#replies = this.replies.map((reply) => new ServedReply(this.name, reply, replyIds[reply.index]));
     this.#takesTurns = config.replies.some(({ faults }) => faults?.turns !== undefined);
-    this.#mock = mock;
+    this.#counter = counter;
     this.#intake = this.#commonIntake();
   }
 
@@ -72,18 +85,18 @@ export class ServedService extends Service {
   answer(exchange: Exchange, handler: ServiceHandler | undefined): void {
     if (handler !== undefined) {
       exchange.route = { service: this.name, reply: undefined, delivery: undefined };
-      this.#replies[0].count.answered++;
+      this.#counter.answered(this.#replies[0].tally);
       handler.answer(exchange);
       return;
     }
     const reply = this.#pick(exchange);
     exchange.route = reply;
     if (reply.compiled.silent(exchange.values.random)) {
-      reply.count.throttled++;
+      this.#counter.throttled(reply.tally);
       exchange.ignore();
       return;
     }
-    reply.count.answered++;
+    this.#counter.answered(reply.tally);
     const draft = reply.compiled.render(exchange.values);
     if (reply.responder === undefined) exchange.respond(draft);
     else reply.responder.answer(exchange, draft);
@@ -97,7 +110,7 @@ export class ServedService extends Service {
   #replyInTurn({ connection }: Exchange): ServedReply | undefined {
     return this.#replies.find(({ compiled }) => {
       const turns = compiled.config.faults?.turns;
-      return turns && takeTurn(turns.per === 'mock' ? this.#mock : connection, turns, turns.count, turns.resetMs);
+      return turns && takeTurn(turns.per === 'mock' ? this : connection, turns, turns.count, turns.resetMs);
     });
   }
 

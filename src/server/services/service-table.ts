@@ -1,4 +1,5 @@
-// One version of a config's services, ready to answer. A request stays with the table that saw its head.
+// The services of one process, ready to answer. They come and go one at a time, and a reload makes another table.
+// A request stays with the services that its head found.
 import type { Config } from '../../config/config.js';
 import { isGrpcType } from '../../grpc/fields.js';
 import { fieldValue } from '../../http/message.js';
@@ -10,9 +11,9 @@ import { Allowance } from '../../text/allowance.js';
 import { writeToStderr } from '../../text/line-log.js';
 import type { Log } from '../../text/log.js';
 import { escapeOctets } from '../../text/octets.js';
-import { type Counts, type ReplyCount, rowsFor } from '../counts.js';
+import { Counter } from '../counts.js';
 import type { Exchange, Intake, Route, ServiceHandler } from '../exchange/exchange.js';
-import { ServedService } from './served-service.js';
+import { type PlacedService, ServedService } from './served-service.js';
 
 const NEAR_MISS_LINES_PER_SECOND = 5;
 const MAX_LOGGED_REQUEST_BYTES = 200;
@@ -24,41 +25,49 @@ interface TableEnvironment {
   readonly random: Random;
   readonly store?: Store;
   /** Shared with the tables before and after, since their requests overlap. */
-  readonly counts: Counts;
+  readonly counter?: Counter;
   /** By service name. They may be added while the table serves. */
   readonly handlers: ReadonlyMap<string, ServiceHandler>;
 }
 
 export class ServiceTable {
   readonly router: Router<ServedService>;
-  readonly counts: Counts;
-  readonly random: Random;
-  readonly #rows: readonly ReplyCount[];
+  readonly counter: Counter;
+  /** A reset replaces it, so what is counted until then hangs on it. */
+  random: Random;
+  readonly #byKey = new Map<string, ServedService>();
   readonly #log: Log;
   readonly #nearMissLines = new Allowance(NEAR_MISS_LINES_PER_SECOND);
   readonly #handlers: ReadonlyMap<string, ServiceHandler>;
   readonly #verbose: boolean;
 
-  constructor(config: Config, { log, random, counts, handlers, store }: TableEnvironment) {
+  constructor(config: Config, { log, random, counter = new Counter(), handlers, store }: TableEnvironment) {
     const { jsonDepth, requestBodyBytes: maxBodyBytes } = config.limits;
     this.router = new Router({ jsonDepth, maxBodyBytes, log, store });
-    this.counts = counts;
-    this.#rows = rowsFor(config.services, counts.replies);
-    let first = 0;
-    for (const service of config.services) {
-      const rows = this.#rows.slice(first, first + service.replies.length);
-      this.router.add(new ServedService(service, this.router.context, rows, counts));
-      first += rows.length;
-    }
+    this.counter = counter;
     this.#log = log;
     this.random = random;
     this.#handlers = handlers;
     this.#verbose = config.verbose;
+    for (const [place, service] of config.services.entries()) {
+      this.add(this.compile({ key: `${place}`, place, config: service, replyIds: [] }));
+    }
   }
 
-  /** Makes its replies the rows of the counts, once it is the table that serves. */
-  showCounts(): void {
-    this.counts.replies = this.#rows;
+  /** No request finds it until it is added. */
+  compile(service: PlacedService): ServedService {
+    return new ServedService(service, this.router.context, this.counter);
+  }
+
+  add(service: ServedService): void {
+    this.#byKey.set(service.key, service);
+    this.router.add(service, service.place);
+  }
+
+  remove(key: string): void {
+    const service = this.#byKey.get(key);
+    if (service !== undefined) this.router.remove(service);
+    this.#byKey.delete(key);
   }
 
   /** At a request's head: the best service that may yet match it. */
@@ -84,7 +93,7 @@ export class ServiceTable {
       service.answer(exchange, this.#handlerOf(service));
       return;
     }
-    this.counts.unmatched++;
+    this.counter.unmatched++;
     exchange.route = UNMATCHED;
     exchange.respond(this.router.unmatched(values));
     if (!this.#verbose && this.#nearMissLines.take()) this.#log.warn(this.#describeMatch(values, undefined));

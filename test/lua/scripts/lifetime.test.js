@@ -9,7 +9,7 @@ import { objectSource } from '../../../dist/config/source.js';
 import { buildResponse } from '../../../dist/http/response.js';
 import { loadCustomizer, Runtime } from '../../../dist/lua/index.js';
 import { Shelf } from '../../../dist/lua/runtime/shelf.js';
-import { Scripts } from '../../../dist/runtime/scripts.js';
+import { Scripts } from '../../../dist/runtime/serving/scripts.js';
 import { openStore } from '../../../dist/store/open.js';
 import { folderWith, service } from '../../support/mock.js';
 import { h2Upstream } from './harness.js';
@@ -95,7 +95,8 @@ for (const offload of [false, true]) {
       );
       const { services, limits } = readConfigFile(join(folderWith({ 'mock.json': { Service } }), 'mock.json')).config;
       const moved = JSON.parse(JSON.stringify(services, (key, value) => (key === 'folder' ? '.' : value)));
-      return scripts.prepare(moved, limits).then(({ responders, conclude }) => {
+      const added = moved.map((config) => ({ key: config.name, config }));
+      return scripts.prepare({ removed: Object.keys(sources), added }, limits).then(({ responders, conclude }) => {
         conclude(true);
         return [...responders.values()].map(({ answer }) => answer);
       });
@@ -123,7 +124,7 @@ for (const [name, luaScript] of [
     const { services, limits } = loadConfig(
       objectSource({ Service: [service('/', { luaScript, 'lua-offload': true })] }),
     ).config;
-    await scripts.prepare(services, limits).then(
+    await scripts.prepare({ removed: [], added: [{ key: '1', config: services[0] }] }, limits).then(
       ({ conclude }) => conclude(false),
       (error) => assert.equal(error.name, 'UserError'),
     );

@@ -15,7 +15,7 @@ const ENTRY = `
   const { index, data, serve } = await enterMock();
   const handlers = new Map();
   await serve(handlers);
-  handlers.set('/who', (exchange) => exchange.respond(textResponse(200, data + index)));
+  handlers.set('/who', { intake: 'drop', answer: (exchange) => exchange.respond(textResponse(200, data + index)) });
 `;
 
 test('a worker can have an entry point of its own, with handlers', async (t) => {

@@ -117,7 +117,6 @@ test('whatever the steps and whenever the client cancels, nothing fails and noth
       new ServiceTable(config, {
         log,
         random: new Random(1),
-        counts: { replies: [], unmatched: 0 },
         handlers: new Map(),
       }),
     ];

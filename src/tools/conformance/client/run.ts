@@ -108,12 +108,7 @@ class RecordingServer {
 
   constructor(config: Config) {
     const { log } = this;
-    const counts = { replies: [], unmatched: 0 };
-    this.server = new Server(
-      config,
-      new ServiceTable(config, { log, random: new Random(), counts, handlers: new Map() }),
-      log,
-    );
+    this.server = new Server(config, new ServiceTable(config, { log, random: new Random(), handlers: new Map() }), log);
     this.server.tap = (socket) => {
       socket.on('error', ({ syscall }: NodeJS.ErrnoException) => {
         this.#lostInput ||= syscall === 'write';
