@@ -68,6 +68,19 @@ export function statusOfHttp(httpStatus: number): number {
   return BY_HTTP_STATUS[httpStatus] ?? Status.UNKNOWN;
 }
 
+/** By RST_STREAM's code: REFUSED_STREAM, CANCEL, ENHANCE_YOUR_CALM and INADEQUATE_SECURITY. */
+const BY_RESET_CODE: Readonly<Record<number, number>> = {
+  7: Status.UNAVAILABLE,
+  8: Status.CANCELLED,
+  11: Status.RESOURCE_EXHAUSTED,
+  12: Status.PERMISSION_DENIED,
+};
+
+/** What a client makes of a stream that is reset. */
+export function statusOfReset(errorCode: number): number {
+  return BY_RESET_CODE[errorCode] ?? Status.INTERNAL;
+}
+
 /** The trailers that end a call. `message` is UTF-8. */
 export function statusFields(code: number, message: Octets = ''): Fields {
   const fields = ['grpc-status', String(code)];
