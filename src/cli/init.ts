@@ -2,7 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import type { MockConfig } from '../config/mock-config.js';
+import { dump } from 'js-yaml';
+import type { AnyConfig } from '../config/mock-config.js';
 import { fileErrorReason } from '../text/file-error.js';
 import { UserError } from '../text/user-error.js';
 import { parseArguments, printHelp, usageError } from './arguments.js';
@@ -10,7 +11,8 @@ import { shellWord } from './curl-line.js';
 
 const USAGE = `Usage: h2mock init [FILE] [--force]
 
-Writes a starter config to FILE (default: mock.json). Its "$schema" lets editors complete and check it.
+Writes a starter config to FILE (default: mock.json). It is YAML if the name ends with .yaml or .yml.
+It names its schema, so that editors complete and check it.
 
   --force      Replace the file if it exists
   -h, --help   Show this help
@@ -21,30 +23,16 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
-const STARTER: MockConfig = {
+const STARTER: AnyConfig = {
   address: '127.0.0.1',
   port: 8081,
-  Service: [
+  services: [
+    { when: 'GET /hello', reply: { text: 'Hello from h2mock. You asked for {{ url }}\n' } },
+    { when: 'GET /users/{id}', reply: { json: { id: '{{ path.id | number }}', name: 'Ada' } } },
     {
-      Request: {
-        name: 'hello',
-        headers: [
-          { 'header-name': ':method', matchType: 'EqualsTo', input: 'GET' },
-          { 'header-name': ':path', matchType: 'StartsWith', input: '/hello' },
-        ],
-      },
-      Responses: [
-        {
-          name: 'greeting',
-          'status-code': 200,
-          additionalHeaders: [{ header: 'content-type: text/plain' }],
-          payload: {
-            'msg-payload': 'Hello from h2mock. You asked for $V\n',
-            placeholder: '$V',
-            arguments: [{ 'type-of-value': 'Header', 'value-identifier': ':path' }],
-          },
-        },
-      ],
+      when: 'POST /orders',
+      where: { 'body.count': { min: 1 } },
+      reply: { status: 201, json: { id: '{{ uuid }}', count: '{{ body.count }}' } },
     },
   ],
 };
@@ -54,9 +42,8 @@ export async function run(args: string[]): Promise<number> {
   if (values.help) return printHelp(USAGE);
   if (positionals.length > 1) throw usageError('h2mock init', `Expected one file, but got ${positionals.length}.`);
   const [file = 'mock.json'] = positionals;
-  const json = JSON.stringify({ $schema: schemaReference(dirname(resolve(file))), ...STARTER }, null, 2);
   try {
-    writeFileSync(file, `${json}\n`, { flag: values.force ? 'w' : 'wx' });
+    writeFileSync(file, configText(STARTER, file), { flag: values.force ? 'w' : 'wx' });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'EEXIST') {
       throw new UserError(`${file} exists already. Name another file, or add --force to replace it.`);
@@ -65,6 +52,12 @@ export async function run(args: string[]): Promise<number> {
   }
   process.stdout.write(`Wrote ${file}. Serve it with: h2mock ${shellWord(file)} --watch\n`);
   return 0;
+}
+
+function configText(config: AnyConfig, file: string): string {
+  const $schema = schemaReference(dirname(resolve(file)));
+  if (!/\.ya?ml$/i.test(file)) return `${JSON.stringify({ $schema, ...config }, null, 2)}\n`;
+  return `# yaml-language-server: $schema=${$schema}\n${dump(config, { quotingType: '"', lineWidth: -1 })}`;
 }
 
 /** Relative if h2mock is installed in the config's own project, so that the config can be shared. */

@@ -21,6 +21,18 @@ test('init writes a config that answers, and whose $schema leads to the schema',
   assert.equal(await response.text(), 'Hello from h2mock. You asked for /hello?x=1\n');
 });
 
+test('init writes the same services as YAML for such a name', async (t) => {
+  const cwd = folderWith({});
+  await runCommand(['init', 'api.yaml'], { cwd });
+  assert.match(
+    readFileSync(join(cwd, 'api.yaml'), 'utf8'),
+    /^# yaml-language-server: \$schema=.*\n(.*\n)* {2}- when: GET/,
+  );
+  const mock = await startMock(join(cwd, 'api.yaml'), { port: 0, log: assert.fail });
+  t.after(() => mock.close());
+  assert.deepEqual(await (await fetch(`${mock.url}/users/7`)).json(), { id: 7, name: 'Ada' });
+});
+
 test('init replaces a file only with --force', async () => {
   const cwd = folderWith({ 'mine.json': 'precious' });
   const refused = await runCommand(['init', 'mine.json'], { cwd });

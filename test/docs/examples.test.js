@@ -44,7 +44,7 @@ for (const page of PAGES) {
 }
 
 test('the README’s first request gets the answer that it shows', needs('curl', 'sh'), async (t) => {
-  const mock = await serve(t, new URL('examples/mock.json', ROOT));
+  const mock = await serve(t, new URL('examples/mock.yaml', ROOT));
   const [line] = commandLines('README.md', 'curl');
   assert.equal((await shell(line.replace('8081', mock.port))).trim(), line.split('# ')[1]);
 });

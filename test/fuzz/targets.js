@@ -1,6 +1,7 @@
 import { fuzzFrames, fuzzHpack } from './codecs.js';
 import { Random } from './random.js';
 import { fuzzPair, fuzzSession } from './sessions.js';
+import { fuzzBody, fuzzMultipart, fuzzParameters, fuzzShortForm } from './short-form.js';
 import { fuzzHttp1, fuzzJson } from './text.js';
 
 export const TARGETS = {
@@ -12,6 +13,10 @@ export const TARGETS = {
   'the HTTP/1.1 request parser': (random) => fuzzHttp1(random, 'server'),
   'the HTTP/1.1 response parser': (random) => fuzzHttp1(random, 'client'),
   'the JSON reader': fuzzJson,
+  'the multipart reader': fuzzMultipart,
+  'the readers of forms and cookies': fuzzParameters,
+  'the decoding of bodies': fuzzBody,
+  'the readers of YAML and the short form': fuzzShortForm,
 };
 
 export const replayCommand = (seed) => `npm run fuzz -- --seed ${seed} --minutes 0`;

@@ -152,7 +152,7 @@ test('the example config answers', () => {
 });
 
 test("the manual's config and pointers give what it says", () => {
-  const manual = read('docs/config.md').replace(/ +/g, ' ');
+  const manual = read('docs/maock-form.md').replace(/ +/g, ' ');
   const router = routerOf(JSON.parse(/```json([^`]*)```/.exec(manual)[1]).Service);
   assert.equal(bodyText(answer(router, request('/users/42'))), '{"id":"42"}');
   const [, body] = /\| Pointer \| In `(.*)` \|/.exec(manual);
