@@ -53,5 +53,5 @@ export function openConv(current: Current): LuaTable {
       scratch.setBigInt64(0, integerAt(args));
       return scratch.getFloat64(0);
     },
-  });
+  } satisfies Record<string, HostFunction>);
 }

@@ -1,22 +1,13 @@
 import type { Arguments } from '../vm/arguments.js';
 import { asNumber, asString } from '../vm/numbers.js';
+import { withShortcuts } from '../vm/shortcuts.js';
 import { LuaTable } from '../vm/table.js';
-import { Delegation, type HostResult, isTruthy, LuaError, LuaUserdata, type LuaValue, typeName } from '../vm/values.js';
-import type { Library } from './library.js';
+import { errorAt } from '../vm/traceback.js';
+import { LuaUserdata } from '../vm/userdata.js';
+import { Delegation, type HostResult, isTruthy, LuaError, type LuaValue, typeName } from '../vm/values.js';
+import { type Library, MAX_RESULTS } from './library.js';
 
-const MAX_UNPACKED = 100_000;
 const BYTES_PER_KILOBYTE = 1024;
-const END: readonly LuaValue[] = [undefined];
-
-function next(args: Arguments): HostResult {
-  return args.table(1).next(args.get(2)) ?? END;
-}
-
-function nextItem(args: Arguments): HostResult {
-  const position = args.number(2) + 1;
-  const value = args.table(1).get(position);
-  return value === undefined ? [] : [position, value];
-}
 
 function succeeded(results: readonly LuaValue[]): LuaValue[] {
   return [true, ...results];
@@ -28,9 +19,9 @@ function failed(error: LuaValue): LuaValue[] {
 
 function xpcall(args: Arguments): HostResult {
   const handler = args.function(2);
-  return new Delegation(args.get(1), args.rest(3), succeeded, (error) => {
+  return new Delegation(args.get(1), args.rest(3), succeeded, (error, call) => {
     try {
-      return failed(args.call(handler, error)[0]);
+      return failed(call(handler, error));
     } catch (thrown) {
       if (thrown instanceof LuaError && thrown.fatal) throw thrown;
       return failed('error in error handling');
@@ -61,7 +52,7 @@ function unpack(args: Arguments): HostResult {
   const table = args.table(1);
   const first = args.integer(2, 1);
   const count = args.integer(3, table.length) - first + 1;
-  if (count > MAX_UNPACKED) throw args.error('too many results to unpack');
+  if (count > MAX_RESULTS) throw args.error('too many results to unpack');
   const values: LuaValue[] = [];
   for (let index = 0; index < count; index++) values.push(table.get(first + index));
   return values;
@@ -95,49 +86,65 @@ function collectgarbage(args: Arguments): HostResult {
   return option.startsWith('set') ? 200 : 0;
 }
 
+function tostring(args: Arguments): HostResult {
+  const value = args.any(1);
+  const handler = args.vm.metamethod(value, '__tostring');
+  return handler === undefined || typeof value === 'string' ? args.tostring(value) : new Delegation(handler, [value]);
+}
+
+function assert(args: Arguments): HostResult {
+  if (isTruthy(args.any(1))) return args.rest(1);
+  const reason = args.get(2) ?? 'assertion failed!';
+  throw typeof reason === 'string' ? args.error(reason) : new LuaError(reason);
+}
+
+function error(args: Arguments): never {
+  const level = args.integer(2, 1);
+  const message = asString(args.get(1));
+  throw message !== undefined && level > 0 ? errorAt(args.frame.ancestor(level), message) : new LuaError(args.get(1));
+}
+
+function getmetatable(args: Arguments): LuaValue {
+  const metatable = args.vm.metatableOf(args.any(1));
+  return metatable?.get('__metatable') ?? metatable;
+}
+
+function setmetatable(args: Arguments): LuaTable {
+  const table = args.table(1);
+  const metatable = metatableArgument(args);
+  if (table.metatable?.get('__metatable') !== undefined) throw args.error('cannot change a protected metatable');
+  table.metatable = metatable;
+  return table;
+}
+
+function setFirstMetatable(table: LuaValue, metatable: LuaValue): LuaValue {
+  if (!(table instanceof LuaTable && metatable instanceof LuaTable) || table.metatable) return undefined;
+  table.metatable = metatable;
+  return table;
+}
+
 export const base: Library = {
-  next,
+  error,
   xpcall,
-  tonumber,
   select,
   unpack,
   newproxy,
+  tostring,
+  getmetatable,
   collectgarbage,
+  assert: withShortcuts(assert, {
+    with1: (value) => (isTruthy(value) ? value : undefined),
+    with2: (value, reason) => (isTruthy(value) ? [value, reason] : undefined),
+  }),
+  tonumber: withShortcuts(tonumber, { with1: asNumber }),
+  setmetatable: withShortcuts(setmetatable, { with2: setFirstMetatable }),
+  type: withShortcuts((args) => typeName(args.any(1)), { with1: typeName }),
   gcinfo: () => Math.floor(heapKilobytes()),
-  type: (args) => typeName(args.any(1)),
-  pairs: (args) => [next, args.table(1), undefined],
-  ipairs: (args) => [nextItem, args.table(1), 0],
   pcall: (args) => new Delegation(args.any(1), args.rest(2), succeeded, failed),
   rawequal: (args) => args.any(1) === args.any(2),
   rawget: (args) => args.table(1).get(args.any(2)),
   rawset(args) {
     args.table(1).set(args.any(2), args.any(3));
     return args.get(1);
-  },
-  tostring(args) {
-    const value = args.any(1);
-    const handler = typeof value === 'object' ? args.vm.metamethod(value, '__tostring') : undefined;
-    return handler === undefined ? args.tostring(value) : new Delegation(handler, [value]);
-  },
-  assert(args) {
-    if (isTruthy(args.any(1))) return args.rest(1);
-    const reason = args.get(2) ?? 'assertion failed!';
-    throw typeof reason === 'string' ? args.error(reason) : new LuaError(reason);
-  },
-  error(args) {
-    const level = args.integer(2, 1);
-    const message = asString(args.get(1));
-    throw message !== undefined && level > 0 ? args.thread.error(message, level) : new LuaError(args.get(1));
-  },
-  getmetatable(args) {
-    const metatable = args.vm.metatableOf(args.any(1));
-    return metatable?.get('__metatable') ?? metatable;
-  },
-  setmetatable(args) {
-    const table = args.table(1);
-    const metatable = metatableArgument(args);
-    if (table.metatable?.get('__metatable') !== undefined) throw args.error('cannot change a protected metatable');
-    table.metatable = metatable;
-    return table;
   },
 };

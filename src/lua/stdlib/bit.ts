@@ -1,39 +1,34 @@
 // LuaJIT's `bit`: operands are taken modulo 2^32, and results are signed.
-import type { HostFunction } from '../vm/values.js';
 import type { Library } from './library.js';
-import { fold } from './math.js';
+import { binary, unary, variadic } from './numeric.js';
 
 /** Adding this and taking it away rounds to the nearest integer, and a half to the even one. */
 const ROUNDER = 2 ** 52 + 2 ** 51;
 
 function toBits(value: number): number {
-  return (value + ROUNDER - ROUNDER) | 0;
+  return (value | 0) === value ? value | 0 : (value + ROUNDER - ROUNDER) | 0;
 }
 
-function variadic(operation: (left: number, right: number) => number): HostFunction {
-  const onNumbers = (left: number, right: number): number => operation(toBits(left), toBits(right));
-  return (args) => toBits(fold(args, onNumbers));
+function rotateLeft(bits: number, count: number): number {
+  return (bits << count) | (bits >>> -count);
 }
 
-function shift(operation: (bits: number, count: number) => number): HostFunction {
-  return (args) => operation(toBits(args.number(1)), toBits(args.number(2)) & 31) | 0;
+function swapBytes(bits: number): number {
+  return (bits << 24) | ((bits & 0xff00) << 8) | ((bits >>> 8) & 0xff00) | (bits >>> 24);
 }
 
 export const bit: Library = {
-  tobit: (args) => toBits(args.number(1)),
-  bnot: (args) => ~toBits(args.number(1)),
-  band: variadic((left, right) => left & right),
-  bor: variadic((left, right) => left | right),
-  bxor: variadic((left, right) => left ^ right),
-  lshift: shift((bits, count) => bits << count),
-  rshift: shift((bits, count) => bits >>> count),
-  arshift: shift((bits, count) => bits >> count),
-  rol: shift((bits, count) => (bits << count) | (bits >>> (32 - count))),
-  ror: shift((bits, count) => (bits >>> count) | (bits << (32 - count))),
-  bswap(args) {
-    const bits = toBits(args.number(1));
-    return (bits << 24) | ((bits & 0xff00) << 8) | ((bits >>> 8) & 0xff00) | (bits >>> 24);
-  },
+  tobit: unary(toBits),
+  bnot: unary((value) => ~toBits(value)),
+  bswap: unary((value) => swapBytes(toBits(value))),
+  band: variadic((left, right) => toBits(left) & toBits(right), toBits),
+  bor: variadic((left, right) => toBits(left) | toBits(right), toBits),
+  bxor: variadic((left, right) => toBits(left) ^ toBits(right), toBits),
+  lshift: binary((value, count) => toBits(value) << toBits(count)),
+  rshift: binary((value, count) => (toBits(value) >>> toBits(count)) | 0),
+  arshift: binary((value, count) => toBits(value) >> toBits(count)),
+  rol: binary((value, count) => rotateLeft(toBits(value), toBits(count))),
+  ror: binary((value, count) => rotateLeft(toBits(value), -toBits(count) | 0)),
   tohex(args) {
     const digits = (toBits(args.number(1)) >>> 0).toString(16);
     const wanted = args.integer(2, 8);

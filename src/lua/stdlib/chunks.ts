@@ -2,29 +2,34 @@
 import type { Octets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
 import { spendStep } from '../vm/budget.js';
+import { Closure } from '../vm/closure.js';
+import { loadChunk } from '../vm/compiler/index.js';
 import { asString } from '../vm/numbers.js';
 import { LuaTable } from '../vm/table.js';
-import { Closure, Delegation, type HostResult, isFunction, LuaError, type LuaValue, NO_VALUES } from '../vm/values.js';
-import type { LuaVm } from '../vm/vm.js';
+import { Delegation, type HostResult, isFunction, LuaError, type LuaValue, NO_VALUES } from '../vm/values.js';
 import { LuaFile } from './file.js';
 import { failure, type Library, readTextFile } from './library.js';
 
+function loadSource({ vm, frame }: Arguments, source: Octets, chunkName: Octets): Closure {
+  return loadChunk(vm, source, chunkName, frame.thread.globals);
+}
+
 /** Reads standard input if there is no path. Throws a LuaError. */
-export function loadFile(vm: LuaVm, path: Octets | undefined): Closure {
-  if (path === undefined) return vm.load(LuaFile.stdin.readAll(), '=stdin');
+export function loadFile(args: Arguments, path: Octets | undefined): Closure {
+  if (path === undefined) return loadSource(args, LuaFile.stdin.readAll(), '=stdin');
   let source: Octets;
   try {
     source = readTextFile(path);
   } catch (thrown) {
     throw new LuaError(`cannot open ${failure(thrown, path)[1]}`);
   }
-  return vm.load(source, `@${path}`);
+  return loadSource(args, source, `@${path}`);
 }
 
 /** The function, or nil and the reason. */
-function tryLoading(environment: LuaValue, loadChunk: () => Closure): HostResult {
+function tryLoading(environment: LuaValue, load: () => Closure): HostResult {
   try {
-    const chunk = loadChunk();
+    const chunk = load();
     if (environment instanceof LuaTable) chunk.environment = environment;
     return chunk;
   } catch (error) {
@@ -47,7 +52,7 @@ function load(args: Arguments): HostResult {
   const reader = source === undefined ? args.function(1) : undefined;
   const name = args.string(2, source ?? '=(load)');
   if (!args.string(3, 't').includes('t')) return [undefined, 'attempt to load chunk with wrong mode'];
-  return tryLoading(args.get(4), () => args.vm.load(source ?? readPieces(args, reader), name));
+  return tryLoading(args.get(4), () => loadSource(args, source ?? readPieces(args, reader), name));
 }
 
 function optionalPath(args: Arguments): Octets | undefined {
@@ -57,20 +62,20 @@ function optionalPath(args: Arguments): Octets | undefined {
 /** The first argument, or the function that is running at that level. */
 function functionOrLevel(args: Arguments, defaultLevel?: number): LuaValue {
   if (isFunction(args.get(1))) return args.get(1);
-  const frame = args.thread.ci.outer(args.integer(1, defaultLevel));
+  const frame = args.frame.ancestor(args.integer(1, defaultLevel));
   if (!frame) throw args.argumentError(1, 'invalid level');
-  return frame.func.value;
+  return frame.callee;
 }
 
 function getfenv(args: Arguments): LuaTable {
   const target = functionOrLevel(args, 1);
-  return target instanceof Closure ? target.environment : args.vm.globals;
+  return target instanceof Closure ? target.environment : args.frame.thread.globals;
 }
 
 function setfenv(args: Arguments): HostResult {
   const environment = args.table(2);
   if (args.get(1) === 0) {
-    args.vm.globals = environment;
+    args.frame.thread.globals = environment;
     return NO_VALUES;
   }
   const target = functionOrLevel(args);
@@ -84,9 +89,9 @@ export const chunks: Library = {
   getfenv,
   setfenv,
   loadstring: load,
-  dofile: (args) => new Delegation(loadFile(args.vm, optionalPath(args)), NO_VALUES),
+  dofile: (args) => new Delegation(loadFile(args, optionalPath(args)), NO_VALUES),
   loadfile(args) {
     const path = optionalPath(args);
-    return tryLoading(args.get(3), () => loadFile(args.vm, path));
+    return tryLoading(args.get(3), () => loadFile(args, path));
   },
 };

@@ -1,52 +1,65 @@
 // When a coroutine waits, so does the thread that resumed it, and so on out to the task. Scripts see none of that.
 import type { Arguments } from '../vm/arguments.js';
+import type { Frame } from '../vm/frame.js';
 import { Thread } from '../vm/thread.js';
-import { type HostResult, LuaError, type LuaValue, Pause } from '../vm/values.js';
+import { errorAt } from '../vm/traceback.js';
+import { type HostResult, LuaError, type LuaValue, listOf, Pause, type Results, waitThen } from '../vm/values.js';
 import type { Library } from './library.js';
 
 /** How the two ways of resuming report what happened. */
 interface Reporter {
-  results(values: readonly LuaValue[]): HostResult;
-  error(error: LuaError, resumer: Thread): HostResult;
+  results(values: Results): HostResult;
+  error(error: LuaError, frame: Frame): HostResult;
 }
 
 const AS_STATUS: Reporter = {
-  results: (values) => [true, ...values],
+  results: (values) => [true, ...listOf(values)],
   error: (error) => [false, error.value],
 };
 
 const AS_CALL: Reporter = {
   results: (values) => values,
-  error(error, resumer) {
+  error(error, frame) {
     if (typeof error.value !== 'string') throw error;
-    throw Object.assign(resumer.error(error.value, 1), { traceback: error.traceback });
+    throw Object.assign(errorAt(frame.outer, error.value), { traceback: error.traceback });
   },
 };
 
-function resume(resumer: Thread, coroutine: Thread, values: readonly LuaValue[], report: Reporter): HostResult {
-  if (coroutine.status === 'suspended') return proceed(resumer, coroutine, values, report);
+function resume(frame: Frame, coroutine: Thread, values: readonly LuaValue[], report: Reporter): HostResult {
+  if (coroutine.status === 'suspended') return proceed(frame, coroutine, values, report);
   const state = coroutine.status === 'dead' ? 'dead' : 'running';
-  return report.error(new LuaError(`cannot resume ${state} coroutine`), resumer);
+  return report.error(new LuaError(`cannot resume ${state} coroutine`), frame);
 }
 
-function proceed(resumer: Thread, coroutine: Thread, values: readonly LuaValue[], report: Reporter): HostResult {
-  let outcome: LuaValue[] | Pause;
+function proceed(frame: Frame, coroutine: Thread, values: readonly LuaValue[], report: Reporter): HostResult {
+  const resumer = threadOf(frame);
+  let outcome: Results | Pause;
   coroutine.resumer = resumer;
   resumer.status = 'normal';
+  resumer.top = frame;
   try {
-    outcome = coroutine.resume(values);
+    outcome = coroutine.resume(values, frame.room);
   } catch (error) {
+    coroutine.status = 'dead';
     if (!(error instanceof LuaError) || error.fatal) throw error;
-    return report.error(error, resumer);
+    return report.error(error, frame);
   } finally {
     coroutine.resumer = undefined;
     resumer.status = 'running';
   }
   if (!(outcome instanceof Pause)) return report.results(outcome);
-  if (outcome.yielded) return report.results(outcome.yielded);
+  if (outcome.kind === 'yield') return report.results(outcome.yielded);
   // Other tasks run during the wait, and must not resume this coroutine.
   coroutine.status = 'normal';
-  return new Pause(undefined, (results) => proceed(resumer, coroutine, results, report));
+  return waitThen((results) => proceed(frame, coroutine, results, report));
+}
+
+function threadOf(frame: Frame): Thread {
+  return frame.thread as Thread;
+}
+
+function create(args: Arguments): Thread {
+  return new Thread(args.vm, args.function(1), args.frame.thread.globals);
 }
 
 function coroutineArgument(args: Arguments): Thread {
@@ -60,17 +73,18 @@ function canYield(thread: Thread): boolean {
 }
 
 export const coroutine: Library = {
-  create: (args) => new Thread(args.vm, args.function(1)),
-  resume: (args) => resume(args.thread, coroutineArgument(args), args.rest(2), AS_STATUS),
+  create,
+  resume: (args) => resume(args.frame, coroutineArgument(args), args.rest(2), AS_STATUS),
   status: (args) => coroutineArgument(args).status,
-  running: ({ thread }) => (thread.resumer ? thread : undefined),
-  isyieldable: ({ thread }) => canYield(thread),
+  running: ({ frame }) => (threadOf(frame).resumer ? threadOf(frame) : undefined),
+  isyieldable: ({ frame }) => canYield(threadOf(frame)),
   wrap(args) {
-    const wrapped = new Thread(args.vm, args.function(1));
-    return (call: Arguments) => resume(call.thread, wrapped, call.rest(1), AS_CALL);
+    const wrapped = create(args);
+    return (call: Arguments) => resume(call.frame, wrapped, call.rest(1), AS_CALL);
   },
   yield(args) {
-    if (canYield(args.thread)) return new Pause(args.rest(1));
-    throw args.error(`attempt to yield ${args.thread.resumer ? 'across C-call boundary' : 'from outside a coroutine'}`);
+    const thread = threadOf(args.frame);
+    if (canYield(thread)) return new Pause('yield', undefined, args.rest(1));
+    throw args.error(`attempt to yield ${thread.resumer ? 'across C-call boundary' : 'from outside a coroutine'}`);
   },
 };

@@ -1,113 +1,59 @@
-import type { Octets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
-import { shortChunkName } from '../vm/compiler.js';
-import { type Frame, traceback } from '../vm/frame.js';
+import { Closure } from '../vm/closure.js';
 import { asString } from '../vm/numbers.js';
-import type { Slot } from '../vm/slot.js';
 import { LuaTable } from '../vm/table.js';
 import { Thread } from '../vm/thread.js';
-import { Closure, type HostResult, isFunction, LuaUserdata, type LuaValue, NO_VALUES, typeName } from '../vm/values.js';
+import { traceback } from '../vm/traceback.js';
+import { LuaUserdata } from '../vm/userdata.js';
+import { type HostResult, type LuaValue, NO_VALUES, typeName } from '../vm/values.js';
 import { metatableArgument } from './base.js';
-import { chunks } from './chunks.js';
+import { getinfo, subject } from './debug-info.js';
+import { variables } from './debug-variables.js';
 import type { Library } from './library.js';
 
-type Fields = Record<string, LuaValue>;
+/** Those of host functions and userdata, which nothing but `debug` reads. */
+const environments = new WeakMap<object, LuaTable>();
+const registries = new WeakMap<object, LuaTable>();
 
-interface Variable {
-  readonly name: Octets;
-  readonly slot: Slot;
+function hasEnvironment(value: LuaValue): value is Extract<LuaValue, object> {
+  return typeof value === 'function' || value instanceof LuaUserdata;
 }
 
-/** The thread that a function is about, which may be named first, and the position of the next argument. */
-function subject(args: Arguments): [Thread, number] {
-  const first = args.get(1);
-  return first instanceof Thread ? [first, 2] : [args.thread, 1];
+function getfenv(args: Arguments): LuaValue {
+  const value = args.any(1);
+  if (value instanceof Closure) return value.environment;
+  if (value instanceof Thread) return value.globals;
+  return hasEnvironment(value) ? (environments.get(value) ?? args.vm.globals) : undefined;
 }
 
-function describeSource(func: LuaValue): Fields {
-  if (!(func instanceof Closure))
-    return { source: '=[C]', short_src: '[C]', what: 'C', linedefined: -1, lastlinedefined: -1 };
-  const { chunkName, debug } = func.p;
-  const { linedefined, lastlinedefined } = debug;
-  return {
-    source: chunkName,
-    short_src: shortChunkName(chunkName),
-    what: linedefined === 0 ? 'main' : 'Lua',
-    linedefined,
-    lastlinedefined,
-  };
+function setfenv(args: Arguments): LuaValue {
+  const value = args.get(1);
+  const environment = args.table(2);
+  if (value instanceof Closure) value.environment = environment;
+  else if (value instanceof Thread) value.globals = environment;
+  else if (hasEnvironment(value)) environments.set(value, environment);
+  else throw args.error("'setfenv' cannot change environment of given object");
+  return value;
 }
 
-function describeShape(func: LuaValue): Fields {
-  if (!(func instanceof Closure)) return { nups: 0, nparams: 0, isvararg: true };
-  return { nups: func.p.namedUpvalues().length, nparams: func.p.numparams, isvararg: func.p.isVararg };
+function getregistry({ vm }: Arguments): LuaValue {
+  if (!registries.has(vm)) registries.set(vm, LuaTable.fromRecord({ _LOADED: vm.loaded, _PRELOAD: vm.preload }));
+  return registries.get(vm);
 }
 
-function activeLines(func: LuaValue): LuaTable | undefined {
-  if (!(func instanceof Closure)) return undefined;
-  const lines = new LuaTable();
-  for (const line of func.p.debug.lineinfo) lines.set(line, true);
-  return lines;
-}
-
-const INFORMATION: Readonly<Record<string, (func: LuaValue, frame: Frame | undefined) => Fields>> = {
-  S: describeSource,
-  u: describeShape,
-  f: (func) => ({ func }),
-  L: (func) => ({ activelines: activeLines(func) }),
-  l: (_, frame) => ({ currentline: frame?.line ?? -1 }),
-  n: (_, frame) => ({ name: frame?.name?.name, namewhat: frame?.name?.kind ?? '' }),
-};
-
-function getinfo(args: Arguments): HostResult {
-  const [thread, position] = subject(args);
-  const target = args.get(position);
-  if (!isFunction(target) && typeof target !== 'number')
-    throw args.argumentError(position, 'function or level expected');
-  const frame = isFunction(target) ? undefined : thread.ci.outer(target);
-  const func = isFunction(target) ? target : frame?.func.value;
-  if (func === undefined) return undefined;
-  const fields: Fields = {};
-  for (const option of args.string(position + 1, 'flnSu')) {
-    if (!(option in INFORMATION)) throw args.argumentError(position + 1, 'invalid option');
-    Object.assign(fields, INFORMATION[option](func, frame));
-  }
-  return LuaTable.fromRecord(fields);
-}
-
-function local(args: Arguments): Variable | undefined {
-  const [thread, position] = subject(args);
-  const frame = thread.ci.outer(args.integer(position));
-  if (!frame) throw args.argumentError(position, 'level out of range');
-  const register = args.integer(position + 1) - 1;
-  const name = frame.closure?.p.localNames(frame.l_savedpc - 1)[register];
-  return name === undefined ? undefined : { name, slot: thread.stack[frame.l_base + register] };
-}
-
-function upvalue(args: Arguments): Variable | undefined {
-  const func = args.function(1);
-  if (!(func instanceof Closure)) return undefined;
-  const found = func.p.namedUpvalues()[args.integer(2) - 1];
-  return found && { name: found.name, slot: func.upvals[found.index] };
-}
-
-function inspect(variable: Variable | undefined): LuaValue[] | undefined {
-  return variable && [variable.name, variable.slot.value];
-}
-
-function assign(args: Arguments, variable: Variable | undefined): Octets | undefined {
-  if (variable) variable.slot.value = args.get(args.count);
-  return variable?.name;
+function sethook(args: Arguments): HostResult {
+  if (args.get(subject(args)[1]) !== undefined) throw args.error('h2mock has no debug hooks');
+  return NO_VALUES;
 }
 
 export const debug: Library = {
+  ...variables,
   getinfo,
-  getlocal: (args) => inspect(local(args)),
-  setlocal: (args) => assign(args, local(args)),
-  getupvalue: (args) => inspect(upvalue(args)) ?? NO_VALUES,
-  setupvalue: (args) => assign(args, upvalue(args)) ?? NO_VALUES,
-  getfenv: (args) => (isFunction(args.any(1)) ? chunks.getfenv(args) : undefined),
-  setfenv: chunks.setfenv,
+  getfenv,
+  setfenv,
+  getregistry,
+  sethook,
+  gethook: () => [undefined, '', 0],
   getmetatable: (args) => args.vm.metatableOf(args.any(1)),
   setmetatable(args) {
     const value = args.get(1);
@@ -116,10 +62,10 @@ export const debug: Library = {
     return true;
   },
   traceback(args) {
-    const [thread, position] = subject(args);
+    const [top, position] = subject(args);
     const message = asString(args.get(position));
     if (message === undefined && position <= args.count) return args.get(position);
-    const level = args.integer(position + 1, thread === args.thread ? 1 : 0);
-    return (message === undefined ? '' : `${message}\n`) + traceback(thread.ci.outer(level));
+    const level = args.integer(position + 1, top === args.frame ? 1 : 0);
+    return (message === undefined ? '' : `${message}\n`) + traceback(top.ancestor(level));
   },
 };

@@ -8,6 +8,7 @@ import { chunks } from './chunks.js';
 import { coroutine } from './coroutine.js';
 import { debug } from './debug.js';
 import { ioLibrary, print } from './io.js';
+import { iteration } from './iteration.js';
 import { math, randomFunctions } from './math.js';
 import { os } from './os.js';
 import { declareModule, packageLibrary } from './package.js';
@@ -28,7 +29,7 @@ export function openStandardLibrary(vm: LuaVm, scriptPath: string | undefined, s
     coroutine: LuaTable.fromRecord(coroutine),
     debug: LuaTable.fromRecord(debug),
   };
-  for (const globals of [base, chunks, libraries]) vm.define(globals);
+  for (const globals of [base, iteration, chunks, libraries]) vm.define(globals);
   vm.define({ print, require, module: declareModule, _VERSION: 'Lua 5.1' });
   for (const [name, library] of Object.entries(libraries)) vm.loaded.set(name, library);
   vm.typeMetatables.string = LuaTable.fromRecord({ __index: libraries.string });

@@ -1,8 +1,9 @@
 import { unlinkSync } from 'node:fs';
 import type { Octets } from '../../text/octets.js';
-import { type Arguments, addressOf } from '../vm/arguments.js';
+import { type Arguments, addressOf, type HostFunction } from '../vm/arguments.js';
 import { LuaTable } from '../vm/table.js';
-import { type HostFunction, type HostResult, LuaUserdata, type LuaValue, NO_VALUES } from '../vm/values.js';
+import { LuaUserdata } from '../vm/userdata.js';
+import { type HostResult, type LuaValue, NO_VALUES } from '../vm/values.js';
 import { Command, type Device, openDevice } from './device.js';
 import { LuaFile } from './file.js';
 import { attempt, failure, type Library, pathBytes } from './library.js';

@@ -3,10 +3,14 @@ import { constants } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
 import { toUtf8 } from '../../text/decode.js';
 import { type Octets, toOctets } from '../../text/octets.js';
-import type { HostFunction, LuaValue } from '../vm/values.js';
+import type { HostFunction } from '../vm/arguments.js';
+import type { LuaValue } from '../vm/values.js';
 
 /** Functions by name. Unless a library is made for one VM, it keeps no state, and every VM shares it. */
 export type Library = Readonly<Record<string, HostFunction>>;
+
+/** Of one call. */
+export const MAX_RESULTS = 150_000;
 
 const MAX_CACHED = 512;
 const MAX_CACHED_KEY_BYTES = 1024;

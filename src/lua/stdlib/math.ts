@@ -1,7 +1,8 @@
-import type { Arguments } from '../vm/arguments.js';
+import { ldexp, power } from '../vm/power.js';
 import { randomFrom } from '../vm/seed.js';
-import { type HostFunction, NO_VALUES } from '../vm/values.js';
+import { NO_VALUES } from '../vm/values.js';
 import type { Library } from './library.js';
+import { binary, unary, variadic } from './numeric.js';
 
 const SAME_IN_JAVASCRIPT = [
   'abs',
@@ -21,23 +22,6 @@ const SAME_IN_JAVASCRIPT = [
   'tanh',
 ] as const;
 
-function unary(operation: (value: number) => number): HostFunction {
-  return (args) => operation(args.number(1));
-}
-
-/** Applies an operation to one or more arguments, from the left. */
-export function fold(args: Arguments, operation: (left: number, right: number) => number): number {
-  let result = args.number(1);
-  for (let position = 2; position <= args.count; position++) result = operation(result, args.number(position));
-  return result;
-}
-
-/** In two steps, since the power alone may be out of range when the product is not. */
-function ldexp(value: number, exponent: number): number {
-  const half = Math.trunc(exponent / 2);
-  return value * 2 ** half * 2 ** (exponent - half);
-}
-
 function frexp(value: number): number[] {
   if (value === 0 || !Number.isFinite(value)) return [value, 0];
   let exponent = Math.floor(Math.log2(Math.abs(value)));
@@ -49,11 +33,11 @@ export const math: Library = {
   ...Object.fromEntries(SAME_IN_JAVASCRIPT.map((name) => [name, unary(Math[name])])),
   deg: unary((radians) => radians * (180 / Math.PI)),
   rad: unary((degrees) => degrees * (Math.PI / 180)),
-  atan2: (args) => Math.atan2(args.number(1), args.number(2)),
-  pow: (args) => args.number(1) ** args.number(2),
-  fmod: (args) => args.number(1) % args.number(2),
-  min: (args) => fold(args, Math.min),
-  max: (args) => fold(args, Math.max),
+  atan2: binary(Math.atan2),
+  pow: binary(power),
+  fmod: binary((left, right) => left % right),
+  min: variadic(Math.min),
+  max: variadic(Math.max),
   ldexp: (args) => ldexp(args.number(1), args.integer(2)),
   frexp: (args) => frexp(args.number(1)),
   log: (args) =>

@@ -2,19 +2,12 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { type Octets, toOctets } from '../../text/octets.js';
-import type { Arguments } from '../vm/arguments.js';
+import type { Arguments, HostFunction } from '../vm/arguments.js';
+import { Closure } from '../vm/closure.js';
+import type { Frame } from '../vm/frame.js';
 import { asString } from '../vm/numbers.js';
 import { LuaTable } from '../vm/table.js';
-import {
-  Delegation,
-  type HostFunction,
-  type HostResult,
-  isFunction,
-  isTruthy,
-  LuaError,
-  type LuaValue,
-  NO_VALUES,
-} from '../vm/values.js';
+import { Delegation, type HostResult, isFunction, isTruthy, LuaError, type LuaValue, NO_VALUES } from '../vm/values.js';
 import { loadFile } from './chunks.js';
 import { type Library, pathBytes } from './library.js';
 
@@ -43,7 +36,7 @@ function searchFiles(args: Arguments, settings: LuaTable): HostResult {
   const [file, tried] = findFile(name, path);
   if (file === undefined) return tried;
   try {
-    return loadFile(args.vm, file);
+    return loadFile(args, file);
   } catch (error) {
     if (!(error instanceof LuaError)) throw error;
     throw args.error(`error loading module '${name}' from file '${file}':\n\t${error.value}`);
@@ -61,10 +54,13 @@ function findLoader(args: Arguments, name: Octets, searchers: LuaValue): LuaValu
   throw args.error(`module '${name}' not found:${tried}`);
 }
 
+/** For a frame whose callee is `require`, what it is loading. */
+const requiredNames = new WeakMap<Frame, Octets>();
+
 /** Whether this `require` was reached, in its own thread, from another of the same module. */
-function isLoop({ thread }: Arguments, name: Octets): boolean {
-  for (let frame = thread.ci.previous; frame; frame = frame.previous) {
-    if (frame.func.value === thread.ci.func.value && thread.stack[frame.funcOff + 1].value === name) return true;
+function isLoop({ outer, callee }: Frame, name: Octets): boolean {
+  for (let frame = outer; frame; frame = frame.outer) {
+    if (frame.callee === callee && requiredNames.get(frame) === name) return true;
   }
   return false;
 }
@@ -74,7 +70,8 @@ function requireModule(args: Arguments, settings: LuaTable): HostResult {
   const name = args.string(1);
   const { loaded } = args.vm;
   if (isTruthy(loaded.get(name))) return loaded.get(name);
-  if (isLoop(args, name)) throw args.error(`loop or previous error loading module '${name}'`);
+  if (isLoop(args.frame, name)) throw args.error(`loop or previous error loading module '${name}'`);
+  requiredNames.set(args.frame, name);
   return new Delegation(findLoader(args, name, settings.get('loaders')), [name], ([module]) => {
     loaded.set(name, module ?? loaded.get(name) ?? true);
     return loaded.get(name);
@@ -83,7 +80,7 @@ function requireModule(args: Arguments, settings: LuaTable): HostResult {
 
 /** The table at a dotted name among the globals, made if need be. */
 function globalTable(args: Arguments, name: Octets): LuaTable {
-  let table = args.vm.globals;
+  let table = args.frame.thread.globals;
   for (const part of name.split('.')) {
     const inner = table.get(part) ?? new LuaTable();
     if (!(inner instanceof LuaTable)) throw args.error(`name conflict for module '${name}'`);
@@ -103,8 +100,8 @@ export function declareModule(args: Arguments): HostResult {
     table.set('_NAME', name);
     table.set('_PACKAGE', name.slice(0, name.lastIndexOf('.') + 1));
   }
-  const caller = args.thread.ci.previous?.closure;
-  if (!caller) throw args.error("'module' not called from a Lua function");
+  const caller = args.frame.outer?.callee;
+  if (!(caller instanceof Closure)) throw args.error("'module' not called from a Lua function");
   caller.environment = table;
   for (const option of args.rest(2)) args.call(option, table);
   return NO_VALUES;
@@ -116,7 +113,7 @@ const functions: Library = {
   seeall(args) {
     const table = args.table(1);
     table.metatable ??= new LuaTable();
-    table.metatable.set('__index', args.vm.globals);
+    table.metatable.set('__index', args.frame.thread.globals);
     return NO_VALUES;
   },
 };

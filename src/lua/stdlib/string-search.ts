@@ -67,7 +67,7 @@ function expand(template: readonly (Octets | number)[], matcher: Matcher): Octet
 /** Turns the third argument of `gsub` into what gives the value for the current match. */
 function replacer(args: Arguments, matcher: Matcher): () => LuaValue {
   const replacement = args.get(3);
-  if (isFunction(replacement)) return () => args.thread.call(replacement, matcher.captures())[0];
+  if (isFunction(replacement)) return () => args.apply(replacement, matcher.captures());
   if (replacement instanceof LuaTable) return () => args.index(replacement, matcher.capture(0));
   const source = asString(replacement);
   if (source === undefined) throw args.argumentError(3, 'string/function/table expected');

@@ -1,7 +1,8 @@
 import type { Octets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
-import type { HostResult } from '../vm/values.js';
-import type { Library } from './library.js';
+import { withShortcuts } from '../vm/shortcuts.js';
+import type { HostResult, LuaValue } from '../vm/values.js';
+import { type Library, MAX_RESULTS } from './library.js';
 import { format } from './string-format.js';
 import { stringSearch } from './string-search.js';
 
@@ -14,11 +15,27 @@ function substring(text: Octets, first: number, last: number): Octets {
   return text.slice(Math.max(start, 0), Math.max(end, 0));
 }
 
+function isWhole(value: LuaValue): value is number {
+  return typeof value === 'number' && (value | 0) === value;
+}
+
+function plainSubstring(text: LuaValue, first: LuaValue, last: LuaValue): Octets | undefined {
+  return typeof text === 'string' && isWhole(first) && isWhole(last) ? substring(text, first, last) : undefined;
+}
+
+function byteAt(text: LuaValue, position: LuaValue): number | undefined {
+  const isInside = typeof text === 'string' && isWhole(position) && position >= 1 && position <= text.length;
+  return isInside ? text.charCodeAt(position - 1) : undefined;
+}
+
 function byte(args: Arguments): HostResult {
   const text = args.string(1);
   const first = args.integer(2, 1);
   const bytes = substring(text, first, args.integer(3, first));
-  return bytes.length === 1 ? bytes.charCodeAt(0) : [...Buffer.from(bytes, 'latin1')];
+  if (bytes.length > MAX_RESULTS) throw args.error('string slice too long');
+  const codes: number[] = [];
+  for (let at = 0; at < bytes.length; at++) codes.push(bytes.charCodeAt(at));
+  return codes;
 }
 
 function char(args: Arguments): Octets {
@@ -46,11 +63,16 @@ function changeCase(text: Octets, change: (ascii: string) => string): Octets {
 export const string: Library = {
   ...stringSearch,
   format,
-  byte,
-  char,
+  byte: withShortcuts(byte, { with1: (text) => byteAt(text, 1), with2: byteAt }),
+  char: withShortcuts(char, {
+    with1: (code) => (isWhole(code) && code >= 0 && code <= 255 ? String.fromCharCode(code) : undefined),
+  }),
   rep,
   len: (args) => args.string(1).length,
-  sub: (args) => substring(args.string(1), args.integer(2), args.integer(3, -1)),
+  sub: withShortcuts((args) => substring(args.string(1), args.integer(2), args.integer(3, -1)), {
+    with2: (text, first) => plainSubstring(text, first, -1),
+    with3: plainSubstring,
+  }),
   lower: (args) => changeCase(args.string(1), (ascii) => ascii.toLowerCase()),
   upper: (args) => changeCase(args.string(1), (ascii) => ascii.toUpperCase()),
   reverse: (args) => Buffer.from(args.string(1), 'latin1').reverse().toString('latin1'),

@@ -2,10 +2,11 @@ import type { Octets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
 import { spendStep } from '../vm/budget.js';
 import { asString } from '../vm/numbers.js';
-import { compare, comparisonError } from '../vm/operators.js';
+import { withShortcuts } from '../vm/shortcuts.js';
 import { LuaTable } from '../vm/table.js';
-import { type HostResult, isTruthy, type LuaValue, NO_VALUES, typeName } from '../vm/values.js';
+import { type HostResult, type LuaValue, NO_VALUES, typeName } from '../vm/values.js';
 import type { Library } from './library.js';
+import { sort } from './table-sort.js';
 
 function concat(args: Arguments): Octets {
   const table = args.table(1);
@@ -44,6 +45,12 @@ function insert(args: Arguments): HostResult {
   return NO_VALUES;
 }
 
+function append(table: LuaValue, value: LuaValue): readonly LuaValue[] | undefined {
+  if (!(table instanceof LuaTable)) return undefined;
+  table.push(value);
+  return NO_VALUES;
+}
+
 function remove(args: Arguments): HostResult {
   const table = args.table(1);
   const { length } = table;
@@ -61,30 +68,6 @@ function move(args: Arguments): LuaTable {
   const target = args.optionalTable(5) ?? source;
   copyItems(source, first, target, args.integer(4), args.integer(3) - first + 1);
   return target;
-}
-
-function isLess({ thread }: Arguments, left: LuaValue, right: LuaValue): boolean {
-  if (typeof left === 'number' && typeof right === 'number') return left < right;
-  if (typeof left === 'string' && typeof right === 'string') return left < right;
-  const less = compare(thread, left, right, '__lt');
-  if (less === undefined) throw comparisonError(thread, left, right);
-  return less;
-}
-
-function sort(args: Arguments): HostResult {
-  const table = args.table(1);
-  const precedes = args.get(2) === undefined ? undefined : args.function(2);
-  const items = table.toList();
-  // Positions are sorted, because JavaScript would keep a nil among the items from the comparison.
-  const order = [...items.keys()].sort((left, right) => {
-    spendStep();
-    const before = precedes
-      ? isTruthy(args.call(precedes, items[left], items[right])[0])
-      : isLess(args, items[left], items[right]);
-    return before ? -1 : 1;
-  });
-  for (const [to, from] of order.entries()) table.set(to + 1, items[from]);
-  return NO_VALUES;
 }
 
 function maxn(args: Arguments): number {
@@ -108,7 +91,7 @@ function visit(args: Arguments, keys: readonly LuaValue[]): HostResult {
 
 export const table: Library = {
   concat,
-  insert,
+  insert: withShortcuts(insert, { with2: append }),
   remove,
   move,
   sort,

@@ -1,10 +1,23 @@
 import type { Octets } from '../../text/octets.js';
+import type { Frame, Task } from './frame.js';
 import { asNumber, asString } from './numbers.js';
+import type { VmState } from './state.js';
 import { LuaTable } from './table.js';
-import type { Task } from './task.js';
-import type { Thread } from './thread.js';
-import { isFunction, type LuaError, type LuaFunction, LuaUserdata, type LuaValue, typeName } from './values.js';
-import type { LuaVm } from './vm.js';
+import { errorAt, nameOfCallee } from './traceback.js';
+import { LuaUserdata } from './userdata.js';
+import {
+  firstOf,
+  type HostResult,
+  isFunction,
+  type LuaError,
+  type LuaFunction,
+  type LuaValue,
+  listOf,
+  typeName,
+} from './values.js';
+
+/** A JavaScript function is a Lua function as it stands, in any VM. What it throws becomes a Lua error. */
+export type HostFunction = (args: Arguments) => HostResult;
 
 const addresses = new WeakMap<object, number>();
 let lastAddress = 0x10000;
@@ -23,37 +36,34 @@ export function addressOf(value: object): Octets {
  * The typed readers coerce as Lua does, and throw its usual errors. With a fallback, nil or no value is accepted.
  */
 export class Arguments {
-  readonly thread: Thread;
+  readonly frame: Frame;
+  readonly #values: readonly LuaValue[];
 
-  constructor(thread: Thread) {
-    this.thread = thread;
+  constructor(frame: Frame, values: readonly LuaValue[]) {
+    this.frame = frame;
+    this.#values = values;
   }
 
-  get vm(): LuaVm {
-    return this.thread.vm;
+  get vm(): VmState {
+    return this.frame.thread.vm;
   }
 
   /** The task that this call is part of, through any coroutines. */
   get task(): Task | undefined {
-    let { thread } = this;
-    while (thread.resumer) thread = thread.resumer;
-    return thread.task;
+    return this.frame.thread.task;
   }
 
   get count(): number {
-    const frame = this.thread.ci;
-    return frame.top - frame.funcOff - 1;
+    return this.#values.length;
   }
 
   get(position: number): LuaValue {
-    const frame = this.thread.ci;
-    const at = frame.funcOff + position;
-    return at < frame.top ? this.thread.stack[at].value : undefined;
+    return position <= this.#values.length ? this.#values[position - 1] : undefined;
   }
 
   /** The arguments from this position on. */
   rest(position: number): LuaValue[] {
-    return this.thread.valuesFrom(this.thread.ci.funcOff + position);
+    return this.#values.slice(position - 1);
   }
 
   /** Any value, nil included, as long as one was passed. */
@@ -105,12 +115,12 @@ export class Arguments {
 
   /** An error to throw, with the caller's `file:line:`. */
   error(message: Octets): LuaError {
-    return this.thread.error(message, 1);
+    return errorAt(this.frame.outer, message);
   }
 
   /** `bad argument #1 to 'f' (problem)`, to throw. */
   argumentError(position: number, problem: Octets): LuaError {
-    const { kind, name } = this.thread.ci.name ?? { kind: '', name: '?' };
+    const { kind, name } = nameOfCallee(this.frame.outer) ?? { kind: '', name: '?' };
     const shown = kind === 'method' ? position - 1 : position;
     if (shown === 0) return this.error(`calling '${name}' on bad self (${problem})`);
     return this.error(`bad argument #${shown} to '${name}' (${problem})`);
@@ -123,8 +133,13 @@ export class Arguments {
   }
 
   /** Calls a function, which cannot yield or wait, and returns its results. Throws a LuaError. */
-  call(callee: LuaValue, ...args: LuaValue[]): LuaValue[] {
-    return this.thread.call(callee, args);
+  call(callee: LuaValue, ...args: LuaValue[]): readonly LuaValue[] {
+    return listOf(this.frame.thread.call(this.frame, callee, args));
+  }
+
+  /** As `call`, for its first result. */
+  apply(callee: LuaValue, args: readonly LuaValue[]): LuaValue {
+    return firstOf(this.frame.thread.call(this.frame, callee, args));
   }
 
   /** `object[key]`, with metamethods. */
@@ -151,12 +166,10 @@ export class Arguments {
    * and see that `resume` is called on the task, which it may even do before it returns.
    */
   suspend(): Task {
-    const task = this.thread.waitableTask;
+    const task = this.frame.thread.waitableTask;
     if (task) return task;
-    const place = this.task
-      ? 'inside a callback of a library function, a comparison or `..`'
-      : 'outside a handler or a script body';
-    throw this.error(`'${this.thread.ci.name?.name ?? '?'}' cannot wait ${place}`);
+    const place = this.task ? 'inside a callback of a library function' : 'outside a handler or a script body';
+    throw this.error(`'${nameOfCallee(this.frame.outer)?.name ?? '?'}' cannot wait ${place}`);
   }
 
   #refuse(position: number, expected: string): never {

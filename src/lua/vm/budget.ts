@@ -4,19 +4,15 @@ import { HeapWatch } from './heap.js';
 
 const STEPS_BETWEEN_CHECKS = 200;
 
-/** The thread that is running. `counter` is the slot that a numeric `for` has just advanced. */
-export interface Looper {
-  offerBreak(counter: object | undefined): void;
-}
-
-const running = {
-  steps: STEPS_BETWEEN_CHECKS,
-  deadline: Infinity,
-  excusableMs: 0,
-  /** There has been a check since a loop last turned. */
-  checked: false,
-  looper: undefined as Looper | undefined,
+/** Translated code counts its calls and the turns of its loops here, since it can take a break at those. */
+export const turns = {
+  left: STEPS_BETWEEN_CHECKS,
+  refill(): void {
+    this.left = STEPS_BETWEEN_CHECKS;
+  },
 };
+
+const running = { steps: STEPS_BETWEEN_CHECKS, deadline: Infinity, excusableMs: 0 };
 const heap = new HeapWatch();
 let blockingMs = 0;
 
@@ -37,30 +33,13 @@ export function endBudget(outer: number): void {
   running.deadline = outer;
 }
 
-/** Returns the thread that was running before. */
-export function swapLooper(looper: Looper | undefined): Looper | undefined {
-  const outer = running.looper;
-  running.looper = looper;
-  return outer;
-}
-
-/** Counts a call, or a step of library work whose length the script decides. */
+/** Counts a host call, or a step of library work whose length the script decides. */
 export function spendStep(): void {
   if (--running.steps < 0) checkBudget();
 }
 
-/** Counts a turn of a loop, which is where a task can take a break. */
-export function spendTurn(counter?: object): void {
-  spendStep();
-  if (!running.checked) return;
-  running.checked = false;
-  running.looper?.offerBreak(counter);
-}
-
-/** For work so slow that counting steps would notice it too late. */
-function checkBudget(): void {
+export function checkBudget(): void {
   running.steps = STEPS_BETWEEN_CHECKS;
-  running.checked = true;
   if (running.deadline === Infinity) return;
   const nowMs = performance.now();
   if (nowMs > running.deadline) throw new BudgetExceeded();

@@ -1,96 +1,103 @@
-import type { Octets } from '../../text/octets.js';
-import { type Instruction, Opcode, shortChunkName, type VariableName } from './compiler.js';
-import { Slot } from './slot.js';
-import { Closure, type Continuation, type Delegation } from './values.js';
+// Lua calls run on JavaScript's stack, and each also has a frame, which says where it is.
+//
+// To wait, to fail or to make room, the innermost call gives its thread the reason and returns UNWOUND. Each caller in
+// turn saves in its frame what it needs to go on, and returns UNWOUND too. thread.ts takes it from there.
+import type { VmState } from './state.js';
+import type { LuaTable } from './table.js';
+import { type Cell, type LuaError, type LuaValue, NO_VALUES, type Pause, type Rescue, type Results } from './values.js';
 
-/** Bits of `callstatus`, as fengari's interpreter knows them. */
-export const FrameFlag = { Lua: 1 << 1, EndsRun: 1 << 3, TailCall: 1 << 5 } as const;
+export const UNWOUND = null;
 
-/** One call in progress. Frames are reused. fengari's interpreter names the first group of fields. */
+export type Outcome = Results | typeof UNWOUND;
+
+/** A call of a Lua function that host functions may suspend. */
+export interface Task<Context = unknown> {
+  /** The host's own, for its functions to find through `args.task`. */
+  context: Context;
+  /** Runs if the task is cancelled during its current wait: the place to clear a timer or abort a request. */
+  onCancel: (() => void) | undefined;
+  /** How long it may run without waiting. */
+  readonly budgetMs: number;
+  /** It has finished, failed or been cancelled. */
+  readonly ended: boolean;
+  /** Runs the task until it waits again or ends. The values are the results of the call that waited. */
+  resume(...values: LuaValue[]): void;
+  /** As `resume`, with the values in a list. Does nothing once the task has ended. */
+  run(values: readonly LuaValue[]): void;
+  /** Drops the task where it waits, or if it is running, at its next wait. */
+  cancel(): void;
+  /** If this says yes, the running thread must wait. */
+  beginBreak(): boolean;
+}
+
+/** What a call knows of the thread that it runs in. */
+export interface ThreadState {
+  readonly vm: VmState;
+  /** The globals of the chunks that it loads. */
+  globals: LuaTable;
+  /** The task that it is part of, through any coroutines. */
+  readonly task: Task | undefined;
+  /** The same, unless a `call` in between keeps it from waiting. */
+  readonly waitableTask: Task | undefined;
+  /** How many `call`s are in progress. */
+  readonly barriers: number;
+  /** Calls a function and comes back with its results. It cannot yield or wait. Throws a LuaError. */
+  call(caller: Frame, callee: LuaValue, args: readonly LuaValue[]): Results;
+  unwind(innermost: Frame, reason: Pause | LuaError): typeof UNWOUND;
+}
+
+/** One call in progress. All the calls that it makes have the same `inner` frame, and a tail call has this one. */
 export class Frame {
-  func = new Slot();
-  funcOff = 0;
-  top = 0;
-  callstatus = 0;
-  l_base = 0;
-  l_code: readonly Instruction[] = [];
-  l_savedpc = 0;
-  readonly previous: Frame | undefined;
-  next = null;
+  readonly thread: ThreadState;
+  readonly outer: Frame | undefined;
+  readonly depth: number;
+  inner: Frame | undefined = undefined;
+  callee: LuaValue = undefined;
+  /** Where a Lua function is: see `before` and `within`. */
+  point = 0;
+  /** About how many more words of JavaScript's stack its calls may take. */
+  room = 0;
 
-  /** How many results the caller takes; negative for all. */
-  wanted = 0;
-  /** The frame for the calls that this one makes. */
-  callee: Frame | undefined = undefined;
-  /** In a Lua frame, where the result of the running metamethod goes. */
-  target: Slot | undefined = undefined;
-  /** In a host frame that has paused or delegated, how it goes on. */
-  continuation: Continuation | undefined = undefined;
-  rescue: Delegation['rescue'] = undefined;
+  /** A Lua function has left the stack, and its variables are here. */
+  saved = false;
+  readonly registers: (LuaValue | Cell)[] = [];
+  varargs = NO_VALUES;
+  /** What is left of a host function or an operator that has left the stack. */
+  continuation: ((results: Results) => Outcome) | undefined = undefined;
+  rescue: Rescue | undefined = undefined;
 
-  constructor(previous?: Frame) {
-    this.previous = previous;
+  constructor(thread: ThreadState, outer?: Frame) {
+    this.thread = thread;
+    this.outer = outer;
+    this.depth = outer ? outer.depth + 1 : 0;
   }
 
-  get isLua(): boolean {
-    return (this.callstatus & FrameFlag.Lua) !== 0;
-  }
-
-  get closure(): Closure | undefined {
-    return this.func.value instanceof Closure ? this.func.value : undefined;
-  }
-
-  /** The instruction that a Lua frame is in the middle of. */
-  get instruction(): Instruction {
-    return this.l_code[this.l_savedpc - 1];
-  }
-
-  get line(): number {
-    return this.closure?.p.debug.lineinfo[Math.max(this.l_savedpc - 1, 0)] ?? -1;
-  }
-
-  /** `file:line: `, or nothing for a host function. */
-  get position(): Octets {
-    const { closure } = this;
-    return closure ? `${shortChunkName(closure.p.chunkName)}:${this.line}: ` : '';
-  }
-
-  /** What the caller calls this function. */
-  get name(): VariableName | undefined {
-    const caller = this.previous;
-    if (!caller?.closure || this.callstatus & FrameFlag.TailCall) return undefined;
-    const { opcode, A } = caller.instruction;
-    if (opcode === Opcode.OP_TFORCALL) return { kind: 'local', name: '(for generator)' };
-    if (opcode !== Opcode.OP_CALL && opcode !== Opcode.OP_TAILCALL) return undefined;
-    return caller.closure.p.registerName(A, caller.l_savedpc - 1);
+  grow(): Frame {
+    this.inner = new Frame(this.thread, this);
+    return this.inner;
   }
 
   /** The frame so many calls further out, if there is one. A thread's first frame stands for no call. */
-  outer(levels: number): Frame | undefined {
+  ancestor(levels: number): Frame | undefined {
     let frame: Frame | undefined = this;
-    for (let level = 0; level < levels && frame; level++) frame = frame.previous;
-    return levels >= 0 && frame?.previous ? frame : undefined;
+    for (let level = 0; level < levels && frame; level++) frame = frame.outer;
+    return levels >= 0 && frame?.outer ? frame : undefined;
   }
 }
 
-const TRACEBACK_HEAD = 12;
-const TRACEBACK_TAIL = 10;
+/** The point before anything of a function has run. */
+export const START = -1;
 
-export function traceback(innermost: Frame | undefined): Octets {
-  const frames: Frame[] = [];
-  for (let frame = innermost; frame?.previous; frame = frame.previous) frames.push(frame);
-  const lines =
-    frames.length > TRACEBACK_HEAD + TRACEBACK_TAIL
-      ? [...frames.slice(0, TRACEBACK_HEAD).map(describe), '...', ...frames.slice(-TRACEBACK_TAIL).map(describe)]
-      : frames.map(describe);
-  return ['stack traceback:', ...lines].join('\n\t');
+/** The point at which an instruction is about to run. */
+export function before(pc: number): number {
+  return 2 * pc;
 }
 
-function describe(frame: Frame): Octets {
-  const { closure, name, position } = frame;
-  if (name) return `${position || '[C]: '}in function '${name.name}'`;
-  if (!closure) return '[C]: ?';
-  const { linedefined } = closure.p.debug;
-  if (linedefined === 0) return `${position}in main chunk`;
-  return `${position}in function <${shortChunkName(closure.p.chunkName)}:${linedefined}>`;
+/** The point at which an instruction waits for a result. */
+export function within(pc: number): number {
+  return 2 * pc + 1;
+}
+
+export function pcOf({ point }: Frame): number {
+  return Math.max(point >> 1, 0);
 }

@@ -15,15 +15,17 @@
 import { openStandardLibrary } from '../stdlib/index.js';
 import { LuaVm } from './vm.js';
 
-export { type Arguments, addressOf } from './arguments.js';
+export { type Arguments, addressOf, type HostFunction } from './arguments.js';
 export { cancelLongRun } from './breaks.js';
 export { allowBlocking } from './budget.js';
+export type { Task } from './frame.js';
 export { asNumber, asString, formatNumber } from './numbers.js';
 export { randomFrom, seedFor } from './seed.js';
 export { LuaTable } from './table.js';
-export type { Task, TaskObserver } from './task.js';
-export type { HostFunction, HostResult, LuaFunction, LuaValue } from './values.js';
-export { isFunction, isTruthy, LuaError, LuaUserdata, NO_VALUES, typeName, WAIT, waitThen } from './values.js';
+export type { TaskObserver } from './task.js';
+export { LuaUserdata } from './userdata.js';
+export type { HostResult, LuaFunction, LuaValue } from './values.js';
+export { isFunction, isTruthy, LuaError, NO_VALUES, typeName, WAIT, waitThen } from './values.js';
 export type { LuaVm };
 
 export interface VmOptions {

@@ -1,79 +1,126 @@
-// What the operators do with operands that the interpreter has no quick answer for: metamethods, or an error.
-import { Opcode, type VariableName } from './compiler.js';
+// What the operators do with operands that translated code has no quick answer for: coercion, metamethods or an error.
+import type { Octets } from '../../text/octets.js';
+import { callThen } from './calls.js';
+import { fail, failOnException, failOnOperand } from './failures.js';
+import type { Frame, Outcome } from './frame.js';
 import { asNumber, asString } from './numbers.js';
-import { Slot } from './slot.js';
-import type { Thread } from './thread.js';
-import { isTruthy, type LuaError, type LuaValue, typeName } from './values.js';
+import { power } from './power.js';
+import type { Arithmetic } from './prototype.js';
+import type { VmState } from './state.js';
+import { LuaTable } from './table.js';
+import { firstOf, isTruthy, type LuaValue, type Results, typeName } from './values.js';
 
-function variableName(thread: Thread, operand: Slot): VariableName | undefined {
-  const frame = thread.ci;
-  const { closure } = frame;
-  if (!closure) return undefined;
-  const register = thread.stack.indexOf(operand, frame.l_base) - frame.l_base;
-  if (register >= 0 && register < closure.p.maxstacksize) return closure.p.registerName(register, frame.l_savedpc - 1);
-  const upvalue = closure.p.namedUpvalues().find(({ index }) => closure.upvals[index] === operand);
-  return upvalue && { kind: 'upvalue', name: upvalue.name };
+const ARITHMETIC: Readonly<Record<Arithmetic, readonly [event: Octets, (left: number, right: number) => number]>> = {
+  ADD: ['__add', (left, right) => left + right],
+  SUB: ['__sub', (left, right) => left - right],
+  MUL: ['__mul', (left, right) => left * right],
+  DIV: ['__div', (left, right) => left / right],
+  MOD: ['__mod', modulo],
+  POW: ['__pow', power],
+  UNM: ['__unm', (operand) => -operand],
+};
+
+export function modulo(left: number, right: number): number {
+  return left - Math.floor(left / right) * right;
 }
 
-export function operandError(thread: Thread, operand: Slot, action: string): LuaError {
-  const variable = variableName(thread, operand);
-  const value = `a ${typeName(operand.value)} value`;
-  return thread.error(`attempt to ${action} ${variable ? `${variable.kind} '${variable.name}' (${value})` : value}`, 0);
+export function arithmetic(frame: Frame, point: number, name: Arithmetic, left: LuaValue, right: LuaValue): Outcome {
+  frame.point = point;
+  const [event, operate] = ARITHMETIC[name];
+  const first = asNumber(left);
+  const second = asNumber(right);
+  if (first !== undefined && second !== undefined) return operate(first, second);
+  const handler = eitherHandler(frame, left, right, event);
+  if (handler !== undefined) return callThen(frame, handler, [left, right], firstOf);
+  const action = 'perform arithmetic on';
+  return first === undefined ? failOnOperand(frame, action, left, 0) : failOnOperand(frame, action, right, 1);
 }
 
-export function comparisonError(thread: Thread, left: LuaValue, right: LuaValue): LuaError {
+/** In 5.1, `#` of a table is always its length. */
+export function length(frame: Frame, point: number, operand: LuaValue): Outcome {
+  if (typeof operand === 'string' || operand instanceof LuaTable) return operand.length;
+  frame.point = point;
+  const handler = frame.thread.vm.metamethod(operand, '__len');
+  if (handler === undefined) return failOnOperand(frame, 'get length of', operand, 0);
+  return callThen(frame, handler, [operand, undefined], firstOf);
+}
+
+export function concatenate(frame: Frame, point: number, operands: readonly LuaValue[]): Outcome {
+  frame.point = point;
+  return prepend(frame, operands, operands.length - 1, operands[operands.length - 1]);
+}
+
+/** Joins so many operands to the tail, from the right. */
+function prepend(frame: Frame, operands: readonly LuaValue[], count: number, tail: LuaValue): Outcome {
+  let at = count - 1;
+  let joined = tail;
+  try {
+    for (; at >= 0; at--) {
+      const left = asString(operands[at]);
+      const right = asString(joined);
+      if (left === undefined || right === undefined) break;
+      joined = left + right;
+    }
+  } catch (thrown) {
+    return failOnException(frame, thrown);
+  }
+  return at < 0 ? joined : prependObject(frame, operands, at, joined);
+}
+
+function prependObject(frame: Frame, operands: readonly LuaValue[], at: number, tail: LuaValue): Outcome {
+  const left = operands[at];
+  const handler = eitherHandler(frame, left, tail, '__concat');
+  if (handler !== undefined) {
+    return callThen(frame, handler, [left, tail], (results) => prepend(frame, operands, at, firstOf(results)));
+  }
+  if (asString(left) === undefined) return failOnOperand(frame, 'concatenate', left, at);
+  return failOnOperand(frame, 'concatenate', tail, at + 1);
+}
+
+/** For two objects that are not the same one. */
+export function equal(frame: Frame, point: number, left: LuaValue, right: LuaValue): Outcome {
+  frame.point = point;
+  const type = typeName(left);
+  const handler =
+    type === 'table' || type === 'userdata' ? sharedHandler(frame.thread.vm, left, right, '__eq') : undefined;
+  return handler !== undefined && callThen(frame, handler, [left, right], holds);
+}
+
+export function less(frame: Frame, point: number, orEqual: boolean, left: LuaValue, right: LuaValue): Outcome {
+  if (typeof left === 'string' && typeof right === 'string') return orEqual ? left <= right : left < right;
+  frame.point = point;
+  const { vm } = frame.thread;
+  const handler = sharedHandler(vm, left, right, orEqual ? '__le' : '__lt');
+  if (handler !== undefined) return callThen(frame, handler, [left, right], holds);
+  const opposite = sharedHandler(vm, left, right, '__lt');
+  if (opposite !== undefined) return callThen(frame, opposite, [right, left], (results) => !holds(results));
+  return fail(frame, cannotCompare(left, right));
+}
+
+export function cannotCompare(left: LuaValue, right: LuaValue): Octets {
   const [first, second] = [typeName(left), typeName(right)];
-  return thread.error(`attempt to compare ${first === second ? `two ${first} values` : `${first} with ${second}`}`, 0);
+  return `attempt to compare ${first === second ? `two ${first} values` : `${first} with ${second}`}`;
 }
 
-export function arithmetic(thread: Thread, left: Slot, right: Slot, result: Slot, event: string): void {
-  const handler = thread.vm.metamethod(left.value, event) ?? thread.vm.metamethod(right.value, event);
-  if (handler === undefined) {
-    throw operandError(thread, asNumber(left.value) === undefined ? left : right, 'perform arithmetic on');
-  }
-  thread.callMetamethod(handler, [left.value, right.value], result);
-}
-
-/** In 5.1, a comparison needs operands of one type with the same handler. Undefined if they are not. */
-export function compare(thread: Thread, left: LuaValue, right: LuaValue, event: string): boolean | undefined {
-  const handler = thread.vm.metamethod(left, event);
+/** In 5.1, a comparison needs operands of one type with the same handler. */
+export function sharedHandler(vm: VmState, left: LuaValue, right: LuaValue, event: Octets): LuaValue {
+  const handler = vm.metamethod(left, event);
   if (handler === undefined || typeName(left) !== typeName(right)) return undefined;
-  if (handler !== thread.vm.metamethod(right, event)) return undefined;
-  return isTruthy(thread.call(handler, [left, right])[0]);
+  return handler === vm.metamethod(right, event) ? handler : undefined;
 }
 
-/** The interpreter has found a handler for an index, an assignment, a length or an equality. */
-export function applyHandler(
-  thread: Thread,
-  handler: Slot,
-  first: Slot,
-  second: Slot,
-  third: Slot,
-  yieldsResult: number,
-): void {
-  if (!yieldsResult) thread.callMetamethod(handler.value, [first.value, second.value, third.value], new Slot());
-  else if (thread.ci.instruction.opcode !== Opcode.OP_EQ)
-    thread.callMetamethod(handler.value, [first.value, second.value], third);
-  else third.value = compare(thread, first.value, second.value, '__eq');
+/** The start, limit and step of a numeric `for`, as numbers. */
+export function loopBounds(frame: Frame, point: number, bounds: readonly LuaValue[]): Outcome {
+  frame.point = point;
+  const numbers = bounds.map(asNumber);
+  const wrong = numbers.indexOf(undefined);
+  return wrong < 0 ? numbers : fail(frame, `'for' ${['initial value', 'limit', 'step'][wrong]} must be a number`);
 }
 
-/** Joins the registers B to C of the current instruction, from the right. */
-export function concatenate(thread: Thread, result: Slot): void {
-  const { stack, ci: frame } = thread;
-  const { B, C } = frame.instruction;
-  let joined = stack[frame.l_base + C].value;
-  for (let at = frame.l_base + C - 1; at >= frame.l_base + B; at--) {
-    const left = asString(stack[at].value);
-    const right = asString(joined);
-    joined = left !== undefined && right !== undefined ? left + right : concatenateObjects(thread, at, joined);
-  }
-  result.value = joined;
+function eitherHandler({ thread: { vm } }: Frame, left: LuaValue, right: LuaValue, event: Octets): LuaValue {
+  return vm.metamethod(left, event) ?? vm.metamethod(right, event);
 }
 
-function concatenateObjects(thread: Thread, at: number, right: LuaValue): LuaValue {
-  const left = thread.stack[at].value;
-  const handler = thread.vm.metamethod(left, '__concat') ?? thread.vm.metamethod(right, '__concat');
-  if (handler !== undefined) return thread.call(handler, [left, right])[0];
-  thread.stack[at + 1].value = right;
-  throw operandError(thread, thread.stack[asString(left) === undefined ? at : at + 1], 'concatenate');
+function holds(results: Results): boolean {
+  return isTruthy(firstOf(results));
 }

@@ -1,7 +1,8 @@
 import { breaks } from './breaks.js';
 import { beginBudget, endBudget } from './budget.js';
+import type { Task } from './frame.js';
 import type { Thread } from './thread.js';
-import { type LuaError, type LuaValue, Pause } from './values.js';
+import { LuaError, type LuaValue, listOf, Pause, type Results } from './values.js';
 
 const MS_BETWEEN_BREAKS = 50;
 
@@ -11,14 +12,17 @@ export interface TaskObserver<Context = unknown> {
   failed(error: LuaError, context: Context): void;
 }
 
-/** A call of a Lua function that host functions may suspend. */
-export class Task<Context = unknown> {
-  /** The host's own, for its functions to find through `args.task`. */
+/** The VM's part in the end of a task. */
+export interface TaskOwner {
+  recycle(thread: Thread): void;
+  explained(error: LuaError): LuaError;
+}
+
+export class ThreadTask<Context> implements Task<Context> {
   context: Context;
-  /** Runs if the task is cancelled during its current wait: the place to clear a timer or abort a request. */
   onCancel: (() => void) | undefined = undefined;
-  /** How long it may run without waiting. */
   readonly budgetMs: number;
+  readonly #owner: TaskOwner;
   readonly #observer: TaskObserver<Context>;
   #thread: Thread | undefined;
   #running = false;
@@ -29,31 +33,30 @@ export class Task<Context = unknown> {
   #early: readonly LuaValue[] | undefined = undefined;
 
   constructor(
+    owner: TaskOwner,
     thread: Thread,
     observer: TaskObserver<Context>,
     context: Context,
     budgetMs: number,
     takesBreaks: boolean,
   ) {
+    this.#owner = owner;
     this.#takesBreaks = takesBreaks;
     this.context = context;
     this.budgetMs = budgetMs;
     this.#observer = observer;
     this.#thread = thread;
-    thread.task = this;
+    thread.ownTask = this;
   }
 
-  /** It has finished, failed or been cancelled. */
   get ended(): boolean {
     return this.#thread === undefined;
   }
 
-  /** Runs the task until it waits again or ends. The values are the results of the call that waited. */
   resume(...values: LuaValue[]): void {
     this.run(values);
   }
 
-  /** As `resume`, with the values in a list. Does nothing once the task has ended. */
   run(values: readonly LuaValue[]): void {
     const thread = this.#thread;
     this.onCancel = undefined;
@@ -71,14 +74,12 @@ export class Task<Context = unknown> {
     else if (!(outcome instanceof Pause)) this.#end(thread, outcome);
   }
 
-  /** Drops the task where it waits, or if it is running, at its next wait. */
   cancel(): void {
     this.#thread = undefined;
     breaks.held.delete(this);
     if (!this.#running) this.#abandonWait();
   }
 
-  /** If this says yes, the running thread must pause. */
   beginBreak(): boolean {
     if (!this.#takesBreaks) return false;
     this.#breakDueMs ??= performance.now() + MS_BETWEEN_BREAKS;
@@ -87,7 +88,7 @@ export class Task<Context = unknown> {
     return true;
   }
 
-  #advance(thread: Thread, values: readonly LuaValue[]): LuaValue[] | Pause | LuaError {
+  #advance(thread: Thread, values: readonly LuaValue[]): Results | Pause | LuaError {
     const outerBudget = beginBudget(this.budgetMs);
     this.#running = true;
     this.#breakDueMs = undefined;
@@ -107,14 +108,14 @@ export class Task<Context = unknown> {
     }
   }
 
-  #end(thread: Thread, outcome: LuaValue[] | LuaError): void {
+  #end(thread: Thread, outcome: Results | LuaError): void {
     this.#thread = undefined;
-    if (Array.isArray(outcome)) {
-      thread.vm.recycle(thread);
-      this.#observer.done(outcome, this.context);
-    } else {
+    if (outcome instanceof LuaError) {
       this.#abandonWait();
-      this.#observer.failed(thread.vm.explained(outcome), this.context);
+      this.#observer.failed(this.#owner.explained(outcome), this.context);
+    } else {
+      this.#owner.recycle(thread);
+      this.#observer.done(listOf(outcome).slice(), this.context);
     }
   }
 

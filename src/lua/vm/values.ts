@@ -1,21 +1,21 @@
-// Lua's values are JavaScript's own, inside the interpreter too, so nothing is converted when a call crosses over.
+// Lua's values are JavaScript's own, in translated code too, so nothing is converted when a call crosses over.
 import { type Octets, toText } from '../../text/octets.js';
-import type { Arguments } from './arguments.js';
-import type { Prototype } from './compiler.js';
-import type { Slot } from './slot.js';
-import type { LuaTable } from './table.js';
-import type { Thread } from './thread.js';
 
 /** `undefined` is nil. A string holds bytes: pass text through `toOctets` first. */
-export type LuaValue = undefined | boolean | number | Octets | LuaTable | LuaFunction | LuaUserdata | Thread;
+export type LuaValue = undefined | boolean | number | Octets | LuaFunction | LuaObject<'table' | 'userdata' | 'thread'>;
 
-export type LuaFunction = Closure | HostFunction;
+export interface LuaObject<Type extends TypeName> {
+  readonly type: Type;
+}
 
-/** A JavaScript function is a Lua function as it stands, in any VM. What it throws becomes a Lua error. */
-export type HostFunction = (args: Arguments) => HostResult;
+/** A `Closure` or a `HostFunction`. */
+export type LuaFunction = LuaObject<'function'> | ((args: never) => HostResult);
 
-/** One result, a list of any number of them, or an instruction to the calling thread. */
-export type HostResult = LuaValue | readonly LuaValue[] | Pause | Delegation;
+/** What a call gives: one value, or a list of any number of them. Nobody changes such a list. */
+export type Results = LuaValue | readonly LuaValue[];
+
+/** Results, or an instruction to the calling thread. */
+export type HostResult = Results | Pause | Delegation;
 
 /** Carries on a host function's work, with the values that it was waiting for. */
 export type Continuation = (values: readonly LuaValue[]) => HostResult;
@@ -24,69 +24,50 @@ export type TypeName = 'nil' | 'boolean' | 'number' | 'string' | 'table' | 'func
 
 export const NO_VALUES: readonly LuaValue[] = [];
 
-/** A function written in Lua. fengari's interpreter makes these, and names the fields. */
-export class Closure {
-  p!: Prototype;
-  readonly upvals: Slot[] = [];
+/** A local variable that closures share. */
+export class Cell {
+  value: LuaValue;
 
-  get type(): 'function' {
-    return 'function';
-  }
-
-  get environment(): LuaTable {
-    return this.upvals[this.p.environmentIndex].value as LuaTable;
-  }
-
-  /** The slot is replaced, because the closures around this one share it. */
-  set environment(table: LuaTable) {
-    const index = this.p.environmentIndex;
-    this.upvals[index] = this.upvals[index].withValue(table);
+  constructor(value: LuaValue) {
+    this.value = value;
   }
 }
 
-/** A JavaScript object in Lua's hands. Its methods are in the `__index` of its metatable. */
-export class LuaUserdata<Data = unknown> {
-  readonly data: Data;
-  metatable: LuaTable | undefined;
-
-  constructor(data: Data, metatable?: LuaTable) {
-    this.data = data;
-    this.metatable = metatable;
-  }
-
-  get type(): 'userdata' {
-    return 'userdata';
-  }
-}
-
-/** Stops the calling thread: a coroutine's yield of some values, or without them a wait of the whole task. */
+/**
+ * Takes the calling thread off JavaScript's stack. It stays off for a coroutine's `yield`, and for a `wait` of the
+ * whole task. After a `spill` it goes on at once, with its locals in its frames and the stack empty.
+ */
 export class Pause {
-  readonly yielded: readonly LuaValue[] | undefined;
+  readonly kind: 'yield' | 'wait' | 'spill';
   readonly continuation: Continuation | undefined;
+  readonly yielded: readonly LuaValue[];
 
-  constructor(yielded?: readonly LuaValue[], continuation?: Continuation) {
-    this.yielded = yielded;
+  constructor(kind: Pause['kind'], continuation?: Continuation, yielded = NO_VALUES) {
+    this.kind = kind;
     this.continuation = continuation;
+    this.yielded = yielded;
   }
 }
 
 /** What a host function returns after `args.suspend()`. The values given to `task.resume` become its results. */
-export const WAIT = new Pause();
+export const WAIT = new Pause('wait');
 
 /** As `WAIT`, for a host function that has more to do afterwards, such as raise an error. */
 export function waitThen(continuation: Continuation): Pause {
-  return new Pause(undefined, continuation);
+  return new Pause('wait', continuation);
 }
+
+/** Gives a protected call's results. It runs while the failed calls are still in their frames, and `call` calls from there. */
+export type Rescue = (error: LuaValue, call: (handler: LuaValue, error: LuaValue) => LuaValue) => Results;
 
 /** Calls a function on a host function's behalf, so that the callee is free to yield or wait. */
 export class Delegation {
   readonly callee: LuaValue;
   readonly args: readonly LuaValue[];
   readonly continuation: Continuation | undefined;
-  /** Makes the call a protected one. It runs while the failed calls are still on the stack, and gives the results. */
-  readonly rescue: ((error: LuaValue) => readonly LuaValue[]) | undefined;
+  readonly rescue: Rescue | undefined;
 
-  constructor(callee: LuaValue, args: readonly LuaValue[], continuation?: Continuation, rescue?: Delegation['rescue']) {
+  constructor(callee: LuaValue, args: readonly LuaValue[], continuation?: Continuation, rescue?: Rescue) {
     this.callee = callee;
     this.args = args;
     this.continuation = continuation;
@@ -115,14 +96,24 @@ export class LuaError extends Error {
 }
 
 export function typeName(value: LuaValue): TypeName {
-  if (value === undefined) return 'nil';
-  return typeof value === 'object' ? value.type : (typeof value as TypeName);
+  if (typeof value === 'object') return value.type;
+  return value === undefined ? 'nil' : (typeof value as TypeName);
 }
 
 export function isFunction(value: LuaValue): value is LuaFunction {
-  return value instanceof Closure || typeof value === 'function';
+  return typeof value === 'object' ? value.type === 'function' : typeof value === 'function';
 }
 
 export function isTruthy(value: LuaValue): boolean {
   return value !== undefined && value !== false;
+}
+
+export const isList = Array.isArray as (results: unknown) => results is readonly LuaValue[];
+
+export function firstOf(results: Results): LuaValue {
+  return isList(results) ? results[0] : results;
+}
+
+export function listOf(results: Results): readonly LuaValue[] {
+  return isList(results) ? results : [results];
 }

@@ -1,45 +1,23 @@
 import type { Octets } from '../../text/octets.js';
+import type { HostFunction } from './arguments.js';
 import { beginBudget, endBudget } from './budget.js';
-import { compile, instantiate, type Prototype } from './compiler.js';
-import { LuaTable } from './table.js';
-import { Task, type TaskObserver } from './task.js';
+import { loadChunk } from './compiler/index.js';
+import type { Frame, Task } from './frame.js';
+import { VmState } from './state.js';
+import { type TaskObserver, ThreadTask } from './task.js';
 import { Thread } from './thread.js';
-import { type Closure, LuaError, LuaUserdata, type LuaValue, type TypeName, typeName } from './values.js';
+import { LuaError, type LuaFunction, type LuaValue, listOf } from './values.js';
 
 const MAX_IDLE_THREADS = 32;
-const MAX_IDLE_SLOTS = 1024;
-const MAX_CACHED_CHUNKS = 256;
-const MAX_CACHED_SOURCE_BYTES = 256 * 1024;
-
-/** Many VMs load the same script or module, and compiling is the slow part. */
-const compiledChunks = new Map<Octets, Prototype>();
-
-function compileOnce(source: Octets, chunkName: Octets): Prototype {
-  if (source.length > MAX_CACHED_SOURCE_BYTES) return compile(source, chunkName);
-  const key = `${chunkName.length} ${chunkName}${source}`;
-  const chunk = compiledChunks.get(key) ?? compile(source, chunkName);
-  if (compiledChunks.size === MAX_CACHED_CHUNKS) compiledChunks.clear();
-  compiledChunks.set(key, chunk);
-  return chunk;
-}
+const MAX_IDLE_FRAMES = 100;
 
 /** One set of globals and modules. */
-export class LuaVm {
-  globals = new LuaTable();
-  /** `package.loaded`. */
-  readonly loaded = new LuaTable();
-  /** `package.preload`. */
-  readonly preload = new LuaTable();
-  /** The metatables that all values of a type share. */
-  readonly typeMetatables: Partial<Record<TypeName, LuaTable>> = {};
-  readonly budgetMs: number;
-  /** What `os.exit` does. */
-  exit: (status: number) => void = (status) => process.exit(status);
+export class LuaVm extends VmState {
   readonly #unopenedGlobals = new Map<LuaValue, () => LuaValue>();
   readonly #idleThreads: Thread[] = [];
 
   constructor(budgetMs: number) {
-    this.budgetMs = budgetMs;
+    super(budgetMs);
     const { globals } = this;
     globals.fallback = (name) => {
       const open = this.#unopenedGlobals.get(name);
@@ -52,7 +30,7 @@ export class LuaVm {
   }
 
   /** Sets a global for each key. */
-  define(values: Readonly<Record<Octets, LuaValue>>): void {
+  define(values: Readonly<Record<Octets, HostFunction | Exclude<LuaValue, CallableFunction>>>): void {
     for (const name in values) this.globals.set(name, values[name]);
   }
 
@@ -68,8 +46,8 @@ export class LuaVm {
   }
 
   /** Compiles a chunk, or throws a LuaError. Name it as Lua does: `@file` or `=label`. */
-  load(source: Octets, chunkName: Octets): Closure {
-    return instantiate(compileOnce(source, chunkName), this.globals);
+  load(source: Octets, chunkName: Octets): LuaFunction {
+    return loadChunk(this, source, chunkName, this.globals);
   }
 
   /** Calls a function that cannot wait, within the budget. Returns its results or throws a LuaError. */
@@ -77,7 +55,7 @@ export class LuaVm {
     const thread = this.#takeThread(undefined);
     const outerBudget = beginBudget(this.budgetMs);
     try {
-      return thread.call(callee, args);
+      return listOf(thread.call(thread.base, callee, args)).slice();
     } finally {
       endBudget(outerBudget);
       this.recycle(thread);
@@ -93,19 +71,9 @@ export class LuaVm {
     budgetMs: number = this.budgetMs,
     takesBreaks = false,
   ): Task<Context> {
-    const task = new Task(this.#takeThread(callee), observer, context, budgetMs, takesBreaks);
+    const task = new ThreadTask(this, this.#takeThread(callee), observer, context, budgetMs, takesBreaks);
     task.run(args);
     return task;
-  }
-
-  metatableOf(value: LuaValue): LuaTable | undefined {
-    if (typeof value === 'string') return this.typeMetatables.string;
-    if (value instanceof LuaTable || value instanceof LuaUserdata) return value.metatable;
-    return this.typeMetatables[typeName(value)];
-  }
-
-  metamethod(value: LuaValue, event: Octets): LuaValue {
-    return this.metatableOf(value)?.get(event);
   }
 
   /** Gives an error whose value is an object the message of its `__tostring`, if that works. */
@@ -122,9 +90,12 @@ export class LuaVm {
 
   /** Takes back a thread whose calls have all returned. */
   recycle(thread: Thread): void {
-    thread.task = undefined;
-    if (this.#idleThreads.length < MAX_IDLE_THREADS && thread.stack.length < MAX_IDLE_SLOTS)
-      this.#idleThreads.push(thread);
+    thread.ownTask = undefined;
+    thread.top = thread.base;
+    for (let frame: Frame | undefined = thread.base; frame; frame = frame.inner) {
+      if (frame.depth === MAX_IDLE_FRAMES) frame.inner = undefined;
+    }
+    if (this.#idleThreads.length < MAX_IDLE_THREADS) this.#idleThreads.push(thread);
   }
 
   #takeThread(body: LuaValue): Thread {
