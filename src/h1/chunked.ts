@@ -1,8 +1,9 @@
 // RFC 9112 §7.1: the lines of the chunked coding, read and written.
 import type { Fields } from '../http/message.js';
 import { type Octets, quote } from '../text/octets.js';
+import type { Span } from '../text/span.js';
 import { Http1Error } from './error.js';
-import { fieldLine, parseFieldLines } from './field-lines.js';
+import { fieldLine, parseFieldTexts } from './field-lines.js';
 import type { TextPart } from './line-reader.js';
 import { CRLF } from './syntax.js';
 
@@ -35,9 +36,9 @@ export function parseChunkSize(line: Octets): number {
   throw new Http1Error(400, `${quote(line.slice(0, -CRLF.length))} is not a valid chunk size`);
 }
 
-export function parseTrailers(section: Octets): Fields | undefined {
+export function parseTrailers(section: Span): Fields | undefined {
   const trailers: Octets[] = [];
-  parseFieldLines(section, 0, trailers);
+  parseFieldTexts(section, 0, trailers);
   for (let index = 0; index < trailers.length; index += 2) {
     if (BARRED_TRAILERS.has(trailers[index])) throw new Http1Error(400, `${trailers[index]} may not be a trailer`);
   }

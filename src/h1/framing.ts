@@ -1,5 +1,6 @@
 // What the fields of a received head say about its body and its connection (RFC 9112 §6 and §9.3).
-import type { Fields } from '../http/message.js';
+import type { RawFields } from '../http/message.js';
+import type { Value } from '../text/json/value.js';
 import { type Octets, quote } from '../text/octets.js';
 import { Http1Error } from './error.js';
 import { listMembers, type Version } from './syntax.js';
@@ -10,7 +11,7 @@ export type Framing = 'none' | 'length' | 'chunked' | 'close';
 /** What the heads of requests and responses have in common. */
 export interface Head {
   /** Pseudo-fields first, then all that was received, hop-by-hop fields included. */
-  readonly fields: Fields;
+  readonly fields: RawFields;
   readonly version: Version;
   /** Whether another message may follow this one. */
   readonly keepAlive: boolean;
@@ -24,18 +25,18 @@ export class ControlFields {
   contentLength: Octets | undefined;
   transferEncoding: Octets | undefined;
   connection: Octets | undefined;
-  host: Octets | undefined;
+  host: Octets | Value | undefined;
   expect: Octets | undefined;
   upgrade: Octets | undefined;
 
-  constructor(fields: Fields, start: number) {
+  constructor(fields: RawFields, start: number) {
     for (let index = start; index < fields.length; index += 2) {
-      const name = fields[index];
+      const name = fields[index] as Octets;
       const value = fields[index + 1];
       // The length goes first because comparing strings that were built at run time is a call.
       switch (name.length) {
         case 4:
-          if (name === 'host') this.host = joined(this.host, value);
+          if (name === 'host') this.host = this.host === undefined ? value : joined(this.host, value);
           break;
         case 6:
           if (name === 'expect') this.expect = joined(this.expect, value);
@@ -88,8 +89,8 @@ export class ControlFields {
   }
 }
 
-function joined(earlier: Octets | undefined, value: Octets): Octets {
-  return earlier === undefined ? value : `${earlier}, ${value}`;
+function joined(earlier: Octets | Value | undefined, value: Octets | Value): Octets {
+  return earlier === undefined ? value.toString() : `${earlier}, ${value}`;
 }
 
 function checkOnlyChunked(transferEncoding: Octets): void {

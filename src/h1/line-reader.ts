@@ -1,7 +1,8 @@
 // Gathers the text parts of a message (head, chunk lines, trailers) from input cut anywhere.
 // Each byte is looked at once, and faults are found in byte order, so the cuts cannot change the outcome.
 // The text that comes out has no control character but tabs and the CRLF that ends each line.
-import { type Octets, quote } from '../text/octets.js';
+import { quote } from '../text/octets.js';
+import { Span } from '../text/span.js';
 import { Http1Error } from './error.js';
 
 const CR = 0x0d;
@@ -25,7 +26,7 @@ export class LineReader {
   #afterCr = false;
   /** Where the current line starts, counted from the start of the part. */
   #lineStart = 0;
-  #text: Octets | undefined;
+  #text: Span | undefined;
 
   get started(): boolean {
     return this.#heldBytes > 0;
@@ -55,8 +56,8 @@ export class LineReader {
     return limit;
   }
 
-  /** The whole part, with its line ends, if the last `read` completed it. */
-  take(): Octets | undefined {
+  /** The whole part, with its line ends, if the last `read` completed it. It may lie in the input. */
+  take(): Span | undefined {
     const text = this.#text;
     this.#text = undefined;
     return text;
@@ -65,10 +66,10 @@ export class LineReader {
   #complete(input: Buffer, start: number, end: number): number {
     this.#lineStart = 0;
     if (this.#heldBytes === 0) {
-      this.#text = input.toString('latin1', start, end);
+      this.#text = new Span(input, start, end);
     } else {
       this.#hold(input, start, end);
-      this.#text = this.#held.toString('latin1', 0, this.#heldBytes);
+      this.#text = new Span(this.#held, 0, this.#heldBytes);
       this.#held = EMPTY;
       this.#heldBytes = 0;
     }

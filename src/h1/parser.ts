@@ -3,7 +3,7 @@
 // - No handler is called while paused, and a handler may call any method of the parser.
 // - After an Http1Error, or a message that closes the connection, further input is dropped (RFC 9112 §9.6).
 import type { Fields } from '../http/message.js';
-import type { Octets } from '../text/octets.js';
+import type { Span } from '../text/span.js';
 import { CHUNK_END_LINE, CHUNK_SIZE_LINE, parseChunkSize, parseTrailers } from './chunked.js';
 import { Http1Error } from './error.js';
 import type { Framing, Head } from './framing.js';
@@ -63,13 +63,13 @@ export abstract class MessageParser<H extends Head> {
     this.#headPart = { extent: 'section', maxBytes: maxHeadBytes, tooLong: (first) => this.#tooLong(first) };
   }
 
-  protected abstract parseHead(section: Octets): H;
+  protected abstract parseHead(section: Span): H;
 
   /** Whether the head stands alone, with no body and no `onEnd`. */
   protected abstract isInterim(head: H): boolean;
 
   /** A head or trailers, as they are to be parsed. */
-  protected unfold(section: Octets): Octets {
+  protected unfold(section: Span): Span {
     return section;
   }
 
@@ -176,7 +176,7 @@ export abstract class MessageParser<H extends Head> {
     else this.#dropInput();
   }
 
-  #readText(part: TextPart): Octets | undefined {
+  #readText(part: TextPart): Span | undefined {
     this.#position = this.#lines.read(part, this.#input, this.#position);
     return this.#lines.take();
   }
@@ -218,7 +218,7 @@ export abstract class MessageParser<H extends Head> {
   #readChunkSize(): void {
     const line = this.#readText(CHUNK_SIZE_LINE);
     if (line === undefined) return;
-    this.#remaining = parseChunkSize(line);
+    this.#remaining = parseChunkSize(line.octets);
     // RFC 9112 §7.1.1: a limit on the body does not see extensions, so they may not outgrow it without bound.
     this.#extensionAllowance += this.#remaining - Math.max(0, line.length - PLAIN_CHUNK_LINE_BYTES);
     if (this.#extensionAllowance < 0) throw new Http1Error(400, 'the chunk extensions are far larger than the body');

@@ -1,17 +1,18 @@
 import { isFieldName } from '../http/field-syntax.js';
-import type { Fields } from '../http/message.js';
+import type { RawFields } from '../http/message.js';
+import { Value } from '../text/json/value.js';
 import { type Octets, quote } from '../text/octets.js';
+import { Span, seek } from '../text/span.js';
 import { Http1Error } from './error.js';
-import { parseFieldLines } from './field-lines.js';
+import { parseFieldLines, spells } from './field-lines.js';
 import { ControlFields, type Head } from './framing.js';
 import { type MessageHandler, MessageParser, type ParserOptions } from './parser.js';
 import { listMembers, parseVersion, type Version } from './syntax.js';
 
 /** `fields` starts with `:method`, `:scheme`, `:authority` and `:path`, in that order. */
 export interface RequestHead extends Head {
+  readonly fields: (Octets | Value)[];
   readonly method: Octets;
-  /** With its query. `*` for a server-wide OPTIONS, and empty for CONNECT. */
-  readonly path: Octets;
   /** The client waits for a 100 before it sends the body. */
   readonly expectsContinue: boolean;
   /** The SETTINGS payload of a well-formed `Upgrade: h2c` on cleartext. */
@@ -24,8 +25,11 @@ interface RequestParserOptions extends ParserOptions {
 
 const SCHEME = 3;
 const AUTHORITY = 5;
-const PATH = 7;
+/** Where a head's fields have its path and query: `*` for a server-wide OPTIONS, and empty for CONNECT. */
+export const PATH = 7;
 const FIRST_REGULAR = 8;
+const CR = 0x0d;
+const SPACE = 0x20;
 const SLASH = 0x2f;
 
 // RFC 3986 §3.2.2 and §3.2.3
@@ -50,23 +54,29 @@ export class RequestParser extends MessageParser<RequestHead> {
   }
 
   // RFC 9112 §3
-  protected override parseHead(section: Octets): RequestHead {
-    const lineEnd = section.indexOf('\r');
-    const methodEnd = section.indexOf(' ');
-    const targetEnd = section.indexOf(' ', methodEnd + 1);
-    const method = section.slice(0, methodEnd);
-    const target = section.slice(methodEnd + 1, targetEnd);
-    if (targetEnd < 0 || targetEnd > lineEnd || !isMethod(method) || target.includes('\t')) {
-      throw new Http1Error(400, `${quote(section.slice(0, lineEnd))} is not a request line`);
+  protected override parseHead(input: Span): RequestHead {
+    const section = Span.copyOf(input.bytes, input.start, input.end);
+    const { bytes, start } = section;
+    const methodEnd = wordEnd(bytes, start);
+    const targetEnd = bytes[methodEnd] === SPACE ? wordEnd(bytes, methodEnd + 1) : methodEnd;
+    const lineEnd = seek(bytes, CR, targetEnd, section.end);
+    const method = methodAt(bytes, start, methodEnd);
+    if (bytes[targetEnd] !== SPACE || method === undefined) {
+      throw new Http1Error(400, `${quote(bytes.toString('latin1', start, lineEnd))} is not a request line`);
     }
-    const version = parseVersion(section.slice(targetEnd + 1, lineEnd));
+    const isUsual = spells('HTTP/1.1', bytes, targetEnd + 1, lineEnd);
+    const version = isUsual ? '1.1' : parseVersion(bytes.toString('latin1', targetEnd + 1, lineEnd));
 
+    const target = new Value('text', bytes, methodEnd + 1, targetEnd);
     const fields = [':method', method, ':scheme', this.#scheme, ':authority', '', ':path', target];
-    parseFieldLines(section, lineEnd + 2, fields);
+    parseFieldLines(section, lineEnd + 2 - start, fields);
     const control = new ControlFields(fields, FIRST_REGULAR);
-    if (control.host !== this.#validHost) this.#validHost = checkedHost(control.host, version);
+    const { host } = control;
+    if (typeof host !== 'object' || !spells(this.#validHost, bytes, host.start, host.end)) {
+      this.#validHost = checkedHost(host?.toString(), version);
+    }
     fields[AUTHORITY] = this.#validHost;
-    if (target.charCodeAt(0) !== SLASH || method === 'CONNECT') applyRareTarget(fields, method, target);
+    if (bytes[target.start] !== SLASH || method === 'CONNECT') applyRareTarget(fields, method, target.octets);
 
     const contentLength = control.declaredLength();
     const framing = control.framing(version, contentLength, 'none');
@@ -74,7 +84,6 @@ export class RequestParser extends MessageParser<RequestHead> {
     return {
       fields,
       method,
-      path: fields[PATH],
       version,
       keepAlive: control.keepAlive(version),
       framing,
@@ -85,9 +94,19 @@ export class RequestParser extends MessageParser<RequestHead> {
   }
 }
 
+/** The offset of the next blank, or of the end of the line. */
+function wordEnd(bytes: Buffer, start: number): number {
+  let at = start;
+  while (bytes[at] > SPACE) at++;
+  return at;
+}
+
 // RFC 9110 §9.1: a token, as a field name is.
-function isMethod(text: Octets): boolean {
-  return text === 'GET' || text === 'POST' || isFieldName(text);
+function methodAt(bytes: Buffer, start: number, end: number): Octets | undefined {
+  if (spells('GET', bytes, start, end)) return 'GET';
+  if (spells('POST', bytes, start, end)) return 'POST';
+  const method = bytes.toString('latin1', start, end);
+  return isFieldName(method) ? method : undefined;
 }
 
 // RFC 9112 §3.2. Repeated lines were joined with a space, which no host has.
@@ -101,9 +120,9 @@ function checkedHost(host: Octets | undefined, version: Version): Octets {
 }
 
 /** RFC 9112 §3.2.2 to §3.2.4: the absolute, authority and asterisk forms. */
-function applyRareTarget(fields: Octets[], method: Octets, target: Octets): void {
+function applyRareTarget(fields: (Octets | Value)[], method: Octets, target: Octets): void {
   if (method === 'OPTIONS' && target === '*') return;
-  const parts = method === 'CONNECT' ? [target, fields[SCHEME], target, ''] : ABSOLUTE_FORM.exec(target);
+  const parts = method === 'CONNECT' ? [target, `${fields[SCHEME]}`, target, ''] : ABSOLUTE_FORM.exec(target);
   if (parts === null || parts[2] === '' || !HOST_AND_PORT.test(parts[2])) {
     throw new Http1Error(400, `${quote(target)} is not a valid target for ${method}`);
   }
@@ -122,10 +141,10 @@ function wantsContinue(expect: Octets, version: Version): boolean {
 }
 
 // RFC 7540 §3.2 and §3.2.1. An offer that falls short is ignored, as any offer may be.
-function h2cSettings(fields: Fields, { upgrade = '', connection = '' }: ControlFields): Buffer | undefined {
+function h2cSettings(fields: RawFields, { upgrade = '', connection = '' }: ControlFields): Buffer | undefined {
   const options = listMembers(connection);
   const offered = listMembers(upgrade).includes('h2c') && options.includes('upgrade');
-  const values = fields.filter((_, index) => index % 2 === 1 && fields[index - 1] === 'http2-settings');
+  const values = fields.filter((_, index) => index % 2 === 1 && fields[index - 1] === 'http2-settings').map(String);
   if (!offered || !options.includes('http2-settings') || values.length !== 1) return undefined;
   return SETTINGS_PAYLOAD.test(values[0]) ? Buffer.from(values[0], 'base64url') : undefined;
 }

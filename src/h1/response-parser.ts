@@ -1,6 +1,8 @@
+import type { Fields } from '../http/message.js';
 import { type Octets, quote } from '../text/octets.js';
+import { Span } from '../text/span.js';
 import { Http1Error } from './error.js';
-import { parseFieldLines } from './field-lines.js';
+import { parseFieldTexts } from './field-lines.js';
 import { ControlFields, type Head } from './framing.js';
 import { type MessageHandler, MessageParser, type ParserOptions } from './parser.js';
 import { allowsBody, switchesProtocol } from './status.js';
@@ -8,6 +10,7 @@ import { parseVersion } from './syntax.js';
 
 /** `fields` starts with `:status`. */
 export interface ResponseHead extends Head {
+  readonly fields: Fields;
   readonly status: number;
 }
 
@@ -39,12 +42,15 @@ export class ResponseParser extends MessageParser<ResponseHead> {
   }
 
   // RFC 9112 §5.2. A blank after the first line continues no field (§2.2), and stays an error in a head.
-  protected override unfold(section: Octets): Octets {
+  protected override unfold(folded: Span): Span {
+    const section = folded.octets;
     const statusEnd = section.startsWith('HTTP/') ? section.indexOf('\r') : -1;
-    return section.replace(FOLD, (fold, at) => (at === statusEnd ? fold : ' '));
+    const unfolded = section.replace(FOLD, (fold, at) => (at === statusEnd ? fold : ' '));
+    return unfolded.length === section.length ? folded : Span.of(unfolded);
   }
 
-  protected override parseHead(section: Octets): ResponseHead {
+  protected override parseHead(bytes: Span): ResponseHead {
+    const section = bytes.octets;
     const lineEnd = section.indexOf('\r');
     if (!STATUS_LINE.test(section)) {
       throw new Http1Error(400, `${quote(section.slice(0, lineEnd))} is not a status line`);
@@ -52,7 +58,7 @@ export class ResponseParser extends MessageParser<ResponseHead> {
     const version = parseVersion(section.slice(0, 8));
     const fields = [':status', section.slice(9, 12)];
     const status = Number(fields[1]);
-    parseFieldLines(section, lineEnd + 2, fields);
+    parseFieldTexts(bytes, lineEnd + 2, fields);
 
     const method = status < 200 ? this.#methods.at(0) : this.#methods.shift();
     // RFC 9112 §9.2

@@ -1,5 +1,6 @@
 import type { ConnectionError } from './errors.js';
 import type { Frame } from './frames/frame.js';
+import type { ByteRange } from './protocol.js';
 import type { SettingEntry } from './settings.js';
 import type { Stream } from './streams/stream.js';
 
@@ -16,6 +17,11 @@ export interface SessionHandler<Context = unknown> {
   /** A header block begins. For a PUSH_PROMISE, this and the field callbacks get the promised stream. */
   onHeadersStart?(stream: Stream<Context>): void;
   onField?(stream: Stream<Context>, name: string, value: string, sensitive: boolean): void;
+  /**
+   * @internal For a server. Copies a value of a request's head that came as a literal, and so may never come again.
+   * The list for `onHeaders` then has the copy in place of a string.
+   */
+  keepValue?(bytes: Buffer, start: number, end: number): ByteRange;
   /** A name or value has characters that HTTP forbids. Unless it is ignored, the message is malformed. */
   onInvalidField?(stream: Stream<Context>, name: string, value: string): 'ignore' | 'reset';
   /** A whole, valid header block. The list is the application's to keep. */

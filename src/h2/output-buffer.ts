@@ -1,12 +1,14 @@
 // Sessions borrow their output buffers from a pool, so that an idle connection holds none and a busy one allocates none.
-import type { Bytes } from './protocol.js';
+import type { ByteRange, Bytes } from './protocol.js';
 
 const EMPTY = Buffer.alloc(0);
 const SMALL = 16 * 1024;
 const LARGE = 320 * 1024;
 const SPARES_OF_EACH_SIZE = 16;
-/** Below this, a loop is quicker than a call into Node. */
+/** Below these, a loop is quicker than a call into Node. */
 const SHORT_STRING = 24;
+const SHORT_BYTES = 16;
+const SHORT_RANGE = 48;
 
 const spares: Readonly<Record<number, Buffer[] | undefined>> = { [SMALL]: [], [LARGE]: [] };
 
@@ -59,7 +61,9 @@ export class OutputBuffer {
     const count = end - start;
     const bytes = this.reserve(count);
     const at = this.length;
-    if (typeof source !== 'string') {
+    if (typeof source !== 'string' && count <= SHORT_BYTES) {
+      for (let index = 0; index < count; index++) bytes[at + index] = source[start + index];
+    } else if (typeof source !== 'string') {
       bytes.set(count === source.length ? source : new Uint8Array(source.buffer, source.byteOffset + start, count), at);
     } else if (count < SHORT_STRING) {
       for (let index = 0; index < count; index++) bytes[at + index] = source.charCodeAt(start + index);
@@ -67,6 +71,15 @@ export class OutputBuffer {
       bytes.write(count === source.length ? source : source.slice(start, end), at, count, 'latin1');
     }
     this.length = at + count;
+  }
+
+  /** @internal */
+  appendRange({ bytes, start, end }: Pick<ByteRange, 'bytes' | 'start' | 'end'>): void {
+    const target = this.reserve(end - start);
+    let at = this.length;
+    this.length += end - start;
+    if (end - start > SHORT_RANGE) target.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start), at);
+    else for (let from = start; from < end; from++) target[at++] = bytes[from];
   }
 
   /** A copy of everything from `start` on. */

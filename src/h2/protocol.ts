@@ -8,6 +8,23 @@ export type Fields = readonly string[];
 /** Bytes to send. A string holds one byte in each character (latin1). */
 export type Bytes = Uint8Array | string;
 
+/** @internal Bytes that have not been made into a string, which `toString` does. */
+export interface ByteRange {
+  readonly bytes: Buffer;
+  readonly start: number;
+  readonly end: number;
+  readonly length: number;
+  toString(): string;
+}
+
+/** @internal A frozen list that is sent many times, with other values at some places in it. */
+export interface FilledFields {
+  readonly model: Fields;
+  /** In rising order, and the same whenever the model is. */
+  readonly places: readonly number[];
+  readonly values: readonly ByteRange[];
+}
+
 export const CLIENT_PREFACE = 'PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n';
 export const FRAME_HEADER_SIZE = 9;
 export const MAX_STREAM_ID = 2 ** 31 - 1;
@@ -93,4 +110,11 @@ export function findField(fields: Fields, name: string): string | undefined {
     if (fields[index] === name) return fields[index + 1];
   }
   return undefined;
+}
+
+/** @internal */
+export function filledIn({ model, places, values }: FilledFields): string[] {
+  const fields = [...model];
+  for (const [gap, place] of places.entries()) fields[place] = values[gap].toString();
+  return fields;
 }

@@ -6,13 +6,16 @@ import type { SessionHandler } from './handler.js';
 import type { SessionOptions } from './options.js';
 import type { PriorityNode } from './priority/dependency-tree.js';
 import {
+  type ByteRange,
   type Bytes,
   CLIENT_PREFACE,
   DEFAULT_WINDOW,
   ErrorCode,
   errorCodeName,
   type Fields,
+  type FilledFields,
   FrameType,
+  filledIn,
   findField,
   MAX_STREAM_ID,
   MAX_WINDOW,
@@ -186,6 +189,21 @@ export class Session<Context = unknown> {
   respond(stream: Stream<Context>, fields: Fields, endStream: boolean, framing?: Framing): boolean {
     this.#requireRole('server', 'a response');
     return this.#sendHeaders(stream, fields, endStream, framing);
+  }
+
+  /** @internal As `respond`, without the strings of the values that vary. */
+  respondFilled(stream: Stream<Context>, filled: FilledFields, endStream: boolean): boolean {
+    const { model, values } = filled;
+    let bytes = 0;
+    for (let index = 0; index < model.length; index++) bytes += model[index].length;
+    for (let index = 0; index < values.length; index++) bytes += values[index].length;
+    if (bytes > this.#parts.config.limits.sentHeaderBytes) return this.respond(stream, filledIn(filled), endStream);
+    return !this.#submit(stream, endStream) || this.#parts.sender.headers(stream, model, endStream, undefined, filled);
+  }
+
+  /** @internal As `sendData`, for the last bytes of a response. */
+  endWith(stream: Stream<Context>, range: ByteRange): boolean {
+    return !this.#submit(stream, true) || this.#parts.sender.finalData(stream, range);
   }
 
   /** Sends part of a body. The bytes must not change until written. Returns false if queued; `onDrain` follows. */

@@ -1,11 +1,13 @@
 // What a header field may look like, for names and values that users supply.
 import type { Octets } from '../text/octets.js';
+import type { Span } from '../text/span.js';
 
 const TOKEN = /^[!#$%&'*+\-.^_`|~0-9A-Za-z]+$/;
 const CONTROL = /[^\t\x20-\x7e\x80-\xff]/;
 const EVERY_CONTROL = /[^\t\x20-\x7e\x80-\xff]/g;
 const SPACE = 0x20;
 const TAB = 0x09;
+const DELETE = 0x7f;
 
 /** RFC 9110 §5.1 */
 export function isFieldName(name: Octets): boolean {
@@ -21,9 +23,13 @@ export function hasControls(value: Octets): boolean {
   return CONTROL.test(value);
 }
 
-/** Whether it starts and ends with something other than a blank. */
-export function isTrimmed(value: Octets): boolean {
-  return value.length > 0 && !isBlank(value.charCodeAt(0)) && !isBlank(value.charCodeAt(value.length - 1));
+/** Whether `cleanFieldValue` would leave it as it is. */
+export function isCleanFieldValue({ bytes, start, end }: Span): boolean {
+  for (let at = start; at < end; at++) {
+    const byte = bytes[at];
+    if (byte < SPACE ? byte !== TAB : byte === DELETE) return false;
+  }
+  return start === end || !(isBlank(bytes[start]) || isBlank(bytes[end - 1]));
 }
 
 /** Unlike `String.trim`, leaves the byte 0xa0 alone, which ends many UTF-8 sequences. */
@@ -35,6 +41,6 @@ export function trimBlanks(value: Octets): Octets {
   return end - start === value.length ? value : value.slice(start, end);
 }
 
-function isBlank(code: number): boolean {
+export function isBlank(code: number): boolean {
   return code === SPACE || code === TAB;
 }

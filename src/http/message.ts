@@ -1,36 +1,51 @@
 // The messages that HTTP/2 and HTTP/1.1 have in common. Nothing here knows a protocol or a socket.
+import type { FilledFields } from '../h2/protocol.js';
+import type { Value } from '../text/json/value.js';
 import type { Octets } from '../text/octets.js';
+import type { Span } from '../text/span.js';
 
 /** Header fields in order, as a flat list: name, value, name, value. Names are lower-case. */
 export type Fields = readonly Octets[];
 
+/** The same, where a value may not have been made into a string yet. */
+export type RawFields = readonly (Octets | Value)[];
+
 /** A body to send. Constant bodies are buffers, since those copy fastest. */
 export type Body = Octets | Buffer;
 
-export interface Request {
+// These two are declared as classes so that the compiler knows that spreading one leaves its accessors behind.
+
+export declare abstract class Request {
   /** Starts with `:method`, `:scheme`, `:authority` and `:path` in some order, on HTTP/1.1 too. */
-  readonly fields: Fields;
+  get fields(): Fields;
   readonly method: Octets;
   /** With its query, not decoded. */
-  readonly path: Octets;
+  get path(): Octets;
   /** Empty until the request is complete, and for good if nothing is going to read it. */
-  body: Octets;
+  get body(): Octets;
+  /** Where present, these give the same three without making strings. */
+  readonly rawFields?: RawFields;
+  readonly rawPath?: Octets | Value;
+  readonly rawBody?: Octets | Value;
 }
 
 /** A response that is valid as it stands, so that the protocols write it without looking at it. */
-export interface Response {
+export declare abstract class Response {
   readonly status: number;
   /**
    * `:status` first, then the rest with `content-length` and `date`, and no connection-specific field.
    * A list that is sent many times is frozen, which lets the protocols keep its encoding.
    */
-  readonly fields: Fields;
+  get fields(): Fields;
   /** Present for HEAD too: the protocols leave it out. */
-  readonly body: Body;
+  get body(): Body;
   readonly trailers: Fields | undefined;
   readonly http1: Http1Extras | undefined;
   /** Present on the server's own refusals: why, in one line. A gRPC answer makes a status of it. */
   readonly failure?: Octets;
+  /** Where present, these give the fields and the body without making strings. */
+  readonly filled?: (FilledFields & { readonly values: readonly Span[] }) | undefined;
+  readonly rawBody?: Body | Span;
 }
 
 /** What only HTTP/1.1 can carry. */
@@ -42,11 +57,20 @@ export interface Http1Extras {
 }
 
 /** The first value of a field. */
-export function fieldValue(fields: Fields, name: Octets): Octets | undefined {
+export function fieldValue(fields: RawFields, name: Octets): Octets | undefined {
   for (let index = 0; index < fields.length; index += 2) {
-    if (fields[index] === name) return fields[index + 1];
+    if (fields[index] === name) return fields[index + 1].toString();
   }
   return undefined;
+}
+
+/** As `fieldValue`, and makes no other value's string. */
+export function requestField(request: Request, name: Octets): Octets | undefined {
+  return fieldValue(request.rawFields ?? request.fields, name);
+}
+
+export function bodyLength(response: Response): number {
+  return (response.rawBody ?? response.body).length;
 }
 
 export function withoutField(fields: Fields, name: Octets): Octets[] {
@@ -54,13 +78,13 @@ export function withoutField(fields: Fields, name: Octets): Octets[] {
 }
 
 /** RFC 9113 §8.2.3: makes one `cookie` of several, where the first was. */
-export function joinCookies(fields: Octets[]): Octets[] {
+export function joinCookies<Item extends Octets | Value>(fields: (Octets | Item)[]): (Octets | Item)[] {
   let first = -1;
   let kept = 0;
   for (let at = 0; at < fields.length; at += 2) {
     const name = fields[at];
     if (name === 'cookie' && first >= 0) {
-      fields[first + 1] += `; ${fields[at + 1]}`;
+      fields[first + 1] = `${fields[first + 1]}; ${fields[at + 1]}`;
       continue;
     }
     if (name === 'cookie') first = at;

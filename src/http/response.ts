@@ -80,7 +80,9 @@ export function buildHead(status: number, rawFields: Fields, rawTrailers?: Field
 
 /** A plain-text answer from the server itself, such as a refusal. */
 export function textResponse(status: number, line: Octets): Response {
-  return { ...buildResponse(status, ['content-type', 'text/plain; charset=utf-8'], `${line}\n`), failure: line };
+  return Object.assign(buildResponse(status, ['content-type', 'text/plain; charset=utf-8'], `${line}\n`), {
+    failure: line,
+  });
 }
 
 function emptyExtras(): GrowingExtras {

@@ -24,7 +24,7 @@ export class PathMatcher {
 
   constructor(template: PathTemplate) {
     this.#template = template;
-    this.#segments = template.segments.map(({ literals }) => literals.map(Span.of));
+    this.#segments = template.segments.map(({ literals }) => literals.map(Span.constant));
   }
 
   placeOf(name: Octets): ParameterPlace {

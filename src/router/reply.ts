@@ -1,23 +1,18 @@
 import type { HeaderConfig, ReplyConfig } from '../config/config.js';
-import type { TemplateConfig } from '../config/matching.js';
-import { httpDate } from '../http/date.js';
-import { fieldValue, type Response } from '../http/message.js';
+import { FilledResponse } from '../http/filled-response.js';
+import { fieldValue, hasNoContent, type Response } from '../http/message.js';
 import { buildResponse, textResponse } from '../http/response.js';
-import { interned, type Octets } from '../text/octets.js';
+import type { Octets } from '../text/octets.js';
+import { Span } from '../text/span.js';
 import { UserError } from '../text/user-error.js';
 import type { RouterContext } from './context.js';
+import { HeadModel, type HeadShape } from './head-model.js';
 import type { Random } from './random.js';
 import type { RequestValues } from './request-values.js';
 import { Template } from './template.js';
 
-/** A header value that is filled in for each request. */
-interface Gap {
-  /** Its place among the fields of the model. */
-  readonly index: number;
-  readonly template: Template;
-}
-
-const NO_GAPS: readonly Gap[] = [];
+const NO_GAPS: readonly Template[] = [];
+const NO_BODY = Buffer.alloc(0);
 
 /** One of a service's responses. */
 export class Reply {
@@ -27,34 +22,38 @@ export class Reply {
   readonly config: ReplyConfig;
   /** Whether an argument needs the request's body. */
   readonly readsBody: boolean;
-  /** Name, value, name, value. */
-  readonly #fields: readonly Template[];
   readonly #body: Template | Buffer;
-  /** Like the fields. Undefined for none. */
-  readonly #trailers: readonly Template[] | undefined;
-  /** The header values that vary. Undefined if more does, so that each response must be built afresh. */
-  readonly #gaps: readonly Gap[] | undefined;
+  /** Undefined if more varies than header values and the body, so that each response must be built afresh. */
+  readonly #head: HeadModel | undefined;
+  /** For when a body that varies turns out empty. */
+  readonly #emptyHead: HeadModel | undefined;
+  /** With a head, the header values that vary. Without, all the names and values, and then those of the trailers. */
+  readonly #templates: readonly Template[];
   readonly #silentPercent: number;
   /** The `content-length` given to a reply without a body, which is true only as an answer to HEAD. */
   readonly #headLength: Octets | undefined;
-  #model: Response | undefined;
-  #modelDate: Octets = '';
+  /** The last answer of a reply in which nothing varies, and the model that it was made from. */
+  #constant: Response | undefined = undefined;
+  #constantModel: Response | undefined = undefined;
 
   constructor(config: ReplyConfig, index: number, context: RouterContext) {
     const body = new Template(config.body, context);
+    const fields = fieldTemplates(config.headers, context);
     const trailers = fieldTemplates(config.trailers, context);
+    const gaps = fields.filter(({ constant }) => constant === undefined);
+    const text = hasNoContent(config.status) ? NO_BODY : body.constant;
     this.name = config.name;
     this.index = index;
     this.config = config;
-    this.#fields = fieldTemplates(config.headers, context);
-    this.#trailers = trailers.length > 0 ? trailers : undefined;
-    this.#body = typeof body.constant === 'string' ? Buffer.from(body.constant, 'latin1') : (body.constant ?? body);
-    this.#gaps = [body, ...trailers].some(({ constant }) => constant === undefined)
-      ? undefined
-      : findGaps(this.#fields);
+    this.#body = typeof text === 'string' ? Buffer.from(text, 'latin1') : (text ?? body);
+    const shape = config.status === 0 ? undefined : shapeOf(config.status, fields, trailers, text?.length ?? null);
+    const head = shape && HeadModel.of(shape);
+    this.#head = head?.fillable ? head : undefined;
+    this.#emptyHead = shape && text === undefined ? HeadModel.of({ ...shape, bodyBytes: 0 }) : undefined;
+    this.#templates = this.#head === undefined ? [...fields, ...trailers] : gaps.length > 0 ? gaps : NO_GAPS;
     this.#silentPercent = config.status === 0 ? 100 : config.throttlePercent;
     this.#headLength = declaredLength(config);
-    this.readsBody = [body, ...this.#fields, ...trailers].some((part) => part.readsBody);
+    this.readsBody = [body, ...fields, ...trailers].some((part) => part.readsBody);
   }
 
   /** Decides whether this pick goes unanswered. Ask before `render`. */
@@ -64,45 +63,44 @@ export class Reply {
 
   /** The response before any script. A constant reply gives the same object for as long as its date is right. */
   render(values: RequestValues): Response {
-    const response = this.#gaps === undefined ? this.#build(values) : this.#fill(this.#gaps, values);
+    const response = this.#head === undefined ? this.#build(values) : this.#fill(this.#head, values);
     if (values.refusal !== undefined) return values.refusal;
     if (this.#headLength !== undefined && values.request.method === 'HEAD')
       return withLength(response, this.#headLength);
     return response;
   }
 
-  /** Copies a model response, which is built once a second. */
-  #fill(gaps: readonly Gap[], values: RequestValues): Response {
-    const date = httpDate();
-    if (this.#model === undefined || date !== this.#modelDate) {
-      this.#model = buildResponse(
-        this.config.status,
-        markGaps(this.#fields),
-        this.#body as Buffer,
-        this.#trailers && markGaps(this.#trailers),
-      );
-      this.#modelDate = date;
-      if (gaps.length === 0) Object.freeze(this.#model.fields);
+  #fill(head: HeadModel, values: RequestValues): Response {
+    const gaps = this.#templates;
+    const body = this.#body;
+    const varies = this.#emptyHead !== undefined;
+    if (gaps === NO_GAPS && !varies) return this.#constantFrom(head.current());
+    const filled = new Array<Span>(head.places.length);
+    for (let index = 0; index < gaps.length; index++) filled[index] = gaps[index].renderFieldValue(values);
+    if (!varies) return new FilledResponse(head.current(), head.places, filled, body as Buffer);
+    const bytes = (body as Template).renderBytes(values);
+    const fitting = bytes.length === 0 ? (this.#emptyHead as HeadModel) : head;
+    if (fitting.places.length > gaps.length) filled[gaps.length] = Span.of(`${bytes.length}`);
+    else filled.length = gaps.length;
+    return new FilledResponse(fitting.current(), fitting.places, filled, bytes);
+  }
+
+  #constantFrom(model: Response): Response {
+    if (model !== this.#constantModel) {
+      const { status, fields, trailers, http1 } = model;
+      this.#constantModel = model;
+      this.#constant = { status, fields, body: this.#body as Buffer, trailers, http1 };
     }
-    if (gaps.length === 0) return this.#model;
-    const { status, body, trailers, http1 } = this.#model;
-    const fields = this.#model.fields.slice();
-    for (const { index, template } of gaps) fields[index] = template.renderFieldValue(values);
-    return { status, fields, body, trailers, http1 };
+    return this.#constant as Response;
   }
 
   #build(values: RequestValues): Response {
-    const templates = this.#fields;
-    const fields = new Array<Octets>(templates.length);
-    for (let index = 0; index < templates.length; index++) fields[index] = templates[index].render(values);
+    const render = (template: Template): Octets => template.render(values);
+    const count = this.config.headers.length * 2;
+    const fields = this.#templates.slice(0, count).map(render);
     const body = this.#body instanceof Template ? this.#body.render(values) : this.#body;
     try {
-      return buildResponse(
-        this.config.status,
-        fields,
-        body,
-        this.#trailers?.map((template) => template.render(values)),
-      );
+      return buildResponse(this.config.status, fields, body, this.#templates.slice(count).map(render));
     } catch (error) {
       // A header's name may come from the request.
       if (error instanceof UserError) return textResponse(500, error.message);
@@ -112,34 +110,21 @@ export class Reply {
 }
 
 function fieldTemplates(fields: readonly HeaderConfig[], context: RouterContext): Template[] {
-  return fields.flatMap(({ name, value }) =>
-    [name, value].map((part) => new Template(withInternedText(part), context)),
+  return fields.flatMap(({ name, value }) => [new Template(name, context), new Template(value, context)]);
+}
+
+/** Undefined if a name or a trailer varies. */
+function shapeOf(
+  status: number,
+  fieldParts: readonly Template[],
+  trailerParts: readonly Template[],
+  bodyBytes: number | null,
+): HeadShape | undefined {
+  const [fields, trailers] = [fieldParts, trailerParts].map((parts) =>
+    parts.map(({ constant }) => constant?.toString('latin1') ?? null),
   );
-}
-
-/** Many replies have the same headers, which an HPACK encoder can then tell by their address. */
-function withInternedText(template: TemplateConfig): TemplateConfig {
-  return { ...template, literals: template.literals.map((literal) => interned(literal as Octets)) };
-}
-
-/** Undefined if a name varies, or a value that does not go out as it is, such as that of `connection`. */
-function findGaps(templates: readonly Template[]): readonly Gap[] | undefined {
-  if (templates.some(({ constant }, place) => place % 2 === 0 && constant === undefined)) return undefined;
-  const { fields } = buildResponse(200, markGaps(templates), '');
-  const gaps = templates.flatMap((template, place) =>
-    template.constant === undefined ? [{ index: fields.indexOf(mark(place)), template }] : [],
-  );
-  if (gaps.length === 0) return NO_GAPS;
-  return gaps.every(({ index }) => index >= 0) ? gaps : undefined;
-}
-
-function markGaps(templates: readonly Template[]): Octets[] {
-  return templates.map(({ constant }, place) => (constant as Octets | undefined) ?? mark(place));
-}
-
-/** No real value can equal it, since UTF-8 has no such byte. */
-function mark(place: number): Octets {
-  return `\xff${place}`;
+  if (trailers.includes(null) || fields.some((part, place) => place % 2 === 0 && part === null)) return undefined;
+  return { status, fields, trailers: trailers as Octets[], bodyBytes };
 }
 
 function declaredLength({ headers, body }: ReplyConfig): Octets | undefined {
@@ -157,5 +142,5 @@ function withLength(response: Response, length: Octets): Response {
   const fields = response.fields.map((item, index, all) =>
     index % 2 && all[index - 1] === 'content-length' ? length : item,
   );
-  return { ...response, fields };
+  return { ...response, fields, body: '' };
 }

@@ -1,5 +1,5 @@
 // What one request says, worked out on demand and at most once.
-import { fieldValue, type Request, type Response } from '../http/message.js';
+import { type Request, type Response, requestField } from '../http/message.js';
 import { textResponse } from '../http/response.js';
 import { Value } from '../text/json/value.js';
 import { type Octets, percentDecoded } from '../text/octets.js';
@@ -23,7 +23,7 @@ export class RequestValues {
   readonly request: Request;
   readonly random: Random;
   /** No two have the same. */
-  readonly serial = ++serials;
+  serial = ++serials;
   /** Set if a value could not be worked out. The request then matches nothing, and this is its answer. */
   refusal: Response | undefined = undefined;
   /** For the router: its last change before the request began. */
@@ -35,7 +35,8 @@ export class RequestValues {
   #url: Value | undefined = undefined;
   #path: Value | undefined = undefined;
   #rawBody: Value | undefined = undefined;
-  #body: Value | undefined;
+  #body: Value | undefined = undefined;
+  readonly #givenBody: Value | undefined;
   /** Function, result, function, result. */
   #results: unknown[] | undefined = undefined;
 
@@ -43,7 +44,7 @@ export class RequestValues {
   constructor(request: Request, random: Random, body?: Value) {
     this.request = request;
     this.random = random;
-    this.#body = body;
+    this.#givenBody = body;
   }
 
   /** The same request with another decoded body, such as one message of a call. Text is read as JSON if it is that. */
@@ -56,7 +57,7 @@ export class RequestValues {
 
   /** `:path` as sent. */
   get url(): Value {
-    this.#url ??= Value.from(this.request.path);
+    this.#url ??= asValue(this.request.rawPath ?? this.request.path);
     return this.#url;
   }
 
@@ -72,31 +73,31 @@ export class RequestValues {
 
   /** The request must be complete. */
   get rawBody(): Value {
-    this.#rawBody ??= Value.from(this.request.body);
+    this.#rawBody ??= asValue(this.request.rawBody ?? this.request.body);
     return this.#rawBody;
   }
 
   /** The request must be complete. */
   get body(): Value {
-    this.#body ??= decodeBody(this);
+    this.#body ??= this.#givenBody ?? decodeBody(this);
     return this.#body;
   }
 
   /** Takes a name in lower case, and is quickest if that is `interned`. */
   header(name: Octets): readonly Value[] {
-    const { fields } = this.request;
+    const fields = this.request.rawFields ?? this.request.fields;
     let found: Value[] | undefined;
     for (let index = 0; index < fields.length; index += 2) {
       if (fields[index] !== name) continue;
-      if (found === undefined) found = [Value.from(fields[index + 1])];
-      else found.push(Value.from(fields[index + 1]));
+      if (found === undefined) found = [asValue(fields[index + 1])];
+      else found.push(asValue(fields[index + 1]));
     }
     return found ?? NO_VALUES;
   }
 
   /** The first value of a header. */
   headerText(name: Octets): Octets | undefined {
-    return fieldValue(this.request.fields, name);
+    return requestField(this.request, name);
   }
 
   /** Calls a function the first time that it is given, and keeps the result. It is for the few that all services share. */
@@ -121,7 +122,27 @@ export class RequestValues {
     return this.#results?.[slot];
   }
 
+  /** Lets go of the slabs that its values are in. What was drawn is copied, and the rest can be worked out again. */
+  releaseSlabs(): void {
+    this.serial = ++serials;
+    this.#url = this.#path = this.#rawBody = this.#body = undefined;
+    this.#results = this.#results?.flatMap((workOut, index, results) => {
+      const result = results[index + 1];
+      const drawn = typeof workOut === 'function' && Array.isArray(result) && result[0] instanceof Value;
+      return drawn ? [workOut, (result as Value[]).map(ownCopy)] : [];
+    });
+  }
+
   refuse(status: number, reason: Octets): void {
     this.refusal ??= textResponse(status, reason);
   }
+}
+
+function asValue(raw: Octets | Value): Value {
+  return typeof raw === 'string' ? Value.from(raw) : raw;
+}
+
+function ownCopy(value: Value): Value {
+  const bytes = Buffer.allocUnsafeSlow(value.length);
+  return new Value(value.kind, bytes, 0, value.copyTo(bytes, 0));
 }

@@ -1,5 +1,5 @@
 import { type ArgumentConfig, readsBody, type TemplateConfig } from '../config/matching.js';
-import { cleanFieldValue } from '../http/field-syntax.js';
+import { cleanFieldValue, isCleanFieldValue } from '../http/field-syntax.js';
 import { COMMA } from '../text/json/tokens.js';
 import type { Value } from '../text/json/value.js';
 import { escapedForJson, toJson } from '../text/json/write.js';
@@ -24,7 +24,7 @@ export class Template {
 
   constructor(config: TemplateConfig, context: RouterContext) {
     this.constant = config.arguments.length === 0 ? config.literals[0] : undefined;
-    this.#literals = this.constant === undefined ? config.literals.map(Span.of) : [];
+    this.#literals = this.constant === undefined ? config.literals.map(Span.constant) : [];
     this.#arguments = config.arguments.map((argument) => new Argument(argument, context));
     this.#literalBytes = this.#literals.reduce((sum, { length }) => sum + length, 0);
     this.readsBody = config.arguments.some(({ value }) => readsBody(value));
@@ -35,8 +35,9 @@ export class Template {
   }
 
   /** Renders a legal header value. */
-  renderFieldValue(values: RequestValues): Octets {
-    return cleanFieldValue(this.render(values));
+  renderFieldValue(values: RequestValues): Span {
+    const value = this.renderBytes(values);
+    return isCleanFieldValue(value) ? value : Span.of(cleanFieldValue(value.octets));
   }
 
   renderBytes(values: RequestValues): Span {

@@ -112,7 +112,7 @@ class BytesTest implements Test {
 
   constructor(place: BytesTest['place'], text: Octets) {
     this.place = place;
-    this.#text = Span.of(text);
+    this.#text = Span.constant(text);
   }
 
   get clues(): Clue[] {

@@ -1,4 +1,5 @@
 import type { Fields, Request, Response } from '../http/message.js';
+import type { Value } from '../text/json/value.js';
 import type { Octets } from '../text/octets.js';
 
 export type ProtocolName = 'HTTP/2' | 'HTTP/1.1' | 'HTTP/1.0';
@@ -14,11 +15,13 @@ export interface ExchangeRecord {
   readonly peerAddress: string;
   /** When the headers had arrived, in milliseconds since 1970, with a fraction. */
   readonly startMs: number;
+  /** The same moment by a clock that all processes share, and that never steps back. */
+  readonly machineStartMs: number;
   readonly durationMs: number;
   /** How much of the request body had arrived. */
   readonly bodyBytes: number;
-  /** The first `keepBodyBytes` of that, in a string that keeps no more alive. */
-  readonly bodyStart: Octets;
+  /** The first `keepBodyBytes` of that. */
+  readonly bodyStart: Octets | Value;
   readonly requestTrailers: Fields | undefined;
   /** Whether the request was tried against the services. If so, and it has no `service`, none matched. */
   readonly routed: boolean;

@@ -1,9 +1,11 @@
 /** Bytes held one to a character (latin1). Header fields, request bodies and Lua strings all take this form. */
 export type Octets = string;
 
+const NOT_ASCII = /[^\0-\x7f]/;
+
 /** Encodes text as UTF-8. */
 export function toOctets(text: string): Octets {
-  return Buffer.from(text, 'utf8').toString('latin1');
+  return NOT_ASCII.test(text) ? Buffer.from(text, 'utf8').toString('latin1') : text;
 }
 
 /** Decodes UTF-8; a broken sequence becomes U+FFFD. */

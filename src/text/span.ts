@@ -8,9 +8,27 @@ const MAX_SHARED_BYTES = SLAB_BYTES / 4;
 /** Up to these lengths, a loop is quicker than a call into Node. */
 const SHORT_STRING = 32;
 const SHORT_RANGE = 96;
+const SHORT_COPY = 48;
 
-let slab = Buffer.allocUnsafeSlow(SLAB_BYTES);
-let slabUsed = 0;
+class Slabs {
+  bytes = Buffer.allocUnsafeSlow(SLAB_BYTES);
+  used = 0;
+
+  /** The buffer goes on for at least a byte. */
+  take(length: number): Span {
+    if (length > MAX_SHARED_BYTES) return new Span(Buffer.allocUnsafeSlow(length + 1), 0, length);
+    if (this.used + length >= SLAB_BYTES) {
+      this.bytes = Buffer.allocUnsafeSlow(SLAB_BYTES);
+      this.used = 0;
+    }
+    this.used += length;
+    return new Span(this.bytes, this.used - length, this.used);
+  }
+}
+
+/** A span keeps its whole slab alive, so those of the config lie apart from those of requests. */
+const passing = new Slabs();
+const lasting = new Slabs();
 
 export class Span {
   readonly bytes: Buffer;
@@ -26,26 +44,30 @@ export class Span {
     this.known = known;
   }
 
-  /** Room for the caller to fill. Its buffer goes on for at least a byte. */
+  /** Room for the caller to fill. */
   static allocate(length: number): Span {
-    if (length > MAX_SHARED_BYTES) return new Span(Buffer.allocUnsafeSlow(length + 1), 0, length);
-    if (slabUsed + length >= SLAB_BYTES) {
-      slab = Buffer.allocUnsafeSlow(SLAB_BYTES);
-      slabUsed = 0;
-    }
-    slabUsed += length;
-    return new Span(slab, slabUsed - length, slabUsed);
+    return passing.take(length);
   }
 
   /** A buffer is not copied. */
   static of(source: Octets | Buffer): Span {
-    if (typeof source !== 'string') return new Span(source, 0, source.length);
-    const span = Span.allocate(source.length);
-    const { bytes, start } = span;
-    if (source.length > SHORT_STRING) bytes.write(source, start, 'latin1');
-    else for (let at = 0; at < source.length; at++) bytes[start + at] = source.charCodeAt(at);
-    span.known = source;
-    return span;
+    return typeof source === 'string' ? written(source, passing) : new Span(source, 0, source.length);
+  }
+
+  /** As `of`, for what is kept for as long as a service is. */
+  static constant(source: Octets | Buffer): Span {
+    return typeof source === 'string' ? written(source, lasting) : Span.of(source);
+  }
+
+  static copyOf(source: Buffer, start: number, end: number): Span {
+    const copy = passing.take(end - start);
+    copyBytes(source, start, end, copy.bytes, copy.start);
+    return copy;
+  }
+
+  /** Whether holding it keeps other bytes alive. */
+  get isShared(): boolean {
+    return this.bytes.length > 2 * this.length + 1;
   }
 
   get length(): number {
@@ -53,8 +75,12 @@ export class Span {
   }
 
   get octets(): Octets {
-    this.known ??= this.bytes.toString('latin1', this.start, this.end);
+    this.known ??= latin1At(this.bytes, this.start, this.end);
     return this.known;
+  }
+
+  toString(): Octets {
+    return this.octets;
   }
 
   /** The same memory, for functions that take a buffer. */
@@ -98,12 +124,37 @@ export class Span {
 
   /** Returns the offset after the copy. */
   copyTo(target: Buffer, offset: number): number {
-    const { bytes, start, end } = this;
-    if (end - start > SHORT_RANGE)
-      target.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start), offset);
-    else for (let at = start; at < end; at++) target[offset + at - start] = bytes[at];
-    return offset + end - start;
+    return copyBytes(this.bytes, this.start, this.end, target, offset);
   }
+}
+
+function written(text: Octets, slabs: Slabs): Span {
+  const span = slabs.take(text.length);
+  writeOctets(text, span.bytes, span.start);
+  span.known = text;
+  return span;
+}
+
+/** Returns the offset after the copy. */
+export function writeOctets(text: Octets, target: Buffer, offset: number): number {
+  if (text.length > SHORT_STRING) target.write(text, offset, 'latin1');
+  else for (let at = 0; at < text.length; at++) target[offset + at] = text.charCodeAt(at);
+  return offset + text.length;
+}
+
+/** Returns the offset after the copy. */
+export function copyBytes(source: Buffer, start: number, end: number, target: Buffer, offset: number): number {
+  if (end - start > SHORT_COPY)
+    target.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), offset);
+  else for (let from = start, to = offset; from < end; ) target[to++] = source[from++];
+  return offset + end - start;
+}
+
+function latin1At(bytes: Buffer, start: number, end: number): Octets {
+  if (end - start > 4) return bytes.toString('latin1', start, end);
+  let text = '';
+  for (let at = start; at < end; at++) text += String.fromCharCode(bytes[at]);
+  return text;
 }
 
 /** The first offset of a byte in a range, or else the end of the range. */

@@ -1,4 +1,4 @@
-import { Http1Error, RequestParser, ResponseParser } from '../../dist/h1/index.js';
+import { Http1Error, PATH, RequestParser, ResponseParser } from '../../dist/h1/index.js';
 
 export const bytes = (text) => Buffer.from(text, 'latin1');
 export const wire = ({ head, body, tail }) => head + body.toString('latin1') + tail;
@@ -8,7 +8,12 @@ export function recorder({ methods, onHead, onEnd, ...options } = {}) {
   const messages = [];
   const handler = {
     onHead(head) {
-      messages.push({ ...head, body: '', ended: false });
+      messages.push({
+        ...head,
+        ...(head.method !== undefined && { path: `${head.fields[PATH]}`, fields: head.fields.map(String) }),
+        body: '',
+        ended: false,
+      });
       onHead?.(parser, head);
     },
     onBody(input, start, end) {

@@ -131,7 +131,9 @@ describe('Huffman code', () => {
   function roundTrip(text) {
     const padded = text + '0'.repeat(8 + text.length * 8);
     const target = Buffer.alloc(padded.length + 8);
-    assert.equal(decodeHuffman(target, 0, encodeHuffman(padded, target, 0)), padded);
+    const decoded = Buffer.alloc(padded.length + 1);
+    const length = decodeHuffman(target, 0, encodeHuffman(padded, target, 0), decoded);
+    assert.equal(decoded.toString('latin1', 0, length), padded);
   }
 
   test('round-trips every byte, at every bit offset', () => {

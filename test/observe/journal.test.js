@@ -90,8 +90,9 @@ test('in a flood, near misses are worked out only when asked for', (t) => {
   const journal = new Journal(1_000_000, 100);
   journal.useRouter({ nearMiss });
   for (let index = 0; index < 1000; index++) {
-    const request = { method: 'GET', path: `/${index}`, fields: [], body: '' };
-    journal.observe({ request, routed: true, startMs: 0, durationMs: 0, bodyBytes: 0, bodyStart: '' });
+    const request = { method: 'GET', path: `/${index}`, fields: [':path', `/${index}`], body: '' };
+    const facts = { outcome: 'answered', protocol: 'HTTP/2', peerAddress: '' };
+    journal.observe({ ...facts, request, routed: true, startMs: 0, durationMs: 0, bodyBytes: 0, bodyStart: '' });
   }
   assert.equal(nearMiss.mock.callCount(), 50);
   assert.equal(journal.query({ limit: 1 }).entries[0].request.nearMiss.actual, '/999');

@@ -66,7 +66,7 @@ test('the observer hears once of each exchange, with the start of a body that no
       record.reply,
       record.response?.status,
       record.bodyBytes,
-      record.bodyStart,
+      `${record.bodyStart}`,
     ]),
     [
       ['answered', 'HTTP/2', '/hello', 'ok', 200, 7, 'abcd'],

@@ -2,8 +2,7 @@
 import { ConnectionError } from '../errors.js';
 import { DEFAULT_LIMITS } from '../limits.js';
 import { DEFAULT_TABLE_SIZE, ErrorCode } from '../protocol.js';
-import { decodeHuffman } from './huffman.js';
-import { latin1At } from './latin1.js';
+import { decodeHuffman, huffmanScratch } from './huffman.js';
 import { DynamicTable, FIRST_DYNAMIC_INDEX, Field, STATIC_TABLE } from './table.js';
 
 const EMPTY = Buffer.alloc(0);
@@ -104,13 +103,12 @@ export class HpackDecoder {
     const indexing = (first & 0x40) !== 0;
     const nameIndex = this.#readInteger(indexing ? 0x3f : 0x0f);
     if (nameIndex === INCOMPLETE) return undefined;
-    const name = nameIndex === 0 ? this.#readString() : this.#lookUp(nameIndex).name;
-    if (name === undefined) return undefined;
-    const value = this.#readString();
-    if (value === undefined) return undefined;
-    const field = new Field(name, value, (first & 0xf0) === 0x10);
-    if (indexing) this.#table.add(field);
-    return field;
+    const name = nameIndex === 0 ? this.#readString('', false)?.value : this.#lookUp(nameIndex).name;
+    const field = name === undefined ? undefined : this.#readString(name, (first & 0xf0) === 0x10);
+    if (field === undefined || !indexing) return field;
+    const entry = new Field(field.name, field.value, false);
+    this.#table.add(entry);
+    return entry;
   }
 
   // RFC 7541 §4.2, §6.3
@@ -146,8 +144,8 @@ export class HpackDecoder {
     return INCOMPLETE;
   }
 
-  // RFC 7541 §5.2
-  #readString(): string | undefined {
+  /** RFC 7541 §5.2. Gives a field with the string as its value. */
+  #readString(name: string, sensitive: boolean): Field | undefined {
     if (this.#at === this.#end) return undefined;
     const huffman = this.#bytes[this.#at] >= 0x80;
     const length = this.#readInteger(0x7f);
@@ -155,9 +153,12 @@ export class HpackDecoder {
     const start = this.#at;
     if (length === INCOMPLETE || start + length > this.#end) return undefined;
     this.#at += length;
-    const text = huffman ? decodeHuffman(this.#bytes, start, this.#at) : latin1At(this.#bytes, start, this.#at);
-    this.#checkLength(text.length);
-    return text;
+    const field = new Field(name, undefined, sensitive);
+    field.bytes = huffman ? huffmanScratch(length) : this.#bytes;
+    field.start = huffman ? 0 : start;
+    field.end = huffman ? decodeHuffman(this.#bytes, start, this.#at, field.bytes) : this.#at;
+    this.#checkLength(field.end - field.start);
+    return field;
   }
 
   #checkLength(length: number): void {

@@ -1,5 +1,5 @@
 import { collect, type OutputBuffer } from '../output-buffer.js';
-import { DEFAULT_TABLE_SIZE, type Fields } from '../protocol.js';
+import { type ByteRange, DEFAULT_TABLE_SIZE, type Fields, type FilledFields } from '../protocol.js';
 import { EncoderTable, isVolatile } from './encoder-table.js';
 import { encodeHuffman, HUFFMAN_OVERRUN } from './huffman.js';
 import { isAuthorization, neverIndexedNames } from './never-indexed.js';
@@ -13,6 +13,9 @@ export interface HpackEncoderOptions {
   readonly compressVolatile?: boolean;
 }
 
+type Gaps = Omit<FilledFields, 'model'>;
+
+const NO_GAPS: Gaps = { places: [], values: [] };
 const LONGEST_INTEGER = 6;
 
 // RFC 7541 §7.1.3
@@ -32,7 +35,8 @@ export class HpackEncoder {
   #signalledTableSize = DEFAULT_TABLE_SIZE;
   /** The last list encoded. If it is frozen and comes again, its block is kept until the table changes. */
   #lastFields: Fields | undefined;
-  #lastBlock: Buffer | undefined;
+  /** That block, cut wherever a value is filled in. */
+  #lastPieces: Buffer[] | undefined;
 
   constructor(options: HpackEncoderOptions = {}) {
     const { tableSize = DEFAULT_TABLE_SIZE, isSensitive = isCredential, compressVolatile = true } = options;
@@ -58,33 +62,50 @@ export class HpackEncoder {
     return collect((output) => this.write(output, fields));
   }
 
-  /** @internal */
-  write(output: OutputBuffer, fields: Fields): void {
-    const repeated = fields === this.#lastFields;
-    if (repeated && this.#lastBlock !== undefined) {
-      output.append(this.#lastBlock);
+  /** @internal A value that is filled in goes as it is: it may never repeat, so no table or code would pay. */
+  write(output: OutputBuffer, fields: Fields, { places, values }: Gaps = NO_GAPS): void {
+    const pieces = fields === this.#lastFields ? this.#lastPieces : undefined;
+    if (pieces === undefined) {
+      this.#writeAfresh(output, fields, { places, values });
       return;
     }
+    for (let gap = 0; gap < values.length; gap++) {
+      output.append(pieces[gap]);
+      writeValue(output, values[gap]);
+    }
+    output.append(pieces[values.length]);
+  }
+
+  #writeAfresh(output: OutputBuffer, fields: Fields, { places, values }: Gaps): void {
     if (this.#smallestUnsignalled !== Infinity) this.#signalTableSize(output);
-    const start = output.length;
+    const pieces: Buffer[] | undefined = fields === this.#lastFields && Object.isFrozen(fields) ? [] : undefined;
     const version = this.#table.version;
     const neverIndexed = neverIndexedNames(fields);
-    for (let index = 0; index < fields.length; index += 2) {
-      this.#writeField(output, fields[index], fields[index + 1], neverIndexed?.has(fields[index]) === true);
+    let start = output.length;
+    for (let index = 0, gap = 0; index < fields.length; index += 2) {
+      const name = fields[index];
+      if (gap === places.length || places[gap] !== index + 1) {
+        this.#writeField(output, name, fields[index + 1], neverIndexed?.has(name) === true);
+        continue;
+      }
+      this.#writeGapName(output, name);
+      pieces?.push(output.copyFrom(start));
+      writeValue(output, values[gap++]);
+      start = output.length;
     }
-    const reusable = repeated && version === this.#table.version && Object.isFrozen(fields);
-    this.#lastBlock = reusable ? output.copyFrom(start) : undefined;
+    pieces?.push(output.copyFrom(start));
+    this.#lastPieces = version === this.#table.version ? pieces : undefined;
     this.#lastFields = fields;
   }
 
   /** @internal Whether this very list has been encoded before, and cannot have changed since. */
   knows(fields: Fields): boolean {
-    return fields === this.#lastFields && this.#lastBlock !== undefined;
+    return fields === this.#lastFields && this.#lastPieces !== undefined;
   }
 
   /** @internal Lets go of a list that will not come again, as its values may keep a large body alive. */
   rest(): void {
-    if (this.#lastBlock === undefined && !Object.isFrozen(this.#lastFields)) this.#lastFields = undefined;
+    if (this.#lastPieces === undefined && !Object.isFrozen(this.#lastFields)) this.#lastFields = undefined;
   }
 
   #resize(): void {
@@ -92,7 +113,7 @@ export class HpackEncoder {
     if (size === this.#table.capacity) return;
     this.#table.resize(size);
     this.#smallestUnsignalled = Math.min(this.#smallestUnsignalled, size);
-    this.#lastBlock = undefined;
+    this.#lastPieces = undefined;
   }
 
   // RFC 7541 §4.2
@@ -103,6 +124,13 @@ export class HpackEncoder {
     writeInteger(output, 0x20, 0x1f, final);
     this.#signalledTableSize = final;
     this.#smallestUnsignalled = Infinity;
+  }
+
+  // RFC 7541 §6.2.2, §6.2.3
+  #writeGapName(output: OutputBuffer, name: string): void {
+    const nameIndex = this.#table.findName(this.#table.lookUp(name));
+    writeInteger(output, this.#isSensitive(name, '') ? 0x10 : 0x00, 0x0f, nameIndex);
+    if (nameIndex === 0) writeString(output, name);
   }
 
   // RFC 7541 §6.1, §6.2
@@ -132,6 +160,11 @@ function writeInteger(output: OutputBuffer, pattern: number, mask: number, value
   let rest = value - mask;
   for (; rest >= 0x80; rest >>>= 7) bytes[output.length++] = rest | 0x80;
   bytes[output.length++] = rest;
+}
+
+function writeValue(output: OutputBuffer, value: ByteRange): void {
+  writeInteger(output, 0x00, 0x7f, value.length);
+  output.appendRange(value);
 }
 
 function writePlainString(output: OutputBuffer, text: string): void {

@@ -1,7 +1,6 @@
 // The Huffman code of RFC 7541 Appendix B. It is canonical, so the code lengths define it.
 import { ConnectionError } from '../errors.js';
 import { ErrorCode } from '../protocol.js';
-import { latin1At } from './latin1.js';
 
 // biome-ignore format: sixteen symbols to a line
 const CODE_LENGTHS = Uint8Array.of(
@@ -47,16 +46,49 @@ for (let length = SHORTEST_CODE, code = 0, order = 0; length <= LONGEST_CODE; le
   CODE_END[length] = code;
 }
 
+const PAIR_BITS = 12;
+const PAIR_MASK = (1 << PAIR_BITS) - 1;
+/** For each next twelve bits, the one or two short codes in them: `second << 16 | first << 8 | count << 4 | length`. */
+const PAIRS = new Int32Array(PAIR_MASK + 1);
+
+for (let bits = 0; bits <= PAIR_MASK; bits++) {
+  const first = SHORT_CODES[bits >> (PAIR_BITS - 8)];
+  const second = SHORT_CODES[((bits << (first & 0xf)) & PAIR_MASK) >> (PAIR_BITS - 8)];
+  const length = (first & 0xf) + (second & 0xf);
+  if (first === 0) continue;
+  const rest = second !== 0 && length <= PAIR_BITS ? ((second >> 4) << 16) | 0x20 | length : 0x10 | (first & 0xf);
+  PAIRS[bits] = ((first >> 4) << 8) | rest;
+}
+
 const scratch = Buffer.allocUnsafeSlow(4096);
 
-export function decodeHuffman(source: Buffer, start: number, end: number): string {
-  const longest = Math.ceil(((end - start) * 8) / SHORTEST_CODE);
-  const target = longest <= scratch.length ? scratch : Buffer.allocUnsafe(longest);
+/** Room for whatever so many bytes of code come to. It is the same room each time, unless they are many. */
+export function huffmanScratch(codeBytes: number): Buffer {
+  const longest = Math.ceil((codeBytes * 8) / SHORTEST_CODE) + 1;
+  return longest <= scratch.length ? scratch : Buffer.allocUnsafe(longest);
+}
+
+/** Writes at the start of `target`, and returns the length. */
+export function decodeHuffman(source: Buffer, start: number, end: number, target: Buffer): number {
   let count = 0;
   let at = start;
   let bits = 0;
   let held = 0;
   for (;;) {
+    // Most of a string goes here, two symbols at a time.
+    while (held >= PAIR_BITS || at + 1 < end) {
+      if (held < PAIR_BITS) {
+        bits = (bits << 16) | (source[at] << 8) | source[at + 1];
+        at += 2;
+        held += 16;
+      }
+      const pair = PAIRS[(bits >> (held - PAIR_BITS)) & PAIR_MASK];
+      if (pair === 0) break;
+      target[count] = pair >> 8;
+      target[count + 1] = pair >> 16;
+      count += (pair >> 4) & 3;
+      held -= pair & 0xf;
+    }
     if (held < 8 && at + 1 < end) {
       bits = ((bits & 0xff) << 16) | (source[at++] << 8) | source[at++];
       held += 16;
@@ -76,7 +108,7 @@ export function decodeHuffman(source: Buffer, start: number, end: number): strin
     if (held < 8) {
       // RFC 7541 §5.2
       if (next !== 0xff) throw invalid('has invalid padding');
-      return latin1At(target, 0, count);
+      return count;
     }
     // Long codes are rare, and go bit by bit.
     let code = next;

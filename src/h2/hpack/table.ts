@@ -1,22 +1,49 @@
 import { DEFAULT_TABLE_SIZE } from '../protocol.js';
+import { latin1At } from './latin1.js';
 
 /** RFC 7541 §4.1 */
+const ENTRY_OVERHEAD = 32;
+
 export function fieldSize(name: string, value: string): number {
-  return name.length + value.length + 32;
+  return name.length + value.length + ENTRY_OVERHEAD;
 }
+
+const NO_BYTES = Buffer.alloc(0);
 
 export class Field {
   readonly name: string;
-  readonly value: string;
   /** It came as a literal that must never be indexed. */
   readonly sensitive: boolean;
   /** Kept for the layer above, so that a field in the table is examined only once. -1 until then. */
   traits = -1;
+  /** Its value, if that is not a string yet. They last until the next field is decoded. */
+  bytes: Buffer = NO_BYTES;
+  start = 0;
+  end = 0;
+  known: string | undefined;
 
-  constructor(name: string, value: string, sensitive: boolean) {
+  constructor(name: string, value: string | undefined, sensitive: boolean) {
     this.name = name;
-    this.value = value;
+    this.known = value;
     this.sensitive = sensitive;
+  }
+
+  get value(): string {
+    this.known ??= latin1At(this.bytes, this.start, this.end);
+    return this.known;
+  }
+
+  get valueLength(): number {
+    return this.known === undefined ? this.end - this.start : this.known.length;
+  }
+
+  get size(): number {
+    return this.name.length + this.valueLength + ENTRY_OVERHEAD;
+  }
+
+  /** Of its value. */
+  byteAt(index: number): number {
+    return this.known === undefined ? this.bytes[this.start + index] : this.known.charCodeAt(index);
   }
 }
 

@@ -47,7 +47,7 @@ export class Priorities {
   readRequest(id: number, fields: Fields): void {
     if (!(this.#scheduler instanceof UrgencyQueue) || this.#scheduler.has(id)) return;
     const value = findField(fields, 'priority');
-    if (value !== undefined) this.#scheduler.prioritize(id, value);
+    if (value !== undefined) this.#scheduler.prioritize(id, value.toString());
   }
 
   setUrgency(id: number, value: string): void {

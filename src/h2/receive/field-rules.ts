@@ -17,20 +17,22 @@ export const FORBIDDEN = 1 << 9;
 export const INVALID = 1 << 10;
 
 const NAME = /^[a-z0-9!#$%&'*+.^_`|~-]+$/;
-const INVALID_IN_VALUE = /[^\t\x20-\x7e\x80-\xff]/;
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const HOST_AND_PORT = /^[\w!$%&'()*+,.:;=@[\]~-]+$/;
 
-/** Fields with a meaning to the protocol, and the values they may have. */
+const VALUE_BYTES = byteTable(/[\t\x20-\x7e\x80-\xff]/);
+const PATH_BYTES = byteTable(/[\x21-\x7e\x80-\xff]/);
+const DIGITS = byteTable(/\d/);
+const MAX_LENGTH_DIGITS = 15;
+
+/** The other fields with a meaning to the protocol, and the values they may have. */
 const KNOWN_FIELDS = new Map<string, { readonly traits: number; readonly values?: RegExp }>([
   [':method', { traits: METHOD, values: TOKEN }],
   [':scheme', { traits: SCHEME, values: /^[a-zA-Z][a-zA-Z0-9+.-]*$/ }],
   [':authority', { traits: AUTHORITY, values: HOST_AND_PORT }],
-  [':path', { traits: PATH, values: /^[\x21-\x7e\x80-\xff]+$/ }],
   [':protocol', { traits: PROTOCOL, values: TOKEN }],
   // RFC 9113 §8.6: there is no 101.
   [':status', { traits: STATUS, values: /^(?!101)[1-9]\d\d$/ }],
-  ['content-length', { traits: REGULAR | CONTENT_LENGTH, values: /^\d{1,15}$/ }],
   ['host', { traits: REGULAR | HOST, values: HOST_AND_PORT }],
   // RFC 9113 §8.2.2
   ['te', { traits: REGULAR, values: /^trailers$/i }],
@@ -42,18 +44,35 @@ const KNOWN_FIELDS = new Map<string, { readonly traits: number; readonly values?
 ]);
 
 export function traitsOf(field: Field): number {
-  if (field.traits < 0) field.traits = examine(field.name, field.value);
+  if (field.traits < 0) field.traits = examine(field);
   return field.traits;
 }
 
-// RFC 9113 §8.2.1
-function examine(name: string, value: string): number {
+/** RFC 9113 §8.2.1. The values that differ from request to request are examined without making their strings. */
+function examine(field: Field): number {
+  const { name, valueLength } = field;
+  if (name === ':path') return valueLength > 0 && consistsOf(field, PATH_BYTES) ? PATH : FORBIDDEN;
+  if (name === 'content-length') {
+    const valid = valueLength > 0 && valueLength <= MAX_LENGTH_DIGITS && consistsOf(field, DIGITS);
+    return valid ? REGULAR | CONTENT_LENGTH : FORBIDDEN;
+  }
   const known = KNOWN_FIELDS.get(name);
-  if (known !== undefined) return known.values?.test(value) ? known.traits : FORBIDDEN;
+  if (known !== undefined) return known.values?.test(field.value) ? known.traits : FORBIDDEN;
   if (!NAME.test(name)) return /^:|[A-Z]/.test(name) ? FORBIDDEN : INVALID;
-  if (value === '') return REGULAR;
-  const padded = isBlank(value.charCodeAt(0)) || isBlank(value.charCodeAt(value.length - 1));
-  return padded || INVALID_IN_VALUE.test(value) ? INVALID : REGULAR;
+  if (valueLength === 0) return REGULAR;
+  const padded = isBlank(field.byteAt(0)) || isBlank(field.byteAt(valueLength - 1));
+  return padded || !consistsOf(field, VALUE_BYTES) ? INVALID : REGULAR;
+}
+
+function consistsOf({ known, bytes, start, end }: Field, allowed: Uint8Array): boolean {
+  let all = 1;
+  if (known === undefined) for (let at = start; at < end; at++) all &= allowed[bytes[at]];
+  else for (let at = 0; at < known.length; at++) all &= allowed[known.charCodeAt(at)];
+  return all === 1;
+}
+
+function byteTable(members: RegExp): Uint8Array {
+  return Uint8Array.from({ length: 256 }, (_, byte) => Number(members.test(String.fromCharCode(byte))));
 }
 
 function isBlank(char: number): boolean {

@@ -3,7 +3,7 @@
 import { StreamError } from '../errors.js';
 import type { HeadersKind, SessionHandler } from '../handler.js';
 import { markNeverIndexed } from '../hpack/never-indexed.js';
-import { type Field, fieldSize } from '../hpack/table.js';
+import type { Field } from '../hpack/table.js';
 import type { SessionConfig } from '../options.js';
 import type { Priorities } from '../priority/priorities.js';
 import { ErrorCode, findField } from '../protocol.js';
@@ -44,20 +44,25 @@ export class HeaderBlock {
   }
 
   add(stream: Stream, field: Field): void {
-    const { name, value } = field;
-    this.#listBytes += fieldSize(name, value);
+    const { name } = field;
+    this.#listBytes += field.size;
     if (this.oversized) return;
     if (this.#config.httpRules) {
       const traits = traitsOf(field);
       if (traits === INVALID) {
-        if (this.#handler.onInvalidField?.(stream, name, value) === 'ignore' || stream.stateCode === CLOSED) return;
+        if (this.#handler.onInvalidField?.(stream, name, field.value) === 'ignore' || stream.stateCode === CLOSED)
+          return;
         reject(stream, `the field ${quote(name)} has invalid characters`);
       }
       reject(stream, this.#rules.add(field, traits));
     }
-    this.#fields.push(name, value);
+    const kept =
+      field.known === undefined && !stream.headReceived
+        ? this.#handler.keepValue?.(field.bytes, field.start, field.end)
+        : undefined;
+    this.#fields.push(name, (kept as string | undefined) ?? field.value);
     if (field.sensitive) markNeverIndexed(this.#fields, name);
-    this.#handler.onField?.(stream, name, value, field.sensitive);
+    this.#handler.onField?.(stream, name, field.value, field.sensitive);
   }
 
   deliverPromise(parent: Stream, promised: Stream): void {

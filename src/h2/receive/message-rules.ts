@@ -14,10 +14,13 @@ import {
   STATUS,
 } from './field-rules.js';
 
+const SLASH = 0x2f;
+const ZERO = 0x30;
+
 export class MessageRules {
   method = '';
   #scheme = '';
-  #path = '';
+  #pathForm: 'absolute' | 'asterisk' | 'other' = 'other';
   #status = '';
   #contentLength = -1;
   #seen = 0;
@@ -28,7 +31,8 @@ export class MessageRules {
     this.method = '';
   }
 
-  add({ name, value }: Field, traits: number): string | undefined {
+  add(field: Field, traits: number): string | undefined {
+    const { name } = field;
     if (traits === REGULAR) {
       this.#seen |= REGULAR;
       return undefined;
@@ -38,11 +42,12 @@ export class MessageRules {
     if (traits & PSEUDO && this.#seen & REGULAR) return `${name} follows a regular field`;
     if (traits & this.#seen & ~REGULAR) return `${name} is repeated`;
     this.#seen |= traits;
-    if (traits === METHOD) this.method = value;
-    else if (traits === PATH) this.#path = value;
-    else if (traits === SCHEME) this.#scheme = value;
-    else if (traits === STATUS) this.#status = value;
-    else if (traits & CONTENT_LENGTH) this.#contentLength = Number(value);
+    if (traits === METHOD) this.method = field.value;
+    else if (traits === PATH)
+      this.#pathForm = field.byteAt(0) === SLASH ? 'absolute' : field.value === '*' ? 'asterisk' : 'other';
+    else if (traits === SCHEME) this.#scheme = field.value;
+    else if (traits === STATUS) this.#status = field.value;
+    else if (traits & CONTENT_LENGTH) this.#contentLength = decimalOf(field);
     return undefined;
   }
 
@@ -57,7 +62,7 @@ export class MessageRules {
     }
     if (~pseudo & (METHOD | SCHEME | PATH)) return 'a request lacks :method, :scheme or :path';
     if (!(this.#seen & (AUTHORITY | HOST))) return 'a request lacks both :authority and host';
-    if (this.#path[0] === '/' || (this.#path === '*' && this.method === 'OPTIONS')) return undefined;
+    if (this.#pathForm === 'absolute' || (this.#pathForm === 'asterisk' && this.method === 'OPTIONS')) return undefined;
     return /^https?$/i.test(this.#scheme) ? ':path does not start with "/"' : undefined;
   }
 
@@ -89,6 +94,12 @@ export class MessageRules {
     if (requestMethod === 'CONNECT' && this.#status[0] === '2') return -1;
     return requestMethod === 'HEAD' || this.#status === '204' || this.#status === '304' ? 0 : this.#contentLength;
   }
+}
+
+function decimalOf(field: Field): number {
+  let number = 0;
+  for (let index = 0; index < field.valueLength; index++) number = number * 10 + field.byteAt(index) - ZERO;
+  return number;
 }
 
 /** A peer's name for a field, made safe for a message. */

@@ -5,7 +5,15 @@ import { beginFrame, endFrame, writeFrame } from '../frames/serialize.js';
 import type { SessionHandler } from '../handler.js';
 import type { HpackEncoder } from '../hpack/encoder.js';
 import { OutputBuffer } from '../output-buffer.js';
-import { type Bytes, type Fields, Flag, FRAME_HEADER_SIZE, FrameType } from '../protocol.js';
+import {
+  type ByteRange,
+  type Bytes,
+  type Fields,
+  type FilledFields,
+  Flag,
+  FRAME_HEADER_SIZE,
+  FrameType,
+} from '../protocol.js';
 import type { Settings } from '../settings.js';
 import type { Framing, HeadersFraming } from './outbound.js';
 
@@ -76,10 +84,16 @@ export class FrameWriter {
     this.announce();
   }
 
-  headers(streamId: number, fields: Fields, endStream: boolean, framing: HeadersFraming | undefined): void {
+  headers(
+    streamId: number,
+    fields: Fields,
+    endStream: boolean,
+    framing: HeadersFraming | undefined,
+    filled?: FilledFields,
+  ): void {
     const { output } = this;
     const start = beginFrame(output);
-    this.#encoder.write(output, fields);
+    this.#encoder.write(output, fields, filled);
     const plain = framing === undefined && this.#handler.choosePadding === undefined;
     if (plain && output.length - start - FRAME_HEADER_SIZE <= this.#remote.maxFrameSize) {
       endFrame(output, start, FrameType.Headers, Flag.EndHeaders | (endStream ? Flag.EndStream : 0), streamId);
@@ -104,6 +118,13 @@ export class FrameWriter {
     if (padLength !== undefined) output.zeros(padLength);
     const flags = (endStream ? Flag.EndStream : 0) | (padLength === undefined ? 0 : Flag.Padded);
     endFrame(output, start, FrameType.Data, flags, streamId);
+  }
+
+  /** The last frame of a body. */
+  finalData(streamId: number, range: ByteRange): void {
+    const start = beginFrame(this.output);
+    this.output.appendRange(range);
+    endFrame(this.output, start, FrameType.Data, Flag.EndStream, streamId);
   }
 
   /** The pad length for a frame with `length` bytes of content and `room` for `length` plus padding. */

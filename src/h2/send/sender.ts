@@ -4,7 +4,7 @@
 // or nowhere while its window is shut. Control frames are never queued, so they pass all of these.
 import type { SessionHandler } from '../handler.js';
 import type { Priorities } from '../priority/priorities.js';
-import { type Bytes, ErrorCode, type Fields } from '../protocol.js';
+import { type ByteRange, type Bytes, ErrorCode, type Fields, type FilledFields, filledIn } from '../protocol.js';
 import type { Settings } from '../settings.js';
 import { CLOSED, IDLE, isActive, SEND_END, SEND_HEADERS } from '../streams/state.js';
 import type { Stream } from '../streams/stream.js';
@@ -53,12 +53,18 @@ export class Sender {
   }
 
   /** False if it had to be queued. */
-  headers(stream: Stream, fields: Fields, end: boolean, framing: HeadersFraming | undefined): boolean {
+  headers(
+    stream: Stream,
+    fields: Fields,
+    end: boolean,
+    framing: HeadersFraming | undefined,
+    filled?: FilledFields,
+  ): boolean {
     const mayStart = isActive(stream.stateCode) || (!this.hasUnopened && this.#hasFreeSlot());
     if (!mayStart || stream.queue !== undefined || this.#writer.output.length >= WRITE_AHEAD_BYTES) {
-      return this.#enqueue(stream, { kind: 'headers', fields, end, framing });
+      return this.#enqueue(stream, { kind: 'headers', fields: filled ? filledIn(filled) : fields, end, framing });
     }
-    this.#writeHeaders(stream, fields, end, framing);
+    this.#writeHeaders(stream, fields, end, framing, filled);
     this.#writer.announce();
     return true;
   }
@@ -66,9 +72,7 @@ export class Sender {
   /** False if it had to be queued. */
   data(stream: Stream, bytes: Bytes, end: boolean, framing: Framing | undefined): boolean {
     const { length } = bytes;
-    const fits = length <= Math.min(this.windows.room(stream), WRITE_AHEAD_BYTES - this.#writer.output.length);
-    const plain = framing === undefined && this.#handler.choosePadding === undefined;
-    if (!fits || !plain || stream.queue !== undefined || this.#priorities.next() !== undefined) {
+    if (framing !== undefined || !this.#mayWriteNow(stream, length)) {
       return this.#enqueue(stream, { kind: 'data', bytes, offset: 0, end, framing });
     }
     const { maxFrameSize } = this.#remote;
@@ -78,6 +82,18 @@ export class Sender {
       this.#writer.data(stream.id, bytes, from, from + maxFrameSize, false);
     this.#writer.data(stream.id, bytes, from, length, end);
     if (end) this.#streams.advance(stream, SEND_END);
+    this.#writer.announce();
+    return true;
+  }
+
+  /** As `data`, for the end of a body. What has to wait is copied, so that it keeps no larger buffer alive. */
+  finalData(stream: Stream, range: ByteRange): boolean {
+    if (range.length > this.#remote.maxFrameSize || !this.#mayWriteNow(stream, range.length)) {
+      return this.data(stream, range.toString(), true, undefined);
+    }
+    this.windows.debit(stream, range.length);
+    this.#writer.finalData(stream.id, range);
+    this.#streams.advance(stream, SEND_END);
     this.#writer.announce();
     return true;
   }
@@ -131,6 +147,12 @@ export class Sender {
     while (this.#hasRoom()) {
       if (!this.#writeUnmetered() && !this.#writeScheduled()) return;
     }
+  }
+
+  #mayWriteNow(stream: Stream, length: number): boolean {
+    const fits = length <= Math.min(this.windows.room(stream), WRITE_AHEAD_BYTES - this.#writer.output.length);
+    const first = stream.queue === undefined && this.#priorities.next() === undefined;
+    return fits && first && this.#handler.choosePadding === undefined;
   }
 
   #hasRoom(): boolean {
@@ -216,9 +238,15 @@ export class Sender {
     }
   }
 
-  #writeHeaders(stream: Stream, fields: Fields, end: boolean, framing: HeadersFraming | undefined): void {
+  #writeHeaders(
+    stream: Stream,
+    fields: Fields,
+    end: boolean,
+    framing: HeadersFraming | undefined,
+    filled?: FilledFields,
+  ): void {
     if (stream.stateCode === IDLE) this.#streams.highestLocalId = stream.id;
-    this.#writer.headers(stream.id, fields, end, framing);
+    this.#writer.headers(stream.id, fields, end, framing, filled);
     this.#streams.advance(stream, SEND_HEADERS);
     if (end) this.#streams.advance(stream, SEND_END);
   }

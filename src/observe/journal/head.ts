@@ -1,9 +1,10 @@
-// All of an exchange but its times and bodies, as one string. No field holds a CR or an LF (RFC 9110 §5.5), so those
-// can separate them, which costs far less than JSON. JSON is kept for the text that comes from the config.
-import type { Fields } from '../../http/message.js';
+// All of an exchange but its numbers and bodies, as lines. No field holds a CR, an LF or a NUL (RFC 9110 §5.5), so
+// those can separate them, which costs far less than JSON. JSON is kept for the text that comes from the config.
+import { type Fields, fieldValue } from '../../http/message.js';
 import type { NearMiss } from '../../router/near-miss/describe.js';
 import type { ExchangeRecord, ProtocolName } from '../../server/observer.js';
-import type { Octets } from '../../text/octets.js';
+import { type Octets, toOctets, toText } from '../../text/octets.js';
+import { HeadWriter, readSections } from './head-writer.js';
 
 /** A near miss; or, where working it out has been put off, the number of the services' version. */
 export type Explanation = NearMiss | number | undefined;
@@ -18,38 +19,50 @@ export interface Head
   readonly explanation: Explanation;
 }
 
-export function encodeHead(exchange: ExchangeRecord, explanation: Explanation): string {
-  const { outcome, protocol, peerAddress, bodyBytes, request, response } = exchange;
-  const routing = JSON.stringify([exchange.service, exchange.reply, explanation]);
-  const head = `${routing}\r${outcome}\n${protocol}\n${peerAddress}\n${bodyBytes}\n${request.method}\n${request.path}\r${request.fields.join('\n')}\r${exchange.requestTrailers?.join('\n') ?? ''}`;
-  if (response === undefined) return head;
-  return `${head}\r${exchange.responseBytes}\r${response.fields.join('\n')}\r${response.trailers?.join('\n') ?? ''}`;
+const writer = new HeadWriter();
+let lastRouting: { service?: string; reply?: string; explanation: Explanation; line: Octets } | undefined;
+
+/** What it gives lasts until the next call. */
+export function encodeHead(exchange: ExchangeRecord, explanation: Explanation): HeadWriter {
+  const { request, response, service, reply } = exchange;
+  if (
+    !lastRouting ||
+    lastRouting.service !== service ||
+    lastRouting.reply !== reply ||
+    lastRouting.explanation !== explanation
+  ) {
+    lastRouting = { service, reply, explanation, line: toOctets(JSON.stringify([service, reply, explanation])) };
+  }
+  writer.begin();
+  writer.section(request.rawFields ?? request.fields);
+  writer.section(exchange.requestTrailers);
+  const filled = response?.filled;
+  writer.section(filled?.model ?? response?.fields);
+  if (filled !== undefined) for (const value of filled.values) writer.fill(value);
+  writer.section(response?.trailers);
+  writer.section([exchange.outcome, exchange.protocol, lastRouting.line, exchange.peerAddress]);
+  return writer;
 }
 
-export function decodeHead(text: string): Head {
-  const [routing, facts, fields, requestTrailers, answerBytes, answerFields, trailers] = text.split('\r');
-  const [service, reply, explanation] = JSON.parse(routing);
-  const [outcome, protocol, peerAddress, bodyBytes, method, path] = facts.split('\n');
+export function decodeHead(text: Octets, bodyBytes: number, responseBytes: number): Head {
+  const [fields, trailers, [, status, ...answer], answerTrailers, [outcome, protocol, routing, peerAddress]] =
+    readSections(text);
+  const [service, reply, explanation] = JSON.parse(toText(routing));
   return {
     outcome: outcome as Head['outcome'],
     protocol: protocol as ProtocolName,
     peerAddress,
-    bodyBytes: Number(bodyBytes),
+    bodyBytes,
     service: service ?? undefined,
     reply: reply ?? undefined,
-    method,
-    path,
-    fields: split(fields),
-    trailers: split(requestTrailers),
-    response: answerBytes === undefined ? undefined : decodeResponse(split(answerFields), trailers, answerBytes),
+    method: fieldValue(fields, ':method') ?? '',
+    path: fieldValue(fields, ':path') ?? '',
+    fields,
+    trailers,
+    response:
+      status === undefined
+        ? undefined
+        : { status: Number(status), fields: answer, trailers: answerTrailers, bodyBytes: responseBytes },
     explanation: explanation ?? undefined,
   };
-}
-
-function decodeResponse([, status, ...fields]: Fields, trailers: string, bodyBytes: string): Head['response'] {
-  return { status: Number(status), fields, trailers: split(trailers), bodyBytes: Number(bodyBytes) };
-}
-
-function split(fields: string): Fields {
-  return fields === '' ? [] : fields.split('\n');
 }

@@ -4,35 +4,45 @@ import type { Body, Fields, Request } from '../../http/message.js';
 import type { NearMiss } from '../../router/near-miss/describe.js';
 import type { ExchangeRecord } from '../../server/observer.js';
 import { type Octets, toText } from '../../text/octets.js';
+import { copyBytes, Span } from '../../text/span.js';
 import type { RecordedHeaders, RecordedMessage, RecordedRequest, RecordedResponse } from './entry.js';
 import { decodeHead, type Explanation, encodeHead, type Head } from './head.js';
 import type { Ring } from './ring.js';
 
-const AT = { order: 0, startMs: 8, durationMs: 16, headLength: 24, bodyLength: 28, head: 32 } as const;
+/** A record starts with so many doubles. */
+const NUMBER = { order: 0, startMs: 1, durationMs: 2, bodyBytes: 3, responseBytes: 4, bodyAt: 5, answerAt: 6 } as const;
+const numbers = new Float64Array(Object.keys(NUMBER).length);
+const numberBytes = new Uint8Array(numbers.buffer);
+const HEAD_AT = numberBytes.length;
 
 export function writeRecord(ring: Ring, exchange: ExchangeRecord, explanation: Explanation, bodyLimit: number): void {
   const { request, response, bodyStart } = exchange;
-  const answer: Body = response === undefined || request.method === 'HEAD' ? '' : response.body;
+  const answer = response === undefined || request.method === 'HEAD' ? '' : (response.rawBody ?? response.body);
   const head = encodeHead(exchange, explanation);
-  const headLength = Buffer.byteLength(head);
-  const answerAt = AT.head + headLength + bodyStart.length;
+  const bodyAt = HEAD_AT + head.length;
+  const answerAt = bodyAt + bodyStart.length;
   const record = ring.add(answerAt + Math.min(answer.length, bodyLimit));
   if (record === undefined) return;
-  record.writeDoubleLE(machineClockMs() - exchange.durationMs, AT.order);
-  record.writeDoubleLE(exchange.startMs, AT.startMs);
-  record.writeDoubleLE(exchange.durationMs, AT.durationMs);
-  record.writeUInt32LE(headLength, AT.headLength);
-  record.writeUInt32LE(bodyStart.length, AT.bodyLength);
-  record.write(head, AT.head);
-  record.write(bodyStart, AT.head + headLength, 'latin1');
-  if (typeof answer === 'string') record.write(answer, answerAt, 'latin1');
-  else answer.copy(record, answerAt);
+  numbers[NUMBER.order] = exchange.machineStartMs;
+  numbers[NUMBER.startMs] = exchange.startMs;
+  numbers[NUMBER.durationMs] = exchange.durationMs;
+  numbers[NUMBER.bodyBytes] = exchange.bodyBytes;
+  numbers[NUMBER.responseBytes] = exchange.responseBytes;
+  numbers[NUMBER.bodyAt] = bodyAt;
+  numbers[NUMBER.answerAt] = answerAt;
+  record.set(numberBytes);
+  head.copyTo(record, HEAD_AT);
+  writeBody(bodyStart, record, bodyAt);
+  writeBody(answer, record, answerAt);
 }
 
-/** All processes read the same clock here, and it never steps back. */
-function machineClockMs(): number {
-  const time = process.hrtime();
-  return time[0] * 1e3 + time[1] / 1e6;
+/** As much as there is room for. */
+function writeBody(body: Body | Span, record: Buffer, at: number): void {
+  const length = Math.min(body.length, record.length - at);
+  if (length === 0) return;
+  if (typeof body === 'string') record.write(body, at, 'latin1');
+  else if (body instanceof Span) copyBytes(body.bytes, body.start, body.start + length, record, at);
+  else record.set(length === body.length ? body : body.subarray(0, length), at);
 }
 
 /** Reads a record, and no more of it than is asked for. */
@@ -46,16 +56,20 @@ export class StoredExchange {
 
   /** When it arrived, comparable between processes. */
   get order(): number {
-    return this.#record.readDoubleLE(AT.order);
+    return this.#number('order');
   }
 
   get head(): Head {
-    this.#head ??= decodeHead(this.#record.toString('utf8', AT.head, this.#bodyAt));
+    this.#head ??= decodeHead(
+      this.#record.toString('latin1', HEAD_AT, this.#number('bodyAt')),
+      this.#number('bodyBytes'),
+      this.#number('responseBytes'),
+    );
     return this.#head;
   }
 
   get body(): Buffer {
-    return this.#record.subarray(this.#bodyAt, this.#answerAt);
+    return this.#record.subarray(this.#number('bodyAt'), this.#number('answerAt'));
   }
 
   /** Nothing if part of the body was not kept. */
@@ -67,8 +81,8 @@ export class StoredExchange {
   present(nearMiss: NearMiss | undefined): RecordedRequest {
     const { head } = this;
     return {
-      time: new Date(this.#record.readDoubleLE(AT.startMs)).toISOString(),
-      durationMs: Math.round(this.#record.readDoubleLE(AT.durationMs) * 1000) / 1000,
+      time: new Date(this.#number('startMs')).toISOString(),
+      durationMs: Math.round(this.#number('durationMs') * 1000) / 1000,
       client: head.peerAddress,
       protocol: head.protocol,
       method: toText(head.method),
@@ -87,16 +101,18 @@ export class StoredExchange {
     return {
       name: reply ?? null,
       status: response.status,
-      ...presentMessage(response.fields, this.#record.subarray(this.#answerAt), response.bodyBytes, response.trailers),
+      ...presentMessage(
+        response.fields,
+        this.#record.subarray(this.#number('answerAt')),
+        response.bodyBytes,
+        response.trailers,
+      ),
     };
   }
 
-  get #bodyAt(): number {
-    return AT.head + this.#record.readUInt32LE(AT.headLength);
-  }
-
-  get #answerAt(): number {
-    return this.#bodyAt + this.#record.readUInt32LE(AT.bodyLength);
+  #number(name: keyof typeof NUMBER): number {
+    this.#record.copy(numberBytes);
+    return numbers[NUMBER[name]];
   }
 }
 

@@ -1,4 +1,5 @@
 /// <reference lib="es2024.arraybuffer" />
+import { Value } from '../../text/json/value.js';
 import type { Octets } from '../../text/octets.js';
 
 /**
@@ -6,12 +7,12 @@ import type { Octets } from '../../text/octets.js';
  * lets hundreds of megabytes pile up first, none of which the memory budget would know of.
  */
 const MAX_PLAIN_BYTES = 2 * 1024 * 1024;
-/** V8 lets its heap grow to several times what is alive in it, so bytes there count for more. */
+/** It may yet become a string, and V8 lets its heap grow to several times what is alive in it. */
 const HEAP_WEIGHT = 3;
 
 /** Gathers a request body. Most come in one piece; the others grow outside the JavaScript heap, by doubling. */
 export class BodyBuffer {
-  #first: Octets = '';
+  #first: Octets | Value = '';
   #spill: Buffer | undefined;
   #length = 0;
 
@@ -20,13 +21,13 @@ export class BodyBuffer {
     const offset = this.#length;
     this.#length += end - start;
     if (offset === 0) {
-      this.#first = bytes.toString('latin1', start, end);
+      this.#first = Value.copied(bytes, start, end);
       return this.#length * HEAP_WEIGHT;
     }
     const before = this.#spill?.length ?? offset;
     if (this.#spill === undefined || this.#length > before) {
       const larger = allocate(Math.max(this.#length, Math.min(before * 2, maxLength)));
-      if (this.#spill === undefined) larger.write(this.#first, 'latin1');
+      if (this.#spill === undefined) Value.from(this.#first).copyTo(larger, 0);
       else this.#spill.copy(larger, 0, 0, offset);
       this.free();
       this.#spill = larger;
@@ -35,8 +36,17 @@ export class BodyBuffer {
     return this.#spill.length - before;
   }
 
-  toOctets(): Octets {
-    return this.#spill?.toString('latin1', 0, this.#length) ?? this.#first;
+  /** What it gives outlasts `free`. */
+  take(): Octets | Value {
+    const spill = this.#spill;
+    if (spill === undefined) return this.#first;
+    return spill.length > MAX_PLAIN_BYTES
+      ? spill.toString('latin1', 0, this.#length)
+      : new Value('text', spill, 0, this.#length);
+  }
+
+  releaseSlabs(): void {
+    this.#first = this.#first.toString();
   }
 
   free(): void {

@@ -1,11 +1,11 @@
 // Estimates of memory, for the budget.
-import type { Fields, Response } from '../../http/message.js';
+import type { RawFields, Response } from '../../http/message.js';
 
 /** Roughly what the objects of a request that is kept cost, and each string in its field list. */
 const EXCHANGE_OVERHEAD_BYTES = 1536;
 const STRING_OVERHEAD_BYTES = 24;
 
-export function footprint(fields: Fields): number {
+export function footprint(fields: RawFields): number {
   let bytes = EXCHANGE_OVERHEAD_BYTES;
   for (let index = 0; index < fields.length; index++) bytes += fields[index].length + STRING_OVERHEAD_BYTES;
   return bytes;

@@ -1,8 +1,21 @@
-import { type Body, bodyOctets, type Fields, type Request, type Response, sliceBody } from '../../http/message.js';
+import {
+  type Body,
+  bodyLength,
+  bodyOctets,
+  type Fields,
+  type Request,
+  type Response,
+  sliceBody,
+} from '../../http/message.js';
 import { flatCopy, type Octets } from '../../text/octets.js';
 import type { ExchangeRecord, Observer, ProtocolName } from '../observer.js';
 import { BodyBuffer } from './body-buffer.js';
 import type { Route } from './exchange.js';
+
+/** `performance.now` counts from the start of each process, on the clock that `hrtime` reads. */
+const MACHINE_CLOCK_OFFSET_MS = Math.min(
+  ...[1, 2, 3].map(() => -performance.now() + Number(process.hrtime.bigint()) / 1e6),
+);
 
 /** Gathers an exchange's record. It exists only while there is an observer. */
 export class Observation {
@@ -28,6 +41,10 @@ export class Observation {
     const wanted = Math.min(end - start, keepBodyBytes - this.#bodyBytes);
     this.#bodyBytes += end - start;
     return wanted > 0 ? this.#bodyStart.append(bytes, start, start + wanted, keepBodyBytes) : 0;
+  }
+
+  releaseSlabs(): void {
+    this.#bodyStart.releaseSlabs();
   }
 
   beginStream(request: Request, route: Route | undefined, head: Response): void {
@@ -68,15 +85,16 @@ export class Observation {
       protocol: this.#protocol,
       peerAddress: this.#peerAddress,
       startMs: Date.now() - durationMs,
+      machineStartMs: MACHINE_CLOCK_OFFSET_MS + this.#startedAt,
       durationMs,
       bodyBytes: this.#bodyBytes,
-      bodyStart: this.#bodyStart.toOctets(),
+      bodyStart: this.#bodyStart.take(),
       requestTrailers: this.requestTrailers,
       routed: route !== undefined,
       service: route?.service,
       reply: route?.reply,
       response: streamed === undefined ? whole : withBody(streamed.head, streamed.start, streamed.trailers),
-      responseBytes: request.method === 'HEAD' ? 0 : (streamed?.bytes ?? whole?.body.length ?? 0),
+      responseBytes: request.method === 'HEAD' ? 0 : (streamed?.bytes ?? (whole === undefined ? 0 : bodyLength(whole))),
     };
   }
 }

@@ -1,7 +1,8 @@
 // The exchange of a real connection, as far as it is the same for both protocols. `phases.ts` has its life.
 // A request that is answered at once is never charged to the memory budget.
 import { ErrorCode } from '../../h2/protocol.js';
-import type { Body, Fields, Request, Response } from '../../http/message.js';
+import type { Body, Fields, Response } from '../../http/message.js';
+import type { ReceivedRequest } from '../../http/received-request.js';
 import { textResponse } from '../../http/response.js';
 import { RequestValues } from '../../router/request-values.js';
 import type { Channel } from '../answer/channel.js';
@@ -20,12 +21,13 @@ import type { BodyReader, Exchange, Intake, ResponseWriter, Route } from './exch
 import { footprint, ownBytes } from './footprint.js';
 import { Observation } from './observation.js';
 import * as Phase from './phases.js';
+import { addHolder, removeHolder, type SlabHolder } from './slab-holders.js';
 
 /** While a request is ignored no timeout applies, so only TCP's probes can tell that its client has vanished. */
 const KEEP_ALIVE_MS = 60_000;
 
-export abstract class ServerExchange implements Exchange, BodySource, StreamOwner {
-  readonly request: Request;
+export abstract class ServerExchange implements Exchange, BodySource, StreamOwner, SlabHolder {
+  readonly request: ReceivedRequest;
   readonly values: RequestValues;
   readonly protocol: ProtocolName;
   readonly connection: ServerConnection;
@@ -43,10 +45,12 @@ export abstract class ServerExchange implements Exchange, BodySource, StreamOwne
   #trailers: Fields | undefined = undefined;
   #bodyBytes = 0;
   #heldBytes = 0;
+  /** -1 unless it is among the holders of slabs. */
+  #holderPlace = -1;
   #delay: Timer | undefined = undefined;
   #stream: ResponseStream | undefined = undefined;
 
-  constructor(connection: ServerConnection, request: Request, protocol: ProtocolName) {
+  constructor(connection: ServerConnection, request: ReceivedRequest, protocol: ProtocolName) {
     const { observer, services } = connection.host;
     this.observation = observer && new Observation(observer, protocol, connection.peerAddress);
     this.request = request;
@@ -141,8 +145,8 @@ export abstract class ServerExchange implements Exchange, BodySource, StreamOwne
   }
 
   /** Returns the request, with as much of a body as it is going to have. */
-  completeRequest(): Request {
-    if (this.#gathered !== undefined) this.request.body = this.#gathered.toOctets();
+  completeRequest(): ReceivedRequest {
+    if (this.#gathered !== undefined) this.request.body = this.#gathered.take();
     this.#dropGathered();
     return this.request;
   }
@@ -286,6 +290,7 @@ export abstract class ServerExchange implements Exchange, BodySource, StreamOwne
   close(): void {
     const { unanswered, hanging } = this;
     if (!this.#advance(Phase.CLOSE)) return;
+    if (this.#holderPlace >= 0) removeHolder(this.#holderPlace);
     if (this.#heldBytes > 0) this.connection.host.budget.release(this.connection, this.#heldBytes);
     this.#dropGathered();
     this.#delay?.stop();
@@ -300,9 +305,18 @@ export abstract class ServerExchange implements Exchange, BodySource, StreamOwne
   /** Charges the budget for this exchange, the first time, and for `bytes` more. That may end the connection. */
   hold(bytes: number): void {
     if (this.#phase === Phase.DONE) return;
-    const change = this.#heldBytes === 0 ? bytes + footprint(this.request.fields) : bytes;
+    if (this.#holderPlace < 0) this.#holderPlace = addHolder(this);
+    const change = this.#heldBytes === 0 ? bytes + footprint(this.request.rawFields) : bytes;
     this.#heldBytes += change;
     this.connection.host.budget.adjust(this.connection, change);
+  }
+
+  releaseSlabs(): void {
+    this.#holderPlace = -1;
+    this.request.releaseSlabs();
+    this.values.releaseSlabs();
+    this.#gathered?.releaseSlabs();
+    this.observation?.releaseSlabs();
   }
 
   /** False if the event has no effect in this phase. */

@@ -1,5 +1,6 @@
-import { CONTINUE, type RequestHead } from '../../h1/index.js';
+import { CONTINUE, PATH, type RequestHead } from '../../h1/index.js';
 import type { Response } from '../../http/message.js';
+import { ReceivedRequest } from '../../http/received-request.js';
 import { type Flushable, flushSoon } from '../../net/flush-queue.js';
 import type { ServerConnection } from '../connection/connection.js';
 import { ServerExchange } from '../exchange/server-exchange.js';
@@ -17,7 +18,7 @@ export class Http1Exchange extends ServerExchange {
   constructor(connection: ServerConnection, head: RequestHead, link: Http1Link) {
     super(
       connection,
-      { fields: head.fields, method: head.method, path: head.path, body: '' },
+      new ReceivedRequest(head.fields, head.method, PATH),
       head.version === '1.0' ? 'HTTP/1.0' : 'HTTP/1.1',
     );
     this.head = head;

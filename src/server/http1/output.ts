@@ -4,6 +4,7 @@ import type { Socket } from 'node:net';
 import { type Body, sliceBody } from '../../http/message.js';
 import { writeAtOnce } from '../../net/direct-io.js';
 import type { Octets } from '../../text/octets.js';
+import type { Span } from '../../text/span.js';
 
 const GATHER_BYTES = 16 * 1024;
 const SLICE_BYTES = 256 * 1024;
@@ -27,6 +28,8 @@ export class Http1Output {
   /** Large pieces, and what was gathered before each. `#gathered` comes after them all. */
   readonly #pieces: Body[] = [];
   #gathered: Octets = '';
+  /** In place of all those, while it is all that is pending. */
+  #sole: Span | undefined = undefined;
   #bytesInFlight = 0;
   readonly #socket: Socket;
   readonly #onWritten: () => void;
@@ -36,7 +39,18 @@ export class Http1Output {
     this.#onWritten = onWritten;
   }
 
+  addBytes(bytes: Span): void {
+    if (this.pendingBytes > 0) {
+      this.add(bytes.octets);
+      return;
+    }
+    this.#sole = bytes;
+    this.pendingBytes = bytes.length;
+  }
+
   add(piece: Body): void {
+    if (this.#sole !== undefined) this.#gathered = this.#sole.octets;
+    this.#sole = undefined;
     this.pendingBytes += piece.length;
     if (piece.length <= GATHER_BYTES) {
       this.#gathered += typeof piece === 'string' ? piece : textOf(piece);
@@ -57,7 +71,8 @@ export class Http1Output {
   }
 
   #takePiece(): Body {
-    const piece = this.#pieces.shift();
+    const piece = this.#sole?.view() ?? this.#pieces.shift();
+    this.#sole = undefined;
     if (piece === undefined) {
       const gathered = this.#gathered;
       this.#gathered = '';

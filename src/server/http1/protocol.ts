@@ -4,15 +4,18 @@
 import type { Limits } from '../../config/config.js';
 import {
   CONTINUE,
+  encodeFilled,
   encodeResponse,
   Http1Error,
   type MessageHandler,
+  PATH,
   type Recipient,
   type RequestHead,
   RequestParser,
   withoutHopByHop,
 } from '../../h1/index.js';
 import type { Body, Fields, Response } from '../../http/message.js';
+import { ReceivedRequest } from '../../http/received-request.js';
 import { textResponse } from '../../http/response.js';
 import { flushSoon } from '../../net/flush-queue.js';
 import { destroySoon, endGracefully } from '../../net/linger.js';
@@ -157,7 +160,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
 
   onHead(head: RequestHead): void {
     const exchange = new Http1Exchange(this.#connection, head, this);
-    this.#connection.tracer?.note(`recv HTTP/${head.version} request`, ...describeFields(head.fields));
+    this.#connection.tracer?.note(`recv HTTP/${head.version} request`, ...describeFields(exchange.request.fields));
     this.#exchange = exchange;
     this.#requestComplete = false;
     this.#requests++;
@@ -232,8 +235,13 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
   }
 
   #write(response: Response, recipient: Recipient): void {
-    const { head, body, tail, keepAlive } = encodeResponse(response, recipient);
     this.#connection.tracer?.note('send HTTP/1.1 response', ...describeFields(response.fields));
+    const message = encodeFilled(response, recipient);
+    if (message !== undefined) {
+      this.#output.addBytes(message);
+      return;
+    }
+    const { head, body, tail, keepAlive } = encodeResponse(response, recipient);
     this.#output.add(head);
     this.#output.add(body);
     this.#output.add(tail);
@@ -288,7 +296,9 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
 
   #upgrade(exchange: Http1Exchange): void {
     const connection = this.#connection;
-    const request = exchange.completeRequest();
+    const { fields, method, body } = exchange.completeRequest();
+    const request = new ReceivedRequest([...withoutHopByHop(fields)], method, PATH);
+    request.body = body;
     const { observation } = exchange;
     exchange.observation = undefined;
     this.#endExchange();
@@ -299,11 +309,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     connection.socket.resume();
     const http2 = startHttp2(connection);
     connection.protocol = http2;
-    http2.adopt(
-      { ...request, fields: withoutHopByHop(request.fields) },
-      exchange.head.h2cSettings as Buffer,
-      observation,
-    );
+    http2.adopt(request, exchange.head.h2cSettings as Buffer, observation);
     http2.receive(this.#parser.detach());
     if (this.#inputEnded) http2.receiveEnd();
   }

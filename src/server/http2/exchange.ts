@@ -1,6 +1,8 @@
 import { ErrorCode, type Session, type Stream, UsageError } from '../../h2/index.js';
-import { fieldValue, opensTunnel, type Request, type Response, withoutField } from '../../http/message.js';
+import { opensTunnel, type Response, requestField, withoutField } from '../../http/message.js';
+import type { ReceivedRequest } from '../../http/received-request.js';
 import { textResponse } from '../../http/response.js';
+import { Span } from '../../text/span.js';
 import type { ServerConnection } from '../connection/connection.js';
 import type { Intake } from '../exchange/exchange.js';
 import { ownBytes } from '../exchange/footprint.js';
@@ -19,7 +21,7 @@ export class Http2Exchange extends ServerExchange {
 
   constructor(
     connection: ServerConnection,
-    request: Request,
+    request: ReceivedRequest,
     link: Http2Link,
     stream: Stream<Http2Exchange>,
     uploading: boolean,
@@ -58,7 +60,7 @@ export class Http2Exchange extends ServerExchange {
       this.#link.narrowWindows();
     }
     // RFC 9110 §10.1.1
-    if (fieldValue(this.request.fields, 'expect')?.toLowerCase() === '100-continue') {
+    if (requestField(this.request, 'expect')?.toLowerCase() === '100-continue') {
       this.#link.session.respond(this.#stream, CONTINUE, false);
     }
   }
@@ -86,16 +88,29 @@ export class Http2Exchange extends ServerExchange {
   }
 
   /** False if any of it had to be queued. */
-  #submit({ status, fields, body, trailers }: Response): boolean {
+  #submit(response: Response): boolean {
     const { session } = this.#link;
+    const { trailers, rawBody: body = response.body } = response;
     const bodiless = this.request.method === 'HEAD' || (body.length === 0 && trailers === undefined);
-    const head = opensTunnel(this.request.method, status) ? withoutField(fields, 'content-length') : fields;
-    const written = session.respond(this.#stream, head, bodiless);
+    const written = this.#submitHead(response, bodiless);
     this.#headersSent = true;
     if (bodiless) return written;
-    if (trailers === undefined) return session.sendData(this.#stream, body, true);
-    if (body.length > 0) session.sendData(this.#stream, body, false);
+    if (trailers === undefined) {
+      return body instanceof Span ? session.endWith(this.#stream, body) : session.sendData(this.#stream, body, true);
+    }
+    if (body.length > 0) session.sendData(this.#stream, response.body, false);
     return session.sendTrailers(this.#stream, trailers);
+  }
+
+  #submitHead(response: Response, endStream: boolean): boolean {
+    const { session } = this.#link;
+    if (opensTunnel(this.request.method, response.status)) {
+      return session.respond(this.#stream, withoutField(response.fields, 'content-length'), endStream);
+    }
+    const { filled } = response;
+    return filled === undefined
+      ? session.respond(this.#stream, response.fields, endStream)
+      : session.respondFilled(this.#stream, filled, endStream);
   }
 
   #noteQueued(response: Response): void {

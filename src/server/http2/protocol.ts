@@ -11,9 +11,11 @@ import {
   type Stream,
 } from '../../h2/index.js';
 import { DEFAULT_FRAME_SIZE } from '../../h2/protocol.js';
-import type { Fields, Request } from '../../http/message.js';
+import type { Fields } from '../../http/message.js';
+import { ReceivedRequest } from '../../http/received-request.js';
 import { endGracefully } from '../../net/linger.js';
 import { SessionPump } from '../../net/session-pump.js';
+import { Value } from '../../text/json/value.js';
 import type { ServerConnection } from '../connection/connection.js';
 import { HeldInput } from '../connection/held-input.js';
 import type { Protocol } from '../connection/protocol.js';
@@ -59,7 +61,7 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
    * Takes the HTTP/1.1 request that asked for this protocol as stream 1. Its answer waits for the client's preface,
    * since curl fails if more than 32 KiB come with the 101.
    */
-  adopt(request: Request, peerSettings: Buffer, observation: Observation | undefined): void {
+  adopt(request: ReceivedRequest, peerSettings: Buffer, observation: Observation | undefined): void {
     const stream = this.session.upgrade(request.method, peerSettings);
     const exchange = new Http2Exchange(this.#connection, request, this, stream, false);
     exchange.observation = observation;
@@ -155,6 +157,10 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
     exchange?.receiveEnd();
   }
 
+  keepValue(bytes: Buffer, start: number, end: number): Value {
+    return Value.copied(bytes, start, end);
+  }
+
   onHeaders(stream: ServerStream, fields: string[], kind: HeadersKind, endStream: boolean): void {
     this.#progress++;
     this.#input.handedOn(0);
@@ -165,7 +171,7 @@ export class Http2Protocol implements Protocol, SessionHandler<Http2Exchange>, H
   }
 
   onOversizedRequest(stream: ServerStream): void {
-    const request = { fields: [], method: '', path: '', body: '' };
+    const request = new ReceivedRequest([], '', -1);
     const exchange = new Http2Exchange(this.#connection, request, this, stream, stream.state === 'open');
     exchange.refuse(violation('headerBytes', this.#limits));
   }

@@ -1,17 +1,24 @@
-import { fieldValue, joinCookies, type Request } from '../../http/message.js';
+import { fieldValue, joinCookies } from '../../http/message.js';
+import { ReceivedRequest } from '../../http/received-request.js';
+import type { Value } from '../../text/json/value.js';
+import type { Octets } from '../../text/octets.js';
 
 /** Takes a field list that the engine has found valid, and keeps it. */
-export function toRequest(fields: string[]): Request {
+export function toRequest(fields: (Octets | Value)[]): ReceivedRequest {
   let method = '';
-  let path = '';
+  let pathAt = -1;
   let hasAuthority = false;
-  for (let index = 0; index < fields.length && fields[index][0] === ':'; index += 2) {
-    const name = fields[index];
-    if (name === ':method') method = fields[index + 1];
-    else if (name === ':path') path = fields[index + 1];
+  let cookies = 0;
+  for (let index = 0; index < fields.length; index += 2) {
+    const name = fields[index] as Octets;
+    if (name === ':method') method = fields[index + 1].toString();
+    else if (name === ':path') pathAt = index + 1;
     else if (name === ':authority') hasAuthority = true;
+    else if (name === 'cookie') cookies++;
   }
+  if (cookies > 1) joinCookies(fields);
+  if (hasAuthority) return new ReceivedRequest(fields, method, pathAt);
   // RFC 9113 §8.3.1: an intermediary may have sent only `host`.
-  if (!hasAuthority) fields.unshift(':authority', fieldValue(fields, 'host') ?? '');
-  return { fields: joinCookies(fields), method, path, body: '' };
+  fields.unshift(':authority', fieldValue(fields, 'host') ?? '');
+  return new ReceivedRequest(fields, method, pathAt < 0 ? pathAt : pathAt + 2);
 }

@@ -16,7 +16,7 @@ export class Target {
   readonly #byName = new Map<Octets, Target>();
 
   constructor(name: Octets, parent: Target | undefined) {
-    this.#name = Span.of(name);
+    this.#name = Span.constant(name);
     this.parent = parent;
   }
 

@@ -22,10 +22,17 @@ export class Value extends Span {
     return new Value(kind, bytes, start, end, known);
   }
 
-  /** Takes valid JSON, with no space around it. */
+  /** Text that is copied from a buffer which will be used again. */
+  static copied(source: Buffer, start: number, end: number): Value {
+    const copy = Span.copyOf(source, start, end);
+    return new Value('text', copy.bytes, copy.start, copy.end);
+  }
+
+  /** For a constant. Takes valid JSON, with no space around it. */
   static fromJson(json: Octets): Value {
     const { bytes, start, end } = Span.of(json);
-    return Value.at(bytes, start, end).compact();
+    const { octets, kind } = Value.at(bytes, start, end).compact();
+    return Value.from(Span.constant(octets), kind);
   }
 
   /** What lies in a range of JSON that is known to be valid. */
