@@ -82,6 +82,24 @@ export const typicalService = service(
   },
 );
 
+/** The same two in the short form. */
+export const shortServices = [
+  { when: 'GET /', reply: { json: JSON.parse(SMALL_BODY) } },
+  {
+    when: `POST ${EVENTS_PREFIX}{imsi}/ee-subscriptions`,
+    where: { 'header.user-agent': { contains: 'SMF' }, 'body.report.reason': 'UE_REACHABILITY_FOR_DATA' },
+    reply: {
+      status: 201,
+      headers: {
+        location: `${EVENTS_PREFIX}{{ path.imsi }}/ee-subscriptions/{{ random | between: 0, 15 }}`,
+        'x-notify': '{{ body.notifyUri }}',
+        'x-consumer': '{{ header.user-agent }}',
+      },
+      json: JSON.parse(SMALL_BODY),
+    },
+  },
+];
+
 const SESSION_ANSWER = JSON.stringify({
   supi: '{}',
   pduSessionId: '{}',

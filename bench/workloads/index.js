@@ -15,6 +15,7 @@ import {
   numberedServices,
   scriptedService,
   sessionService,
+  shortServices,
   staticService,
   typicalService,
 } from './config.js';
@@ -69,6 +70,10 @@ export const WORKLOADS = {
   '5g': byCpu('POST of 2 kB of JSON with a dozen headers, five rules, and a templated body', () =>
     besideMaock([...WITH_LUA, sessionService], {}, traffic.sessionTraffic(), 2),
   ),
+  short: byCpu('`typical`, written in the short form', () => [
+    side(h2mock(shortServices, {}, 'short form'), traffic.typicalTraffic()),
+    side(h2mock(SERVICES, {}, "Maock's form"), traffic.typicalTraffic(), costAtMost(1.1)),
+  ]),
   lua: byCpu('POST answered by a `customize_response` that splits the path and builds a body', () =>
     besideMaock(WITH_LUA, {}, traffic.scriptedTraffic(), 0.7),
   ),

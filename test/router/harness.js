@@ -23,13 +23,15 @@ export function request(path, { method = 'GET', headers = [], body = '' } = {}) 
   return { fields: fields.map(toOctets), method, path: toOctets(path), body: toOctets(body) };
 }
 
+export const readsBody = ({ hasBodyRules, replies }) => hasBodyRules || replies.some((reply) => reply.readsBody);
+
 /** Asks in two phases as the server does, which drops a body that the candidate does not want. */
 function route(router, values) {
   const { request: message } = values;
   const { body } = message;
   message.body = '';
   const candidate = router.candidate(values);
-  if (candidate?.hasBodyRules || candidate?.replies.some((reply) => reply.readsBody)) message.body = body;
+  if (candidate && readsBody(candidate)) message.body = body;
   return router.match(values, candidate);
 }
 

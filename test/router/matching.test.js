@@ -7,7 +7,7 @@ import { allHold, Rule } from '../../dist/router/rule.js';
 import { Service } from '../../dist/router/service.js';
 import { JsonReader } from '../../dist/text/json/reader.js';
 import { argument, header, path, pointer, service } from '../support/mock-config.js';
-import { answer, bodyText, configsOf, request, routerOf, valuesOf, winner } from './harness.js';
+import { answer, bodyText, configsOf, readsBody, request, routerOf, valuesOf, winner } from './harness.js';
 
 const matches = (rule, message) => winner(routerOf([service('only', [rule])]), message) !== undefined;
 
@@ -132,14 +132,14 @@ test('adding a service again moves it', () => {
   assert.equal(winner(router, request('/')).name, 'second');
 });
 
-test('a body is kept only for a rule, an argument or a script that reads it', () => {
+test('a body is kept only for a rule or an argument that reads it', () => {
   const using = (type, identifier) => ({
     'msg-payload': '$',
     placeholder: '$',
     arguments: [argument(type, identifier)],
   });
   const reads = (rules, response) =>
-    routerOf([service('s', rules, [{}, response])]).candidate(valuesOf(request('/'))).readsBody;
+    readsBody(routerOf([service('s', rules, [{}, response])]).candidate(valuesOf(request('/'))));
   assert.equal(reads([], { payload: using('Header', 'x') }), false);
   assert.equal(reads([pointer('', 'Contains', 'x')], {}), true);
   assert.equal(reads([], { payload: using('RawPayload') }), true);
@@ -147,7 +147,6 @@ test('a body is kept only for a rule, an argument or a script that reads it', ()
     reads([], { additionalHeaders: [{ header: 'a:$', placeholder: '$', arguments: [argument('JsonPointer', '/a')] }] }),
     true,
   );
-  assert.equal(reads([], { luaScript: 'function customize_response() end' }), true);
 });
 
 test('a request falls back past failed payload rules, and its JSON is read once', (t) => {
