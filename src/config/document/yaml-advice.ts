@@ -11,6 +11,7 @@ const QUOTED = /(?<=^|[\s[{,])(?:"(?:[^"\\]|\\.)*"|'[^']*')|(?<=^|\s)#.*/g;
 /** By what the line holds outside its quotes. */
 const LINE_ADVICE: readonly (readonly [RegExp, string])[] = [
   [/^ *\t/, NO_TABS],
+  [/^```/, 'this is a code fence from Markdown. Remove it, and the one at the end.'],
   [/(?:^|:)[ -]*[^\S \t]/, PLAIN_SPACES],
   [/[“”„‘’]/, STRAIGHT_QUOTES],
   [/\{\{/, QUOTE_TEMPLATE],
