@@ -38,7 +38,10 @@ function parseSegment(text: Octets): PathSegment {
   if (literals.some((literal) => /[{}]/.test(literal))) {
     throw new UserError('Write a parameter as {name}, within one segment. For a brace itself, write %7B or %7D.');
   }
-  return { literals: literals.map(percentDecoded), names: parts.filter((_, index) => index % 2 === 1) };
+  return {
+    literals: literals.map((literal) => percentDecoded(literal)),
+    names: parts.filter((_, index) => index % 2 === 1),
+  };
 }
 
 export function pathRule(template: PathTemplate): RuleConfig {

@@ -1,6 +1,7 @@
 // Undoes what a sender did to its content: compression, and a charset.
 import { toUtf8 } from '../text/decode.js';
 import { type Octets, quote } from '../text/octets.js';
+import { checkConversion } from '../text/too-large.js';
 
 /** Content that cannot be read, with the status that says so. */
 export class ContentError extends Error {
@@ -13,6 +14,8 @@ export class ContentError extends Error {
 }
 
 type Inflate = (bytes: Buffer, options: { maxOutputLength: number }) => Buffer;
+
+type Decode = (bytes: Buffer) => Buffer;
 
 const MAX_CODINGS = 3;
 
@@ -58,7 +61,18 @@ function hasZlibHeader(bytes: Buffer): boolean {
 }
 
 /** Gives a function from text in a charset to UTF-8, or nothing if the bytes are best left as they are. */
-export function charsetDecoder(charset: Octets | undefined): ((bytes: Buffer) => Buffer) | undefined {
+export function charsetDecoder(charset: Octets | undefined): Decode | undefined {
+  const decode = decoderFor(charset);
+  return (
+    decode &&
+    ((bytes) => {
+      checkConversion(bytes.length);
+      return decode(bytes);
+    })
+  );
+}
+
+function decoderFor(charset: Octets | undefined): Decode | undefined {
   if (charset === undefined || /^(?:utf-?8|us-ascii)$/i.test(charset)) return undefined;
   // With no byte order in the name, the text itself tells it.
   if (/^utf-(?:16|32|32[lb]e)$/i.test(charset)) return toUtf8;

@@ -1,6 +1,7 @@
 // What a header field may look like, for names and values that users supply.
 import type { Octets } from '../text/octets.js';
 import type { Span } from '../text/span.js';
+import { checkConversion } from '../text/too-large.js';
 
 const TOKEN = /^[!#$%&'*+\-.^_`|~0-9A-Za-z]+$/;
 const CONTROL = /[^\t\x20-\x7e\x80-\xff]/;
@@ -16,7 +17,9 @@ export function isFieldName(name: Octets): boolean {
 
 /** Makes any bytes a legal value (RFC 9110 §5.5): control characters but tab become spaces, and the ends are trimmed. */
 export function cleanFieldValue(value: Octets): Octets {
-  return trimBlanks(hasControls(value) ? value.replace(EVERY_CONTROL, ' ') : value);
+  if (!hasControls(value)) return trimBlanks(value);
+  checkConversion(value.length);
+  return trimBlanks(value.replace(EVERY_CONTROL, ' '));
 }
 
 export function hasControls(value: Octets): boolean {

@@ -9,8 +9,7 @@ const MAX_PARAMETERS = 10_000;
 
 /** Decoded, and in order. `+` is a space, and a name alone has empty text. Throws a `ContentError`. */
 export function parseUrlEncoded(text: Octets): Parameter[] {
-  const decode = (part: Octets): Octets => (/[+%]/.test(part) ? percentDecoded(part.replaceAll('+', ' ')) : part);
-  return pairsOf(text, '&').map(([name, value]) => [decode(name), decode(value)]);
+  return pairsOf(text, '&').map(([name, value]) => [percentDecoded(name, true), percentDecoded(value, true)]);
 }
 
 /** Reads a `cookie` field (RFC 6265 §4.2.1), and decodes the values. Throws a `ContentError`. */

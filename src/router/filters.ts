@@ -8,6 +8,7 @@ import { Value } from '../text/json/value.js';
 import { toJson } from '../text/json/write.js';
 import { type Octets, toOctets, toText } from '../text/octets.js';
 import { Pattern } from '../text/regex/pattern.js';
+import { checkConversion } from '../text/too-large.js';
 import type { RouterContext } from './context.js';
 import { readFraction } from './fraction.js';
 
@@ -43,8 +44,8 @@ const FILTERS: { [Kind in keyof FilterArguments]: Compile<FilterArguments[Kind]>
   'from-json': () => ifPresent((value) => (value.isText ? (jsonIn(value)?.compact() ?? value) : value)),
   lower: () => onText((text) => text.toLowerCase()),
   upper: () => onText((text) => text.toUpperCase()),
-  'url-encode': () => onOctets((octets) => escapeBytes(octets, URL_ESCAPES)),
-  html: () => onOctets((octets) => escapeBytes(octets, HTML_ESCAPES)),
+  'url-encode': () => ifPresent((value) => Value.from(escapeBytes(value, URL_ESCAPES))),
+  html: () => ifPresent((value) => Value.from(escapeBytes(value, HTML_ESCAPES))),
   base64: () => ifPresent((value) => Value.from(value.view().toString('base64'))),
   'base64-decode': () => onOctets((octets) => (BASE64.test(octets) ? Buffer.from(octets, 'base64') : undefined)),
   plus: (milliseconds) => onTime((time) => Value.from(new Date(time + milliseconds).toISOString())),
@@ -85,6 +86,7 @@ function onOctets(change: (octets: Octets) => Octets | Buffer | undefined): Filt
 
 function onText(change: (text: string) => string | undefined): Filter {
   return onOctets((octets) => {
+    checkConversion(octets.length);
     const changed = change(toText(octets));
     return changed && toOctets(changed);
   });

@@ -2,6 +2,7 @@
 // Adding or removing a service costs nothing for the others, and a request goes by the services that its head found.
 import type { Response } from '../http/message.js';
 import { buildResponse } from '../http/response.js';
+import { TooLargeError } from '../text/too-large.js';
 import { type Change, removedSince } from './changes.js';
 import { RouterContext, type RouterOptions } from './context.js';
 import { compareRank, Route } from './index/route.js';
@@ -111,8 +112,13 @@ export class Router<S extends Service = Service> {
 
   /** That service, and the rule that stopped it. */
   nearMiss(values: RequestValues): NearMiss | undefined {
-    const service = this.closest(values);
-    return service && describeNearMiss(service, values);
+    try {
+      const service = this.closest(values);
+      return service && describeNearMiss(service, values);
+    } catch (error) {
+      if (error instanceof TooLargeError) return undefined;
+      throw error;
+    }
   }
 
   #nextBest(values: RequestValues, failed: S): S | undefined {

@@ -12,7 +12,7 @@ import type { RouterContext } from './context.js';
 import { type Clue, cluesOfOutline } from './index/clue.js';
 import { PathMatcher } from './path-matcher.js';
 import type { RequestValues } from './request-values.js';
-import { schemaTest } from './schema-test.js';
+import { validBy } from './schema-test.js';
 
 export interface Test {
   /** `found` is empty for a missing value, and has several for one that repeats. */
@@ -34,7 +34,7 @@ const TESTS: { [Kind in keyof TestArguments]: Compile<TestArguments[Kind]> } = {
   min: (least) => inRange(least, undefined),
   max: (greatest) => inRange(undefined, greatest),
   range: ([least, greatest]) => inRange(least, greatest),
-  schema: schemaTest,
+  schema: (schema, context) => anyValue(validBy(schema, context)),
   present: (isWanted) => ({ passes: (found) => found.length > 0 === isWanted, clues: [] }),
   not: (config, context) => {
     const test = compileTest(config, context);

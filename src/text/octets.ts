@@ -45,7 +45,18 @@ export function interned(octets: Octets): Octets {
   return Object.keys({ __proto__: null, [octets]: true })[0];
 }
 
-/** RFC 3986 §2.1. A `%` that starts no escape stays. */
-export function percentDecoded(octets: Octets): Octets {
-  return octets.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+const [SPACE, PERCENT, PLUS] = Buffer.from(' %+');
+const HEX_VALUES = Array.from({ length: 256 }, (_, byte) => Number.parseInt(String.fromCharCode(byte), 16));
+
+/** RFC 3986 §2.1. A `%` that starts no escape stays. In a form, `+` is a space. */
+export function percentDecoded(octets: Octets, inForm = false): Octets {
+  if (!octets.includes('%') && !(inForm && octets.includes('+'))) return octets;
+  const bytes = Buffer.from(octets, 'latin1');
+  let length = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    const escaped = bytes[at] === PERCENT ? HEX_VALUES[bytes[at + 1]] * 16 + HEX_VALUES[bytes[at + 2]] : Number.NaN;
+    bytes[length++] = escaped >= 0 ? escaped : inForm && bytes[at] === PLUS ? SPACE : bytes[at];
+    if (escaped >= 0) at += 2;
+  }
+  return bytes.toString('latin1', 0, length);
 }

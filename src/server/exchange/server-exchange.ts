@@ -5,6 +5,7 @@ import type { Body, Fields, Response } from '../../http/message.js';
 import type { ReceivedRequest } from '../../http/received-request.js';
 import { textResponse } from '../../http/response.js';
 import { RequestValues } from '../../router/request-values.js';
+import { TooLargeError } from '../../text/too-large.js';
 import type { Channel } from '../answer/channel.js';
 import { streamGzipped } from '../answer/gzip-writer.js';
 import { ResponseStream, type StreamOwner } from '../answer/response-stream.js';
@@ -171,8 +172,9 @@ export abstract class ServerExchange implements Exchange, BodySource, StreamOwne
       this.#services.answer(this, this.#candidate);
     } catch (error) {
       if (!this.open) throw error;
-      this.connection.reportFault(error as Error);
-      this.respond(textResponse(500, 'internal error'));
+      const isRefusal = error instanceof TooLargeError;
+      if (!isRefusal) this.connection.reportFault(error as Error);
+      this.respond(isRefusal ? textResponse(413, error.message) : textResponse(500, 'internal error'));
     }
     if (this.unfinished) this.hold(this.values.decodedBytes);
   }

@@ -1,12 +1,14 @@
-// Values as JSON. Whatever their bytes, the result is valid.
-import { toOctets, toText } from '../octets.js';
+// Values as JSON. Whatever their bytes, the result is valid. Each function may throw a `TooLargeError`.
+import { isUtf8 } from 'node:buffer';
+import { escapeBytes, JSON_ESCAPES } from '../escapes.js';
 import { Span } from '../span.js';
+import { checkConversion } from '../too-large.js';
 import { BACKSLASH, QUOTE, SPACE } from './tokens.js';
 import type { Value } from './value.js';
 
 /** Text in quotes, and any other value as the JSON that it is. */
 export function toJson(value: Value): Span {
-  if (!value.isText) return value.isContainer && !isAscii(value) ? Span.of(toOctets(toText(value.octets))) : value;
+  if (!value.isText) return value.isContainer ? wellFormed(value) : value;
   const content = escapedForJson(value);
   const quoted = Span.allocate(content.length + 2);
   quoted.bytes[quoted.start] = QUOTE;
@@ -14,19 +16,22 @@ export function toJson(value: Value): Span {
   return quoted;
 }
 
-/** Fit to stand between quotes. Bytes that are not UTF-8 become U+FFFD. */
+/** Fit to stand between quotes. */
 export function escapedForJson(text: Span): Span {
   const { bytes, start, end } = text;
   for (let at = start; at < end; at++) {
     const byte = bytes[at];
     if (byte < SPACE || byte === QUOTE || byte === BACKSLASH || byte >= 0x80) {
-      return Span.of(Buffer.from(JSON.stringify(bytes.toString('utf8', start, end)).slice(1, -1)));
+      return escapeBytes(wellFormed(text), JSON_ESCAPES);
     }
   }
   return text;
 }
 
-function isAscii({ bytes, start, end }: Span): boolean {
-  for (let at = start; at < end; at++) if (bytes[at] >= 0x80) return false;
-  return true;
+/** Bytes that are not UTF-8 become U+FFFD. */
+function wellFormed(text: Span): Span {
+  const bytes = text.view();
+  if (isUtf8(bytes)) return text;
+  checkConversion(bytes.length);
+  return Span.of(Buffer.from(bytes.toString()));
 }
