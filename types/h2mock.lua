@@ -87,6 +87,11 @@ function get_value(key) end
 ---@return string? removed
 function delete_value(key) end
 
+---The store's keys that start so, in the order of their bytes.
+---@param prefix? string
+---@return string[] keys
+function list_keys(prefix) end
+
 ---Adds to a counter atomically. An absent key counts as 0.
 ---@param key string
 ---@param amount? integer 1 by default.

@@ -4,7 +4,7 @@ import { flatCopy, interned, type Octets, quote } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { httpDate } from './date.js';
 import { cleanFieldValue, isFieldName, trimBlanks } from './field-syntax.js';
-import { type Body, type Fields, hasNoContent, isConnectionSpecific, type Response } from './message.js';
+import { type Body, type Fields, fieldValue, hasNoContent, isConnectionSpecific, type Response } from './message.js';
 
 /** What is known about a name, worked out once for each spelling. */
 interface Name {
@@ -78,9 +78,20 @@ export function buildHead(status: number, rawFields: Fields, rawTrailers?: Field
   return { status, fields: declared, body: '', trailers, http1 };
 }
 
+/** The fields of an answer that a reply did not write itself, with the reply's own `headers` in place of any of their names. */
+export function overlay(fields: Fields, draft: Response): Fields {
+  const written: Octets[] = [];
+  for (let at = 2; at < draft.fields.length; at += 2) {
+    const [name, value] = [draft.fields[at], draft.fields[at + 1]];
+    if (name !== 'content-length' && !(name === 'date' && value === httpDate())) written.push(name, value);
+  }
+  if (written.length === 0) return fields;
+  return [...fields.filter((_, at) => fieldValue(written, fields[at - (at % 2)]) === undefined), ...written];
+}
+
 /** A plain-text answer from the server itself, such as a refusal. */
-export function textResponse(status: number, line: Octets): Response {
-  return Object.assign(buildResponse(status, ['content-type', 'text/plain; charset=utf-8'], `${line}\n`), {
+export function textResponse(status: number, line: Octets, fields: Fields = []): Response {
+  return Object.assign(buildResponse(status, ['content-type', 'text/plain; charset=utf-8', ...fields], `${line}\n`), {
     failure: line,
   });
 }

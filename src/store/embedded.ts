@@ -67,6 +67,27 @@ export class EmbeddedStore implements OpenStore {
     return sum;
   }
 
+  swap(key: Octets, expected: Octets | undefined, value: Octets | undefined): boolean {
+    if (this.get(key) !== expected) return false;
+    if (value === undefined) this.delete(key);
+    else this.set(key, value);
+    return true;
+  }
+
+  keys(prefix: Octets): Octets[] {
+    return [...this.entries(prefix).keys()];
+  }
+
+  entries(prefix: Octets): Map<Octets, Octets> {
+    if (this.#closed) throw storeClosed();
+    const found = new Map<Octets, Octets>();
+    const now = this.#now();
+    for (const { key, value, expiresAt } of this.#entries.values()) {
+      if (key.startsWith(prefix) && expiresAt > now) found.set(key, value);
+    }
+    return found;
+  }
+
   async close(): Promise<void> {
     this.#closed = true;
     this.clear();

@@ -1,5 +1,6 @@
-// Store calls as Redis commands, each of them atomic. Keys and values are plain Redis strings.
-import type { Backend, Call, Reply } from './call.js';
+// Store calls as Redis commands, each of them atomic but the listings. Keys and values are plain Redis strings.
+import type { Octets } from '../text/octets.js';
+import { type Backend, type Call, pack, type Reply, unpack } from './call.js';
 import { RedisConnection } from './redis-connection.js';
 import { counterOverflow, notACounter } from './rules.js';
 
@@ -17,6 +18,16 @@ redis.call('INCRBY', key, amount)
 if expiry and redis.call('PTTL', key) < 0 then redis.call('PEXPIRE', key, expiry) end
 return redis.call('GET', key)`;
 
+/** Each value comes after a mark, so that an empty argument can stand for none. */
+const SWAP = `
+local key, expected, value = KEYS[1], ARGV[1], ARGV[2]
+local old = redis.call('GET', key)
+if (old and '=' .. old or '') ~= expected then return false end
+if value == '' then redis.call('DEL', key) else redis.call('SET', key, value:sub(2)) end
+return ''`;
+
+const KEYS_IN_A_SCAN = '1000';
+
 export class RedisBackend implements Backend {
   readonly #connection: RedisConnection;
 
@@ -25,14 +36,35 @@ export class RedisBackend implements Backend {
   }
 
   async perform(call: Call): Promise<Reply> {
-    const reply = await this.#connection.send(commandFor(call));
+    const { operation } = call;
+    if (operation === 'keys' || operation === 'entries') return this.#list(call.key, operation === 'entries');
+    const reply = await this.#connection.send(commandFor(operation, call));
     if (reply === NOT_A_COUNTER) throw notACounter(call.key);
     if (reply === OVERFLOW) throw counterOverflow(call.key);
     return Buffer.isBuffer(reply) ? reply.toString('latin1') : undefined;
   }
+
+  /** A little at a time, so that Redis goes on serving others. */
+  async #list(prefix: Octets, withValues: boolean): Promise<Octets> {
+    const pattern = Buffer.from(`${prefix.replace(/[\\*?[\]]/g, '\\$&')}*`, 'latin1');
+    const found = new Map<Octets, Octets | undefined>();
+    let cursor = '0';
+    do {
+      const scan = ['SCAN', cursor, 'MATCH', pattern, 'COUNT', KEYS_IN_A_SCAN, 'TYPE', 'string'];
+      const [next, keys] = (await this.#connection.send(scan)) as [Buffer, Buffer[]];
+      const wanted = withValues && keys.length > 0;
+      const values = wanted ? ((await this.#connection.send(['MGET', ...keys])) as (Buffer | null)[]) : [];
+      for (const [at, key] of keys.entries()) found.set(key.toString('latin1'), values[at]?.toString('latin1'));
+      cursor = next.toString();
+    } while (cursor !== '0');
+    return pack(withValues ? [...found].flat() : [...found.keys()]);
+  }
 }
 
-function commandFor({ operation, key: keyOctets, operand, expiryMs }: Call): (string | Buffer)[] {
+function commandFor(
+  operation: Exclude<Call['operation'], 'keys' | 'entries'>,
+  { key: keyOctets, operand, expiryMs }: Call,
+): (string | Buffer)[] {
   const key = Buffer.from(keyOctets, 'latin1');
   switch (operation) {
     case 'get':
@@ -43,5 +75,13 @@ function commandFor({ operation, key: keyOctets, operand, expiryMs }: Call): (st
       return ['GETDEL', key];
     case 'increment':
       return ['EVAL', INCREMENT, '1', key, operand, ...(expiryMs === undefined ? [] : [String(expiryMs)])];
+    case 'swap':
+      return [
+        'EVAL',
+        SWAP,
+        '1',
+        key,
+        ...unpack(operand).map((value) => Buffer.from(value === undefined ? '' : `=${value}`, 'latin1')),
+      ];
   }
 }

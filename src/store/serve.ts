@@ -4,7 +4,7 @@
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import { UserError } from '../text/user-error.js';
-import { type Call, type Channel, failureOf, type Reply } from './call.js';
+import { type Call, type Channel, failureOf, pack, type Reply, unpack } from './call.js';
 import { privatePath, removeAbandoned, removePath } from './private-path.js';
 import { holderGone } from './rules.js';
 import type { Store, StoreAddress } from './store.js';
@@ -102,6 +102,14 @@ function perform(store: Store, { operation, key, operand, expiryMs }: Call): Rep
         return store.delete(key);
       case 'increment':
         return String(store.increment(key, Number(operand), expiryMs));
+      case 'swap': {
+        const [expected, value] = unpack(operand);
+        return store.swap(key, expected, value) ? '' : undefined;
+      }
+      case 'keys':
+        return pack(store.keys(key));
+      case 'entries':
+        return pack([...store.entries(key)].flat());
     }
   } catch (error) {
     return failureOf(error);

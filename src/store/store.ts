@@ -11,6 +11,11 @@ export interface Store {
   delete(key: Octets): Octets | undefined;
   /** Adds to a whole number atomically, from 0 if the key is absent, and returns the sum. */
   increment(key: Octets, amount: number, expiryMs?: number): number;
+  /** Writes a value for good, but only if the key still has the expected one. Undefined stands for an absent key. */
+  swap(key: Octets, expected: Octets | undefined, value: Octets | undefined): boolean;
+  /** In no order. These two look at every key. */
+  keys(prefix: Octets): Octets[];
+  entries(prefix: Octets): Map<Octets, Octets>;
 }
 
 export interface OpenStore extends Store {

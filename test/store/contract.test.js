@@ -47,6 +47,41 @@ function contract(name, options, start) {
       for (const [key, value] of entries) assert.ok(store.get(key) === value);
     });
 
+    test('a swap is made only from the expected value, where empty is not absent', () => {
+      const swaps = [
+        ['', 'x'],
+        [undefined, ''],
+        [undefined, 'x'],
+        ['', '1:\xff'],
+        ['1:', 'x'],
+        ['1:\xff', undefined],
+      ];
+      assert.deepEqual(
+        swaps.map(([expected, value]) => [store.swap('s', expected, value), store.get('s')]),
+        [
+          [false, undefined],
+          [true, ''],
+          [false, ''],
+          [true, '1:\xff'],
+          [false, '1:\xff'],
+          [true, undefined],
+        ],
+      );
+    });
+
+    test('a prefix is plain bytes, and finds every live key', async () => {
+      const wanted = new Map(
+        Array.from({ length: 1200 }, (_, index) => [`[p*]\\\xff${index}`, index ? `${index}:` : '']),
+      );
+      for (const [key, value] of wanted) store.set(key, value);
+      store.set('p\xff', 'other');
+      store.set('[p*]\\\xffgone', 'x', 1);
+      await sleep(5);
+      assert.deepEqual(store.entries('[p*]\\\xff'), wanted);
+      assert.deepEqual(new Set(store.keys('[p*]\\')), new Set(wanted.keys()));
+      assert.deepEqual(store.keys('none'), []);
+    });
+
     test('increment starts from 0, and is exact up to 2^53', () => {
       assert.deepEqual([store.increment('n', 5), store.increment('n', -7), store.get('n')], [5, -2, '-2']);
       for (const sign of [1, -1]) {

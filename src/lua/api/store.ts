@@ -1,5 +1,5 @@
 import type { Store } from '../../store/store.js';
-import { type Arguments, type HostFunction, NO_VALUES } from '../vm/index.js';
+import { type Arguments, type HostFunction, LuaTable, NO_VALUES } from '../vm/index.js';
 
 export function storeFunctions(store: Store): Record<string, HostFunction> {
   return {
@@ -9,6 +9,7 @@ export function storeFunctions(store: Store): Record<string, HostFunction> {
     },
     get_value: (args) => store.get(args.string(1)),
     delete_value: (args) => store.delete(args.string(1)),
+    list_keys: (args) => LuaTable.fromList(store.keys(args.string(1, '')).sort()),
     increment_value: (args) => store.increment(args.string(1), args.number(2, 1), expiryOf(args)),
   };
 }

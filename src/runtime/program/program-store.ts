@@ -52,6 +52,18 @@ export class ProgramStore implements OpenStore {
     return this.#opened.increment(key, amount, expiryMs);
   }
 
+  swap(key: Octets, expected: Octets | undefined, value: Octets | undefined): boolean {
+    return this.#opened.swap(key, expected, value);
+  }
+
+  keys(prefix: Octets): Octets[] {
+    return this.#opened.keys(prefix);
+  }
+
+  entries(prefix: Octets): Map<Octets, Octets> {
+    return this.#opened.entries(prefix);
+  }
+
   async close(): Promise<void> {
     await (await this.#server?.catch(() => undefined))?.close();
     await this.#store?.close();
