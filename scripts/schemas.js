@@ -6,6 +6,7 @@ import { declarationsOf } from './schema-types.js';
 /** Each format of file, by the module whose `schema` describes it. */
 const FORMATS = {
   config: '../dist/config/schema/index.js',
+  'load-test': '../dist/config/load-test/schema.js',
 };
 
 /** Keywords of our own: for the types, and for the wording of errors. */

@@ -4,10 +4,11 @@ import { lineLog, writeToStderr } from '../text/line-log.js';
 import { UserError } from '../text/user-error.js';
 import { parseArguments, printHelp, usageError } from './arguments.js';
 import { readConfigFile } from './config-file.js';
+import { checkLoadTest } from './load/recognise.js';
 
 const USAGE = `Usage: h2mock check CONFIG...
 
-Reports every problem in each config and in the files that it names. Exits with 0 if all can be served.
+Reports every problem in each config or load test, and in the files that it names. Exits with 0 if all can be used.
 `;
 
 export async function run(args: string[]): Promise<number> {
@@ -17,6 +18,11 @@ export async function run(args: string[]): Promise<number> {
   let status = 0;
   for (const path of positionals) {
     try {
+      const verdict = await checkLoadTest(path);
+      if (verdict !== undefined) {
+        process.stdout.write(verdict);
+        continue;
+      }
       const { config } = readConfigFile(path);
       await checkScripts(config, lineLog(writeToStderr));
       const { length } = config.services;

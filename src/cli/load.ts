@@ -1,44 +1,84 @@
-// `h2mock load`: benchmarks a server, with h2load's flags.
-
+// `h2mock load`: benchmarks a server, with h2load's flags or h2loadrunner's scenarios.
+import type { LoadTest } from '../config/load-test/model.js';
 import { fileErrorReason } from '../text/file-error.js';
+import { toOctets } from '../text/octets.js';
 import { LogFile } from '../tools/load/log-file.js';
 import type { LoadPlan } from '../tools/load/plan.js';
 import { formatCount } from '../tools/load/report/format.js';
-import { showProgress } from '../tools/load/report/progress-line.js';
+import { CLEAR_LINE, showProgress } from '../tools/load/report/progress-line.js';
 import { buildReport, type LoadReport } from '../tools/load/report/report.js';
 import { renderReport } from '../tools/load/report/text.js';
 import { describeVerdict, judge, type Verdict } from '../tools/load/report/thresholds.js';
-import type { LogSink } from '../tools/load/request-log.js';
 import { LoadRun } from '../tools/load/run.js';
 import { printHelp } from './arguments.js';
 import { Flags } from './load/flags.js';
-import { readPlan, readThresholds } from './load/plan.js';
+import { readPlan } from './load/plan.js';
+import { sourcesFor } from './load/sources.js';
+import { readThresholds } from './load/thresholds.js';
 import { USAGE } from './load/usage.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 const INTERRUPTED = 130;
 
+type Files = Record<'requests' | 'failures' | 'statistics' | 'page', LogFile | undefined>;
+
 export async function run(args: string[]): Promise<number> {
   const flags = new Flags(args);
-  const { help, json, 'log-file': logPath } = flags.values;
+  const { help, json, 'config-file': path, call } = flags.values;
   if (help) return printHelp(USAGE);
-  const thresholds = readThresholds(flags);
-  const plan = await readPlan(flags);
-  const log = logPath === undefined ? undefined : new LogFile(logPath);
-  const report = await measure(plan, log?.sink);
-  const verdicts = thresholds.map((threshold) => judge(threshold, report));
+  const test = path === undefined ? undefined : await (await import('./load/scenarios.js')).useLoadTest(path, flags);
+  const thresholds = readThresholds(flags, test?.scenarios);
+  const plain = await readPlan(flags, test);
+  const plan = call === undefined ? plain : await (await import('./load/grpc.js')).withGrpcCall(plain, flags, call);
+  const files = openFiles(flags, test);
+  const report = await measure(plan, test, files, json ? process.stderr : process.stdout);
+  const verdicts = thresholds.flatMap((threshold) => judge(threshold, report));
+  if (files.page !== undefined) {
+    const { renderPage } = await import('../tools/load/report/page.js');
+    files.page.sink(
+      toOctets(renderPage(path ?? call ?? flags.uris[0] ?? plan.hosts[0].authority, report, verdicts)),
+      () => {},
+    );
+  }
   const asJson = { ...report, thresholds: verdicts };
   const unprinted = await print(json ? `${JSON.stringify(asJson, null, 2)}\n` : renderReport(report, verdicts));
   const problems = [...findProblems(plan, report, verdicts), ...unprinted];
   if (problems.length > 0) process.stderr.write(`\n${problems.join('\n')}\n`);
-  await log?.close();
+  await Promise.all(Object.values(files).map((file) => file?.close()));
   if (report.interrupted) return INTERRUPTED;
   return problems.length > 0 ? 1 : 0;
 }
 
-async function measure(plan: LoadPlan, sink: LogSink | undefined): Promise<LoadReport> {
-  const load = await LoadRun.prepare(plan, sink);
+/** Before the run, so that a bad path does not cost its results. */
+function openFiles({ values }: Flags, test: LoadTest | undefined): Files {
+  const open = (label: string, path = '', mode?: 'replace'): LogFile | undefined =>
+    path === '' ? undefined : new LogFile(label, path, mode);
+  return {
+    requests: open('--log-file', values['log-file']),
+    failures: open('failed-request-log-file', test?.settings['failed-request-log-file']),
+    statistics: open('statistics-file', test?.settings['statistics-file']),
+    page: open('--html', values.html, 'replace'),
+  };
+}
+
+async function measure(
+  plan: LoadPlan,
+  test: LoadTest | undefined,
+  files: Files,
+  terminal: NodeJS.WriteStream,
+): Promise<LoadReport> {
+  const sinks = { requests: files.requests?.sink, failures: files.failures?.sink };
+  const load = await LoadRun.prepare(plan, sinks, {
+    sourcesFor,
+    threadEntry: new URL('./load/thread.js', import.meta.url),
+  });
   const canRedraw = process.stderr.isTTY && process.env.TERM !== 'dumb';
+  const writeStatistics = (lines: string): void => {
+    if (files.statistics !== undefined) files.statistics.sink(lines, () => {});
+    else terminal.write(canRedraw && terminal.isTTY ? CLEAR_LINE + lines : lines, 'latin1');
+  };
+  const stopCompanions =
+    test && (await import('./load/companions.js')).startCompanions(test.settings, plan, load, writeStatistics);
   const hideProgress = canRedraw ? showProgress(process.stderr, plan, load) : undefined;
   let interrupted = false;
   const interrupt = (): void => {
@@ -46,10 +86,12 @@ async function measure(plan: LoadPlan, sink: LogSink | undefined): Promise<LoadR
     load.stop();
   };
   for (const signal of SIGNALS) process.once(signal, interrupt);
-  const outcomes = await load.start();
-  for (const signal of SIGNALS) process.off(signal, interrupt);
-  hideProgress?.();
-  return buildReport(plan, outcomes, interrupted);
+  const outcomes = await load.start().finally(() => {
+    for (const signal of SIGNALS) process.off(signal, interrupt);
+    hideProgress?.();
+    stopCompanions?.();
+  });
+  return buildReport(plan, load, outcomes, interrupted);
 }
 
 /** Gives the problem, if the text was lost. A reader that has left did not want it. */

@@ -124,6 +124,10 @@ export class Http2Connection extends ClientConnection implements SessionHandler<
     this.#pump.flush();
   }
 
+  ping(): void {
+    this.#session.ping();
+  }
+
   /** Says GOAWAY at once, and fails the calls that it has. */
   terminate(): void {
     this.#session.terminate();

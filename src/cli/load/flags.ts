@@ -17,11 +17,15 @@ const OPTIONS = {
   rps: { type: 'string' },
   rate: { type: 'string', short: 'r' },
   'rate-period': { type: 'string' },
+  'config-file': { type: 'string' },
   'input-file': { type: 'string', short: 'i' },
   'base-uri': { type: 'string', short: 'B' },
   'connect-to': { type: 'string' },
   header: { type: 'string', short: 'H', multiple: true },
   data: { type: 'string', short: 'd' },
+  call: { type: 'string' },
+  proto: { type: 'string', multiple: true },
+  'proto-path': { type: 'string', multiple: true },
   h1: { type: 'boolean' },
   'no-tls-proto': { type: 'string', short: 'p' },
   'alpn-list': { type: 'string' },
@@ -40,15 +44,16 @@ const OPTIONS = {
   'connection-inactivity-timeout': { type: 'string', short: 'N' },
   'connection-active-timeout': { type: 'string', short: 'T' },
   json: { type: 'boolean' },
+  html: { type: 'string' },
   'log-file': { type: 'string' },
-  'max-p50': { type: 'string' },
-  'max-p75': { type: 'string' },
-  'max-p90': { type: 'string' },
-  'max-p95': { type: 'string' },
-  'max-p99': { type: 'string' },
-  'max-p99.9': { type: 'string' },
-  'max-error-rate': { type: 'string' },
-  'min-rps': { type: 'string' },
+  'max-p50': { type: 'string', multiple: true },
+  'max-p75': { type: 'string', multiple: true },
+  'max-p90': { type: 'string', multiple: true },
+  'max-p95': { type: 'string', multiple: true },
+  'max-p99': { type: 'string', multiple: true },
+  'max-p99.9': { type: 'string', multiple: true },
+  'max-error-rate': { type: 'string', multiple: true },
+  'min-rps': { type: 'string', multiple: true },
   help: { type: 'boolean', short: 'h' },
 } as const;
 
@@ -59,7 +64,7 @@ const USE_GET = 'To see the frames of a request, use h2mock get -v.';
 const REFUSED: ReadonlyMap<string, string> = new Map([
   ['--timing-script-file', 'Use --rps with -i.'],
   ['--ktls', 'Node cannot hand TLS to the kernel. Leave it out.'],
-  ['--histogram', 'The report always plots the percentiles.'],
+  ['--histogram', 'The report plots the percentiles, and --html the distribution.'],
   ['--output-file', 'Use --json, and --log-file for each request.'],
   ['--tls-session-file', 'Every connection makes a full handshake. Leave it out.'],
   ['--h3', NO_QUIC],
@@ -80,13 +85,20 @@ type ValueFlag = { [Name in keyof Options]: Values[Name] extends string | undefi
 /** Each reader gives undefined for a flag that is absent, and throws a `UserError` that names one that is wrong. */
 export class Flags {
   readonly values: Values;
-  readonly uris: readonly string[];
+  readonly uris: string[];
 
   constructor(args: string[]) {
     refuseUnsupported(args);
     const { values, positionals } = parseArguments(COMMAND, args, OPTIONS);
     this.values = values;
     this.uris = positionals;
+  }
+
+  /** Gives these values to the flags that are absent. */
+  fillIn(values: Partial<Record<ValueFlag, string | number>>): void {
+    for (const [flag, value] of Object.entries(values)) {
+      if (value !== undefined) this.values[flag as ValueFlag] ??= `${value}`;
+    }
   }
 
   integer(flag: ValueFlag, least: number, most: number): number | undefined {
@@ -99,9 +111,9 @@ export class Flags {
   }
 
   /** In milliseconds. */
-  time(flag: ValueFlag, bareNumber?: 'refused'): number | undefined {
+  time(flag: ValueFlag): number | undefined {
     const text = this.values[flag];
-    return text === undefined ? undefined : timeFlag(spelling(flag), text, bareNumber);
+    return text === undefined ? undefined : timeFlag(spelling(flag), text);
   }
 
   /** In bytes. */
@@ -111,15 +123,6 @@ export class Flags {
       const bytes = number * 1024 ** power;
       return power >= 0 && Number.isInteger(bytes) && bytes >= least && bytes <= most ? bytes : undefined;
     });
-  }
-
-  /** As a fraction. The sign is required, since 0.5 could mean half of all or half a percent. */
-  percentage(flag: ValueFlag): number | undefined {
-    return this.#read(flag, 'a percentage such as 0.5%', (number, unit) =>
-      number <= 100 && (unit === '%' || (unit === '' && number === 0))
-        ? Number((number / 100).toPrecision(12))
-        : undefined,
-    );
   }
 
   mistake(flag: ValueFlag, expected: string): UserError {

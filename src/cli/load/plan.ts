@@ -1,4 +1,5 @@
 // From the flags to a checked plan, with h2load's defaults and its rules on what goes together.
+import type { LoadTest } from '../../config/load-test/model.js';
 import type { SessionOptions } from '../../h2/index.js';
 import { DEFAULT_LIMITS } from '../../h2/limits.js';
 import { DEFAULT_FRAME_SIZE, DEFAULT_TABLE_SIZE, MAX_FRAME_SIZE } from '../../h2/protocol.js';
@@ -7,12 +8,10 @@ import { fieldValue } from '../../http/message.js';
 import { UserError } from '../../text/user-error.js';
 import { fieldBytes } from '../../tools/load/call.js';
 import type { LoadPlan } from '../../tools/load/plan.js';
-import { PERCENTILES } from '../../tools/load/report/report.js';
-import type { Threshold } from '../../tools/load/report/thresholds.js';
 import type { Protocol } from '../../upstream/api.js';
 import { readFlagFile } from '../tls-flags.js';
 import type { Flags } from './flags.js';
-import { readAddress, readFields, readTarget } from './target.js';
+import { readAddress, readFields, readHeaders, readTarget } from './target.js';
 import { readTls } from './tls.js';
 
 const MAX_CLIENTS = 1_000_000;
@@ -21,51 +20,59 @@ const MAX_CONCURRENCY = 1_000_000;
 const WINDOW_BITS = 30;
 const DEFAULT_INACTIVITY_MS = 30_000;
 
-type Pace = Omit<
+type Pace = Pick<
   LoadPlan,
-  'destination' | 'protocol' | 'session' | 'singleUse' | 'paths' | 'fields' | 'body' | 'timeouts'
+  | 'requests'
+  | 'durationMs'
+  | 'warmUpMs'
+  | 'clients'
+  | 'threads'
+  | 'concurrency'
+  | 'rps'
+  | 'connectionRate'
+  | 'ratePeriodMs'
 >;
 
-export async function readPlan(flags: Flags): Promise<LoadPlan> {
-  const { data } = flags.values;
+/** Takes the flags as a `test` has filled them in. */
+export async function readPlan(flags: Flags, test?: LoadTest): Promise<LoadPlan> {
+  const { data, call, proto, 'base-uri': base } = flags.values;
+  if (proto !== undefined && call === undefined) throw new UserError('--proto needs a method. Add --call METHOD.');
   const pace = readPace(flags);
   const { origin, paths } = await readTarget(flags);
-  const body = data === undefined ? undefined : readFlagFile('-d', data);
-  const fields = readFields(flags, origin, body);
+  const body = data === undefined || call !== undefined ? undefined : readFlagFile('-d', data);
+  const fields = test === undefined ? readFields(flags, origin, body) : readHeaders(flags).flat();
   const longest = paths.reduce((most, path) => Math.max(most, path.length), 0);
   if (fieldBytes([':path', ...fields]) + longest > DEFAULT_LIMITS.sentHeaderBytes) {
     throw new UserError(`The URI and the headers together may take at most ${DEFAULT_LIMITS.sentHeaderBytes} bytes.`);
   }
   const secure = origin.protocol === 'https:';
-  const tls = readTls(flags);
-  const alpn = readAlpn(flags);
-  const cleartext = readCleartextProtocol(flags);
+  const tlsOffer = { tls: readTls(flags, test?.tls), alpn: readAlpn(flags) };
   const timeoutMs = flags.time('connection-inactivity-timeout') || undefined;
+  const authorities = test === undefined || /^https?:/i.test(base ?? '') ? [origin.host] : test.authorities;
+  const settings = test?.settings;
+  const retry = settings?.['switch-back-after-connection-retry'] ? 'and-switch-back' : 'any-host';
   return {
     ...pace,
-    destination: { ...readAddress(flags, origin), ...(secure && { tls, alpn }), timeoutMs },
-    // RFC 9113 §3.2: over TLS, only ALPN leads to HTTP/2.
-    protocol: secure ? alpn.find((name) => name === 'http/1.1') : cleartext,
+    hosts: authorities.map((authority) => {
+      const address = readAddress(flags, new URL(`${origin.protocol}//${authority}`));
+      return { authority, destination: { ...address, ...(secure && tlsOffer), timeoutMs } };
+    }),
+    secure,
+    retry: settings?.['connection-retry'] ? retry : 'never',
+    followsAuthority: settings?.['open-new-connection-based-on-authority-header'] ?? false,
+    tlsOffer,
+    cleartextProtocol: readCleartextProtocol(flags),
+    pingMs: 1000 * (settings?.['interval-between-ping-frames'] || Infinity),
     session: readSessionOptions(flags),
     singleUse: fieldValue(fields, 'connection')?.toLowerCase() === 'close',
+    scenarios: test?.scenarios ?? [],
     paths,
     fields,
     body: body ?? new Uint8Array(),
+    grpc: false,
+    lastAnswersMs: 1000 * (settings?.['connection-active-timeout'] || Infinity),
     timeouts: readTimeouts(flags),
   };
-}
-
-export function readThresholds(flags: Flags): Threshold[] {
-  const limits: [Threshold['name'], number | undefined][] = [
-    // In h2load's notation `--max-p99 50` would be 50 seconds, and pass for the wrong reason.
-    ...PERCENTILES.map((name): [Threshold['name'], number | undefined] => [
-      `max-${name}`,
-      flags.time(`max-${name}`, 'refused'),
-    ]),
-    ['max-error-rate', flags.percentage('max-error-rate')],
-    ['min-rps', flags.number('min-rps')],
-  ];
-  return limits.flatMap(([name, limit]) => (limit === undefined ? [] : [{ name, limit }]));
 }
 
 /** As in h2load, 0 switches off `-D`, `-r` and `--rps`. */

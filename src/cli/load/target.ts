@@ -64,11 +64,9 @@ export function readFields(flags: Flags, origin: URL, body: Buffer | undefined):
   ]);
   if (body !== undefined) replaceable.set('content-length', String(body.length));
   const added: Octets[] = [];
-  for (const header of flags.values.header ?? []) {
-    const [name, value] = parseHeader(header);
+  for (const [name, value] of readHeaders(flags)) {
     if (replaceable.has(name)) replaceable.set(name, value);
-    else if (isFieldName(name)) added.push(name, value);
-    else throw headerError(header, 'that name is neither a header name nor :method, :authority or :scheme');
+    else added.push(name, value);
   }
   return [...[...replaceable].flat(), ...added];
 }
@@ -79,10 +77,14 @@ async function readUris(file: string): Promise<string[]> {
   return lines.map((line) => line.trim()).filter((line) => line !== '');
 }
 
-function parseHeader(header: string): [name: Octets, value: Octets] {
-  const [name, value] = headerFlag(header);
-  if (name === ':method' && !isFieldName(value)) throw headerError(header, 'that is not a method');
-  return [AUTHORITY_NAMES.includes(name) ? ':authority' : name, value];
+export function readHeaders(flags: Flags): [name: Octets, value: Octets][] {
+  return (flags.values.header ?? []).map((header) => {
+    const [written, value] = headerFlag(header);
+    const name = AUTHORITY_NAMES.includes(written) ? ':authority' : written;
+    if (name === ':method' && !isFieldName(value)) throw headerError(header, 'that is not a method');
+    if (isFieldName(name) || [':method', ':authority', ':scheme'].includes(name)) return [name, value];
+    throw headerError(header, 'that name is neither a header name nor :method, :authority or :scheme');
+  });
 }
 
 function headerError(header: string, problem: string): UserError {

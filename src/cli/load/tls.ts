@@ -10,8 +10,12 @@ const EXAMPLES = {
 } as const;
 
 /** The lists are added one at a time, to learn which of them OpenSSL refuses. */
-export function readTls(flags: Flags): ClientTls {
-  let tls = loadClientTls(flags.values);
+export function readTls(flags: Flags, fromFile: ClientTls = {}): ClientTls {
+  const { ca = fromFile.ca, cert = fromFile.cert, key = fromFile.key, insecure } = loadClientTls(flags.values);
+  const trustsAny = insecure || (fromFile.insecure && flags.values.cacert === undefined);
+  let tls: ClientTls = { ca, cert, key, insecure: trustsAny, version: fromFile.version };
+  if (fromFile.ciphers !== undefined)
+    tls = withCiphers(tls, fromFile.ciphers, false) ?? { ...tls, ciphers: fromFile.ciphers };
   for (const flag of ['ciphers', 'tls13-ciphers', 'groups'] as const) {
     const list = flags.values[flag];
     if (list === undefined) continue;

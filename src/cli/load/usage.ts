@@ -1,6 +1,7 @@
 import { TLS_HELP } from '../tls-flags.js';
 
 export const USAGE = `Usage: h2mock load [FLAG]... URI...
+       h2mock load [FLAG]... --config-file FILE
 
 Benchmarks an HTTP/2 or HTTP/1.1 server. The flags that h2load has mean the same here.
 Each client uses the URIs in turn; the first gives the scheme, host and port for all.
@@ -19,6 +20,8 @@ How much
       --rate-period TIME    That period (default: 1s)
 
 What to send
+      --config-file FILE    Run the scenarios of this file, in h2loadrunner's format.
+                            Flags take the place of its settings
   -i, --input-file FILE     Read the URIs from a file, one to a line; - is stdin
   -B, --base-uri URI        Take the scheme, host and port from this URI. With unix:PATH,
                             connect to that socket instead
@@ -27,7 +30,10 @@ What to send
   -H, --header 'NAME: VALUE'
                             Add a header, or replace :method, :authority, :scheme
                             or user-agent
-  -d, --data FILE           POST this file
+  -d, --data FILE           POST this file. With --call: the message, as JSON or its file
+      --call METHOD         Make gRPC calls to package.Service/Method
+      --proto FILE          Its schema; may be repeated (default: ask by reflection)
+      --proto-path FOLDER   Look for imports here too
 
 Protocol
       --h1                  Use HTTP/1.1, with -m as the depth of the pipeline
@@ -54,11 +60,13 @@ Timeouts (0 is none)
 
 Results
       --json                Print the report as JSON
+      --html FILE           Also write it as a page, with charts
       --log-file FILE       Append a line for each request: start, status, latency
       --max-p99 TIME        Fail if that percentile of latency is higher. Also
                             --max-p50, -p75, -p90, -p95 and -p99.9
       --max-error-rate N%   Fail if more of the requests fail
       --min-rps N           Fail if fewer requests a second succeed
+                            These take NAME=LIMIT too, for one step or scenario
   -h, --help                Show this help
 
 A TIME is a number with ms, s, m or h; alone it means seconds. A SIZE may end in K, M or G.

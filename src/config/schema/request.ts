@@ -14,7 +14,7 @@ const comparison: Properties = {
   input: text('Input', 'The text or ECMAScript regex to compare with. Case matters.'),
 };
 
-const headerRule = named(
+export const headerRule = named(
   'MockHeaderRule',
   object(
     'Header rule',
@@ -27,7 +27,7 @@ const headerRule = named(
   ),
 );
 
-const payloadRule = named(
+export const payloadRule = named(
   'MockPayloadRule',
   object(
     'Payload rule',

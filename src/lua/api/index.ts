@@ -1,4 +1,5 @@
 // The functions that every script has, in a mock's response and in a program alike.
+import type { Log } from '../../text/log.js';
 import { installCodec } from '../codec/index.js';
 import { installPb } from '../pb/index.js';
 import { installRapidjson } from '../rapidjson/index.js';
@@ -11,16 +12,17 @@ import { timeFunctions } from './time.js';
 import { utilityFunctions } from './utilities.js';
 
 export function createScriptVm(runtime: Runtime, options: VmOptions): LuaVm {
+  const vm = createPlainVm(options, runtime.log);
+  vm.define({ ...timeFunctions, ...requestFunctions, ...streamFunctions(), ...storeFunctions(runtime.store) });
+  return vm;
+}
+
+/** With only what needs no server and never waits. */
+export function createPlainVm(options: VmOptions, log: Log): LuaVm {
   const vm = createVm(options);
-  vm.define({
-    ...utilityFunctions(options.seed),
-    ...timeFunctions,
-    ...requestFunctions,
-    ...streamFunctions(),
-    ...storeFunctions(runtime.store),
-  });
+  vm.define({ ...utilityFunctions(options.seed), time_since_epoch: timeFunctions.time_since_epoch });
   installRapidjson(vm);
-  installPb(vm, (message) => runtime.log.warn(message));
+  installPb(vm, (message) => log.warn(message));
   installCodec(vm);
   return vm;
 }

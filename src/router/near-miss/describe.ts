@@ -44,13 +44,24 @@ export function reportRule(rule: Rule, values: RequestValues): RuleReport {
 export function describeNearMiss(service: Service, values: RequestValues): NearMiss | undefined {
   const [rule] = failedRules(service, values);
   if (rule === undefined) return undefined;
-  const wanted = escapeOctets(expectation(rule, service.isShortForm));
-  const found = bodyFault(rule, values) ?? finding(rule, values, service.isShortForm);
+  const { wanted, found } = explainFailure(rule, values, service.isShortForm);
   const cause = failsByQuery(rule, values) ? `. Only the query is in the way: ${rule.config.subject} includes it` : '';
   return {
     service: service.name,
     ...reportRule(rule, values),
-    message: `closest service "${escapeOctets(toOctets(service.name))}": expected ${wanted}, but ${escapeOctets(found)}${cause}`,
+    message: `closest service "${escapeOctets(toOctets(service.name))}": expected ${escapeOctets(wanted)}, but ${escapeOctets(found)}${cause}`,
+  };
+}
+
+/** The two halves of "expected …, but …", for a rule that does not hold. They are not yet safe to print. */
+export function explainFailure(
+  rule: Rule,
+  values: RequestValues,
+  isShortForm: boolean,
+): Record<'wanted' | 'found', Octets> {
+  return {
+    wanted: expectation(rule, isShortForm),
+    found: bodyFault(rule, values) ?? finding(rule, values, isShortForm),
   };
 }
 

@@ -4,7 +4,6 @@ import type { Tally } from './tally.js';
 
 /** The connection that a call is sent on. */
 export interface CallWatcher {
-  readonly tally: Tally;
   headArrived(call: LoadCall): void;
   ended(call: LoadCall): void;
 }
@@ -12,14 +11,22 @@ export interface CallWatcher {
 /** A request of a load test. It counts its response's bytes, and keeps none of them. */
 export class LoadCall extends Call {
   /** When its latency starts to count. */
-  dueAt = Number.NaN;
+  readonly dueAt: number;
   sentAt = Number.NaN;
   /** Why it was not answered in full. */
   failure: string | undefined = undefined;
-  watcher!: CallWatcher;
+  watcher: CallWatcher | undefined = undefined;
+  protected readonly tally: Tally;
 
-  constructor(fields: Fields, body: Body) {
+  constructor(fields: Fields, body: Body, dueAt: number, tally: Tally) {
     super(fields, body, Infinity);
+    this.dueAt = dueAt;
+    this.tally = tally;
+  }
+
+  /** Called once, when it has ended. Gives whether it succeeded. */
+  conclude(): boolean {
+    return this.failure === undefined && this.status < 400;
   }
 
   /** The server is to get the whole load, whatever it makes of it. */
@@ -33,12 +40,12 @@ export class LoadCall extends Call {
 
   override onHead(fields: Fields): void {
     this.#countFields(fields);
-    this.watcher.headArrived(this);
+    this.watcher?.headArrived(this);
   }
 
   override onBody(_input: Buffer, start: number, end: number): void {
     // On HTTP/2 the frames are measured, those of streams that were reset included.
-    if (this.stream === undefined) this.watcher.tally.requests.bodyBytes += end - start;
+    if (this.stream === undefined) this.tally.requests.bodyBytes += end - start;
   }
 
   protected override onComplete(): void {
@@ -50,11 +57,11 @@ export class LoadCall extends Call {
   }
 
   protected override onRelease(): void {
-    this.watcher.ended(this);
+    this.watcher?.ended(this);
   }
 
   #countFields(fields: Fields): void {
-    const { requests } = this.watcher.tally;
+    const { requests } = this.tally;
     const bytes = fieldBytes(fields);
     if (this.stream === undefined) {
       // The status line is no field, and nothing is compressed.

@@ -2,15 +2,16 @@
 import { type ClientContext, LoadClient } from './client.js';
 import type { LoadPlan } from './plan.js';
 import { Recorder } from './recorder.js';
-import { type LogSink, RequestLog } from './request-log.js';
-import { Requests } from './requests.js';
-import type { PackedTally, Progress } from './tally.js';
+import type { LogSinks } from './request-log.js';
+import type { SourceFactory } from './requests.js';
+import type { Durations, Tally } from './tally.js';
 
 const FASTEST_CHECK_MS = 5;
 const SLOWEST_CHECK_MS = 200;
 
 export interface Outcome {
-  readonly tally: PackedTally;
+  /** At a fixed rate: how long each unfinished request had waited at the end. */
+  readonly waits: Durations;
   /** Without the warm-up. */
   readonly elapsedMs: number;
   /** The part of that time in which the thread was not waiting for the server, from 0 to 1. */
@@ -20,16 +21,20 @@ export interface Outcome {
 
 /** A thread's part of a run, on this thread or another. */
 export interface Runner {
-  readonly progress: Progress;
   run(): Promise<Outcome>;
+  /** What has been counted since the last call. */
+  takeTally(): Tally | Promise<Tally>;
+  /** For each client. 0 is no limit. */
+  setRate(rps: number): void;
   /** Makes `run` end now, with what it has. */
   stop(): void;
+  /** Nothing more will be asked of it. */
+  release?(): void;
 }
 
 export class ClientGroup implements Runner, ClientContext {
   readonly plan: LoadPlan;
   readonly recorder: Recorder;
-  readonly requests: Requests;
   endsAt = Infinity;
   readonly #clients: LoadClient[] = [];
   readonly #timers: NodeJS.Timeout[] = [];
@@ -41,28 +46,23 @@ export class ClientGroup implements Runner, ClientContext {
   #loopAtStart = performance.eventLoopUtilization();
   #resolve: ((outcome: Outcome) => void) | undefined;
 
-  constructor(plan: LoadPlan, thread: number, sink: LogSink | undefined) {
+  constructor(plan: LoadPlan, thread: number, sinks: LogSinks, sources: SourceFactory) {
     this.plan = plan;
-    this.requests = new Requests(plan);
-    this.recorder = new Recorder(sink && new RequestLog(sink, () => this.#wakeAll()), plan.timeouts.requestMs);
-    for (let index = thread; index < plan.clients; index += plan.threads)
-      this.#clients.push(new LoadClient(this, index));
-  }
-
-  get progress(): Progress {
-    return this.recorder.tally.progress;
+    this.recorder = new Recorder(plan, sinks, () => this.#wakeAll());
+    for (let index = thread; index < plan.clients; index += plan.threads) {
+      this.#clients.push(new LoadClient(this, index, sources(this.recorder, index)));
+    }
   }
 
   run(): Promise<Outcome> {
-    const { durationMs, warmUpMs, timeouts } = this.plan;
+    const { durationMs, warmUpMs, timeouts, pingMs, lastAnswersMs } = this.plan;
     return new Promise((resolve) => {
       this.#resolve = resolve;
       this.#startedAt = performance.now();
       this.#beginMeasuring();
       if (durationMs !== undefined) this.endsAt = this.#startedAt + warmUpMs + durationMs;
-      if (this.recorder.log) this.recorder.log.warmingUp = warmUpMs > 0;
       if (warmUpMs > 0) this.#timers.push(setTimeout(() => this.#endWarmUp(), warmUpMs));
-      const tenth = Math.min(...Object.values(timeouts)) / 10;
+      const tenth = Math.min(...Object.values(timeouts), pingMs, lastAnswersMs) / 10;
       const checkMs = Math.max(FASTEST_CHECK_MS, Math.min(tenth, SLOWEST_CHECK_MS));
       this.#timers.push(setInterval(() => this.#checkTimeouts(), checkMs));
       if (warmUpMs === 0) this.#stopAfterDuration();
@@ -77,11 +77,20 @@ export class ClientGroup implements Runner, ClientContext {
     for (const timer of this.#timers) clearTimeout(timer);
     const now = performance.now();
     const { utilization } = performance.eventLoopUtilization(this.#loopAtStart);
-    const medianMs = this.recorder.tally.latency.percentileMs(50);
-    for (const client of this.#clients) client.stop(now, medianMs);
-    this.recorder.log?.flush();
-    const heldUpByLog = this.recorder.log?.wasEverFull ?? false;
-    resolve({ tally: this.recorder.tally.pack(), elapsedMs: now - this.#measuringSince, utilization, heldUpByLog });
+    const { recorder } = this;
+    const waits: Durations = [];
+    for (const client of this.#clients) client.stop(now, waits);
+    recorder.flushLogs();
+    const heldUpByLog = [recorder.log, recorder.failureLog].some((log) => log?.wasEverFull);
+    resolve({ waits, elapsedMs: now - this.#measuringSince, utilization, heldUpByLog });
+  }
+
+  takeTally(): Tally {
+    return this.recorder.takeTally();
+  }
+
+  setRate(rps: number): void {
+    for (const client of this.#clients) client.setRate(rps);
   }
 
   clientEnded(failed: boolean): void {
@@ -110,10 +119,10 @@ export class ClientGroup implements Runner, ClientContext {
   }
 
   #endWarmUp(): void {
-    for (const client of this.#clients) client.link?.countBytesSent();
-    this.recorder.tally.forgetRequests();
-    if (this.recorder.log) this.recorder.log.warmingUp = false;
-    for (const client of this.#clients) this.recorder.tally.requests.started += client.link?.calls.length ?? 0;
+    const links = this.#clients.flatMap((client) => client.links);
+    for (const link of links) link.countBytesSent();
+    this.recorder.endWarmUp();
+    for (const link of links) this.recorder.tally.requests.started += link.calls.length;
     this.#beginMeasuring();
     this.#stopAfterDuration();
   }
@@ -126,8 +135,8 @@ export class ClientGroup implements Runner, ClientContext {
   /** One timer looks for every kind of timeout, so that a request needs none of its own. */
   #checkTimeouts(): void {
     const now = this.recorder.readClock();
-    for (const client of this.#clients) client.link?.checkTimeouts(now);
-    this.recorder.log?.flush();
+    for (const client of this.#clients) client.checkTimeouts(now);
+    this.recorder.flushLogs();
   }
 
   #wakeAll(): void {

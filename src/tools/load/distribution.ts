@@ -1,52 +1,63 @@
-import { build, decodeFromCompressedBase64, encodeIntoCompressedBase64 } from 'hdr-histogram-js';
+// Sums of tallies, in memory that does not grow with the number of requests.
+import { build, type Histogram, type JsHistogram } from 'hdr-histogram-js';
+import { countName, type Durations, emptyTally, type Frequencies, type Tally } from './tally.js';
 
-/** Durations, to three significant digits, in memory that does not grow with their number. */
+/** Durations, to three significant digits. */
 export class Distribution {
-  readonly #histogram = build({ bitBucketSize: 64, numberOfSignificantValueDigits: 3 });
-  /** Requests that leave in one write and return in one read take the same time, so runs are recorded as one. */
-  #runMs = 0;
-  #runLength = 0;
+  count = 0;
+  #made: Histogram | undefined;
 
-  record(ms: number, count = 1): void {
-    if (ms !== this.#runMs) {
-      this.#endRun();
-      this.#runMs = ms;
+  add(durations: Durations): void {
+    for (let at = 0; at < durations.length; at += 2) {
+      this.#histogram.recordValueWithCount(Math.max(1, Math.round(durations[at] * 1000)), durations[at + 1]);
+      this.count += durations[at + 1];
     }
-    this.#runLength += count;
-  }
-
-  get count(): number {
-    return this.#histogram.totalCount + this.#runLength;
   }
 
   get meanMs(): number {
-    this.#endRun();
     return Math.round(this.#histogram.mean) / 1000;
   }
 
   get deviationMs(): number {
-    this.#endRun();
     return Math.round(this.#histogram.stdDeviation) / 1000;
   }
 
   percentileMs(percent: number): number {
-    this.#endRun();
     return this.#histogram.getValueAtPercentile(percent) / 1000;
   }
 
-  /** A form that can pass between threads. */
-  encode(): string {
-    this.#endRun();
-    return encodeIntoCompressedBase64(this.#histogram);
+  /** Each duration that came up, shortest first. */
+  *entries(): Generator<[ms: number, count: number]> {
+    const histogram = this.#histogram as JsHistogram;
+    for (let index = 0; index < histogram.countsArrayLength; index++) {
+      const count = histogram.getCountAtIndex(index);
+      if (count > 0) yield [histogram.valueFromIndex(index) / 1000, count];
+    }
   }
 
-  addEncoded(encoded: string): void {
-    this.#histogram.add(decodeFromCompressedBase64(encoded, 64));
+  get #histogram(): Histogram {
+    this.#made ??= build({ bitBucketSize: 64, numberOfSignificantValueDigits: 3 });
+    return this.#made;
   }
+}
 
-  #endRun(): void {
-    if (this.#runLength === 0) return;
-    this.#histogram.recordValueWithCount(Math.max(1, Math.round(this.#runMs * 1000)), this.#runLength);
-    this.#runLength = 0;
+export type Totals = Tally<Distribution>;
+
+/** With no parts, it adds up only the requests as a whole. */
+export function emptyTotals(partCount = 0): Totals {
+  return emptyTally(() => new Distribution(), partCount);
+}
+
+export function addTally(totals: Totals, tally: Tally): void {
+  addMembers(totals, tally);
+}
+
+function addMembers(total: object, part: object): void {
+  for (const [key, sum] of Object.entries(total)) {
+    const value = Reflect.get(part, key);
+    if (typeof sum === 'number') Reflect.set(total, key, sum + value);
+    else if (sum instanceof Distribution) sum.add(value);
+    else if (sum instanceof Map) for (const [name, count] of value as Frequencies) countName(sum, name, count);
+    else addMembers(sum, value);
   }
 }

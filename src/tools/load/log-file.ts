@@ -4,17 +4,17 @@ import { fileErrorReason } from '../../text/file-error.js';
 import { UserError } from '../../text/user-error.js';
 import type { LogSink } from './request-log.js';
 
-/** The file of `--log-file`. Only the main thread writes to it, so lines of different threads never mix. */
+/** A file that a run writes, by appending as h2load does unless told otherwise. Only the main thread writes to it, so lines of different threads never mix. */
 export class LogFile {
   readonly #stream: WriteStream;
   readonly #failure: Promise<UserError | undefined>;
 
-  /** Appends, as h2load does. Throws a `UserError`. */
-  constructor(path: string) {
+  /** `label` is the flag or key that names it. Throws a `UserError`. */
+  constructor(label: string, path: string, mode?: 'replace') {
     const explain = (error: unknown): UserError =>
-      new UserError(`--log-file ${path}: cannot write to it, as ${fileErrorReason(error)}.`);
+      new UserError(`${label} ${path}: cannot write to it, as ${fileErrorReason(error)}.`);
     try {
-      this.#stream = createWriteStream(path, { fd: openSync(path, 'a') });
+      this.#stream = createWriteStream(path, { fd: openSync(path, mode === 'replace' ? 'w' : 'a') });
     } catch (error) {
       throw explain(error);
     }

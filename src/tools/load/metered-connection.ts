@@ -12,17 +12,20 @@ import type { CallWatcher, LoadCall } from './call.js';
 import { FrameMeter } from './frame-meter.js';
 import type { LoadPlan } from './plan.js';
 import { type Recorder, TIMED_OUT } from './recorder.js';
-import { countName, type Tally } from './tally.js';
+import { countName, noteDuration, type Tally } from './tally.js';
 
 const NOT_HTTP2 = 'the server does not speak HTTP/2 here (try --h1, or check http:// against https://)';
 
 export class MeteredConnection implements SocketHandler, ConnectionOwner, CallWatcher {
   readonly calls = new CallList<LoadCall>();
-  readonly tally: Tally;
   /** Absent while it is being dialled. */
   connection: ClientConnection | undefined = undefined;
   /** A request was answered, reset or timed out. */
   wasOfUse = false;
+  /** We ended it ourselves, to go to another host. */
+  wasLeft = false;
+  readonly #tally: Tally;
+  readonly #secure: boolean;
   readonly #plan: LoadPlan;
   readonly #recorder: Recorder;
   readonly #onEvent: () => void;
@@ -31,13 +34,15 @@ export class MeteredConnection implements SocketHandler, ConnectionOwner, CallWa
   #meter: FrameMeter | undefined;
   #failure: string | undefined;
   #awaitsFirstByte = true;
-  #lastActiveAt = 0;
+  #owedNothingAt = 0;
+  #lastTrafficAt = 0;
   #bytesCounted = 0;
   #socketFailed = false;
   #closed = false;
 
   constructor(destination: Destination, plan: LoadPlan, recorder: Recorder, onEvent: () => void) {
-    this.tally = recorder.tally;
+    this.#tally = recorder.tally;
+    this.#secure = destination.tls !== undefined;
     this.#plan = plan;
     this.#recorder = recorder;
     this.#onEvent = onEvent;
@@ -55,7 +60,7 @@ export class MeteredConnection implements SocketHandler, ConnectionOwner, CallWa
     call.watcher = this;
     call.sentAt = this.#recorder.now;
     this.calls.push(call);
-    this.tally.requests.started++;
+    this.#tally.requests.started++;
     (this.connection as ClientConnection).send(call);
   }
 
@@ -63,21 +68,46 @@ export class MeteredConnection implements SocketHandler, ConnectionOwner, CallWa
     const { connection, calls } = this;
     if (connection === undefined) return;
     const { requestMs, activeMs, inactiveMs } = this.#plan.timeouts;
-    if (this.countBytesSent() > 0 || (calls.length === 0 && connection.hasRoom)) this.#lastActiveAt = now;
+    if (this.countBytesSent() > 0) this.#lastTrafficAt = now;
+    if (calls.length === 0 && connection.hasRoom) this.#owedNothingAt = now;
+    const quietMs = now - this.#lastTrafficAt;
     // A server can also hold up the next request, by not reading the last one's body.
     const silenceMs = calls.length === 0 ? Math.min(inactiveMs, requestMs) : inactiveMs;
-    if (now - this.#dialledAt > activeMs) this.#timeOut(`the connection reached its -T limit of ${activeMs} ms`);
-    else if (now - this.#lastActiveAt > silenceMs) this.#timeOut(`the server was silent for ${silenceMs} ms`);
-    else if (calls.first === undefined || !this.#recorder.isOverdue(calls.first)) return;
-    while (calls.first !== undefined && this.#recorder.isOverdue(calls.first)) calls.first.abort(TIMED_OUT);
+    if (now - this.#dialledAt > activeMs) {
+      this.timeOut(`the connection reached its -T limit of ${activeMs} ms`);
+    } else if (Math.min(quietMs, now - this.#owedNothingAt) > silenceMs) {
+      this.timeOut(`the server was silent for ${silenceMs} ms`);
+    } else if (calls.first !== undefined && this.#recorder.isOverdue(calls.first)) {
+      while (calls.first !== undefined && this.#recorder.isOverdue(calls.first)) calls.first.abort(TIMED_OUT);
+      this.#onEvent();
+    } else if (calls.length === 0 && quietMs >= this.#plan.pingMs && connection instanceof Http2Connection) {
+      connection.ping();
+    }
+  }
+
+  timeOut(reason: string): void {
+    this.#tally.requests.timedOut += this.calls.toArray().filter((call) => !this.#recorder.isOverdue(call)).length;
+    this.failCalls(reason);
     this.#onEvent();
+  }
+
+  /** It is of no more use after this. */
+  failCalls(reason: string): void {
+    this.#failure = reason;
+    for (const call of this.calls.toArray()) call.fail(reason);
+  }
+
+  /** Ends it in good order, once its requests have been answered. */
+  leave(): void {
+    this.wasLeft = true;
+    this.connection?.retire();
   }
 
   /** Adds what has been written since the last call to the tally, and returns it. */
   countBytesSent(): number {
     const fresh = (this.connection?.bytesSent ?? 0) - this.#bytesCounted;
     this.#bytesCounted += fresh;
-    this.tally.requests.bytesSent += fresh;
+    this.#tally.requests.bytesSent += fresh;
     return fresh;
   }
 
@@ -92,15 +122,18 @@ export class MeteredConnection implements SocketHandler, ConnectionOwner, CallWa
   // What the socket says
 
   onConnect(socket: Socket, alpn: string | undefined): void {
-    const { protocol: assumed, session, concurrency: pipelineDepth, singleUse } = this.#plan;
-    const protocol = alpn ?? assumed;
-    this.#lastActiveAt = this.#recorder.readClock();
+    const { tlsOffer, cleartextProtocol, session, concurrency, scenarios, singleUse } = this.#plan;
+    // RFC 9113 §3.2: over TLS, only ALPN leads to HTTP/2.
+    const protocol = this.#secure ? (alpn ?? tlsOffer.alpn.find((name) => name === 'http/1.1')) : cleartextProtocol;
+    // h2load pipelines, and h2loadrunner does not.
+    const pipelineDepth = scenarios.length === 0 ? concurrency : 1;
+    this.#lastTrafficAt = this.#recorder.readClock();
     if (protocol === undefined) {
       this.#failure = 'the server did not agree to h2 through ALPN';
     } else {
-      this.tally.connections.opened++;
-      this.tally.connectTime.record(this.#lastActiveAt - this.#dialledAt);
-      countName(this.tally.connections.protocols, protocol === 'h2' && alpn === undefined ? 'h2c' : protocol);
+      this.#tally.connections.opened++;
+      noteDuration(this.#tally.connections.connectTime, this.#lastTrafficAt - this.#dialledAt);
+      countName(this.#tally.connections.protocols, protocol === 'h2' && alpn === undefined ? 'h2c' : protocol);
       const Kind = protocol === 'h2' ? Http2Connection : Http1Connection;
       this.connection = new Kind(socket, this, { session, pipelineDepth, singleUse });
       if (protocol === 'h2') this.#meter = new FrameMeter();
@@ -113,8 +146,8 @@ export class MeteredConnection implements SocketHandler, ConnectionOwner, CallWa
   }
 
   onData(bytes: Buffer): void {
-    const { requests } = this.tally;
-    this.#lastActiveAt = this.#recorder.readClock();
+    const { requests } = this.#tally;
+    this.#lastTrafficAt = this.#recorder.readClock();
     requests.bytesReceived += bytes.length;
     this.#meter?.measure(bytes, requests);
     this.connection?.receive(bytes);
@@ -140,12 +173,13 @@ export class MeteredConnection implements SocketHandler, ConnectionOwner, CallWa
   }
 
   sawGoAway(code: number): void {
-    countName(this.tally.requests.goAways, errorCodeName(code));
+    countName(this.#tally.requests.goAways, errorCodeName(code));
   }
 
   headArrived({ status }: LoadCall): void {
-    this.tally.requests.statuses[(status / 100) | 0]++;
-    if (this.#awaitsFirstByte) this.tally.firstByteTime.record(this.#recorder.now - this.#dialledAt);
+    this.#tally.requests.statuses[(status / 100) | 0]++;
+    if (this.#awaitsFirstByte)
+      noteDuration(this.#tally.connections.firstByteTime, this.#recorder.now - this.#dialledAt);
     this.#awaitsFirstByte = false;
   }
 
@@ -162,11 +196,5 @@ export class MeteredConnection implements SocketHandler, ConnectionOwner, CallWa
     const { connection } = this;
     const gaveUp = connection instanceof Http2Connection && !connection.established && connection.ending !== undefined;
     return gaveUp && !this.#socketFailed ? NOT_HTTP2 : reason;
-  }
-
-  #timeOut(reason: string): void {
-    this.#failure = reason;
-    this.tally.requests.timedOut += this.calls.toArray().filter((call) => !this.#recorder.isOverdue(call)).length;
-    for (const call of this.calls.toArray()) call.fail(reason);
   }
 }

@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { Flags } from '../../../dist/cli/load/flags.js';
-import { readPlan, readThresholds } from '../../../dist/cli/load/plan.js';
+import { readPlan } from '../../../dist/cli/load/plan.js';
+import { readThresholds } from '../../../dist/cli/load/thresholds.js';
 import { folderWith, runCommand } from '../../support/mock.js';
 
 const URI = 'http://127.0.0.1:1/';
@@ -34,7 +35,8 @@ test('a silent server is given up by default', async () => {
 });
 
 test('IPv6 addresses keep their brackets only in :authority', async () => {
-  const { destination, fields } = await plan('--connect-to', '[::1]', 'https://[::2]');
+  const { hosts, fields } = await plan('--connect-to', '[::1]', 'https://[::2]');
+  const [{ destination }] = hosts;
   assert.deepEqual([destination.host, destination.port, destination.serverName], ['::1', 443, '::2']);
   assert.equal(fields[fields.indexOf(':authority') + 1], '[::2]');
 });

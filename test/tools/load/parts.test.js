@@ -4,13 +4,21 @@ import fc from 'fast-check';
 import { Flags } from '../../../dist/cli/load/flags.js';
 import { readPlan } from '../../../dist/cli/load/plan.js';
 import { ClientGroup } from '../../../dist/tools/load/client-group.js';
+import { addTally, emptyTotals } from '../../../dist/tools/load/distribution.js';
 import { FrameMeter } from '../../../dist/tools/load/frame-meter.js';
 import { showProgress } from '../../../dist/tools/load/report/progress-line.js';
 import { buildReport } from '../../../dist/tools/load/report/report.js';
-import { countName, Tally } from '../../../dist/tools/load/tally.js';
+import { repeatedRequests } from '../../../dist/tools/load/requests.js';
+import { countName } from '../../../dist/tools/load/tally.js';
 import { serveTcp } from './support.js';
 
 const planOf = (flags) => readPlan(new Flags(flags.split(' ')));
+
+function reportOf(plan, outcomes, group) {
+  const totals = emptyTotals();
+  if (group) addTally(totals, group.takeTally());
+  return buildReport(plan, { totals, series: { points: [] } }, outcomes, false);
+}
 
 test('the frame meter counts content without padding, wherever the input is cut', () => {
   const frame = fc.record({ type: fc.constantFrom(0, 1, 6, 9), size: fc.nat(600), pad: fc.option(fc.nat(255)) });
@@ -41,11 +49,12 @@ test('a log that is not being written holds the clients back, and loses nothing'
   let lines = 0;
   let blocked = true;
   const plan = await planOf(`--h1 -n${total} -m200 ${url}`);
-  const group = new ClientGroup(plan, 0, (text, written) => {
+  const requests = (text, written) => {
     lines += text.split('\n').length - 1;
     if (blocked) stuck.push(written);
     else setImmediate(written);
-  });
+  };
+  const group = new ClientGroup(plan, 0, { requests }, repeatedRequests(plan));
   const finished = group.run();
   const pause = () => new Promise((resolve) => setTimeout(resolve, 50));
   while (!group.recorder.log.full) await pause();
@@ -54,15 +63,15 @@ test('a log that is not being written holds the clients back, and loses nothing'
   assert.ok(group.recorder.tally.requests.started === started && started < total);
   blocked = false;
   for (const written of stuck) written();
-  const report = buildReport(plan, [await finished], false);
+  const report = reportOf(plan, [await finished], group);
   assert.deepEqual([report.requests.succeeded, lines], [total, total]);
   assert.match(report.warnings.at(-1), /waited for --log-file/);
 });
 
 test('the generator owns up when a thread was saturated for long enough to tell', async () => {
   const plan = await planOf('http://127.0.0.1:1');
-  const outcome = (utilization, elapsedMs) => ({ tally: new Tally().pack(), utilization, elapsedMs });
-  const warnings = (...outcomes) => buildReport(plan, outcomes, false).warnings;
+  const outcome = (utilization, elapsedMs) => ({ waits: [], utilization, elapsedMs });
+  const warnings = (...outcomes) => reportOf(plan, outcomes).warnings;
   assert.match(warnings(outcome(0.2, 5000), outcome(0.97, 5000))[0], /bottleneck: a thread was 97% busy/);
   assert.deepEqual(warnings(outcome(0.6, 5000), outcome(1, 20)), []);
 });
@@ -72,7 +81,8 @@ test('the generator owns up when its own thread made requests late', async (t) =
     socket.once('data', () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 700)),
   );
   const plan = await planOf(`--h1 -D2 -m100 --rps 2 ${url}`);
-  const report = buildReport(plan, [await new ClientGroup(plan, 0, undefined).run()], false);
+  const group = new ClientGroup(plan, 0, {}, repeatedRequests(plan));
+  const report = reportOf(plan, [await group.run()], group);
   assert.match(report.warnings.join(), /woke late for/);
 });
 

@@ -7,7 +7,7 @@ const REDRAW_MS = 250;
 /** The rate shown is that of this many redraws. */
 const RATE_WINDOW = 4;
 const BAR_WIDTH = 16;
-const CLEAR_LINE = '\r\x1b[K';
+export const CLEAR_LINE = '\r\x1b[K';
 
 /** Keeps one line of a terminal up to date, until the returned function wipes it. */
 export function showProgress(terminal: WriteStream, plan: LoadPlan, run: { readonly progress: Progress }): () => void {
@@ -17,11 +17,10 @@ export function showProgress(terminal: WriteStream, plan: LoadPlan, run: { reado
     const at = performance.now();
     const { succeeded, failed } = run.progress;
     const done = succeeded + failed;
-    // The count starts again when the warm-up ends.
-    if (done < samples[samples.length - 1].done) samples = [{ at: startedAt + plan.warmUpMs - 1, done: 0 }];
     const rate = ((done - samples[0].done) / (at - samples[0].at)) * 1000;
     samples = [...samples, { at, done }].slice(-RATE_WINDOW);
-    const line = `${stage(plan, at - startedAt, done)}  ${formatCount(done)} done, ${formatCount(failed)} failed, ${formatRate(rate)}`;
+    const counts = `${formatCount(done)} done, ${formatCount(failed)} failed, ${formatRate(rate)}`;
+    const line = at - startedAt < plan.warmUpMs ? 'warming up' : `${stage(plan, at - startedAt, done)}  ${counts}`;
     // A line that wraps cannot be redrawn.
     terminal.write(CLEAR_LINE + line.slice(0, (terminal.columns || 80) - 1));
   }, REDRAW_MS);
@@ -32,7 +31,6 @@ export function showProgress(terminal: WriteStream, plan: LoadPlan, run: { reado
 }
 
 function stage({ requests, durationMs, warmUpMs }: LoadPlan, elapsedMs: number, done: number): string {
-  if (elapsedMs < warmUpMs) return 'warming up';
   const fraction = Math.min(1, durationMs === undefined ? done / requests : (elapsedMs - warmUpMs) / durationMs);
   const bar = '█'.repeat(Math.round(fraction * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
   return `${bar} ${String(Math.floor(fraction * 100)).padStart(3)}%`;

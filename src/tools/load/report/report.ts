@@ -1,22 +1,34 @@
 // A run's result as data. `--json` prints it as it is, so its keys are for good.
 import type { Outcome } from '../client-group.js';
-import type { Distribution } from '../distribution.js';
-import type { LoadPlan } from '../plan.js';
-import { type Frequencies, Tally } from '../tally.js';
-import { formatPercent } from './format.js';
+import type { Distribution, Totals } from '../distribution.js';
+import { type LoadPlan, type Part, partsOf } from '../plan.js';
+import { type Frequencies, progressOf } from '../tally.js';
+import { bottlenecks } from './bottlenecks.js';
+import type { TimePoint } from './time-series.js';
 
 export const PERCENTILES = ['p50', 'p75', 'p90', 'p95', 'p99', 'p99.9'] as const;
 
-/** A thread that is busy for more of the time than this keeps the server waiting. */
-const SATURATED = 0.9;
-/** More late requests than this would show in p99. */
-const TOLERATED_LATE = 0.01;
-/** In a shorter run, compiling the code fills the time. */
-const SHORTEST_JUDGED_MS = 500;
+export const BUCKETS_IN_A_DECADE = 20;
 
 export type Percentile = (typeof PERCENTILES)[number];
 export type Times = Readonly<Record<'count' | 'min' | 'mean' | 'sd' | Percentile | 'max', number>>;
 export type Counts = Readonly<Record<string, number>>;
+
+/** A step of a scenario, or its flows as wholes. */
+export interface PartReport extends Part {
+  readonly started: number;
+  readonly succeeded: number;
+  readonly failed: number;
+  /** Absent for a flow. */
+  readonly statuses?: Counts;
+  readonly failures: Counts;
+  readonly latencyMs: Times | null;
+}
+
+export interface Bucket {
+  readonly upToMs: number;
+  readonly count: number;
+}
 
 export interface LoadReport {
   readonly seconds: number;
@@ -25,6 +37,8 @@ export interface LoadReport {
     Record<'total' | 'started' | 'succeeded' | 'failed' | 'errored' | 'timedOut' | 'unfinished' | 'perSecond', number>
   >;
   readonly statuses: Counts;
+  /** Only for gRPC calls. */
+  readonly grpcStatuses?: Counts;
   readonly errors: Counts;
   readonly resets: Counts;
   readonly goAways: Counts;
@@ -33,19 +47,35 @@ export interface LoadReport {
     readonly failed: number;
     readonly protocols: Counts;
     readonly failures: Counts;
+    /** Only if clients try again. */
+    readonly retries?: Counts;
   };
   readonly bytes: Readonly<Record<'sent' | 'received' | 'headers' | 'decodedHeaders' | 'bodies', number>>;
   readonly latencyMs: Times | null;
   readonly connectMs: Times | null;
   readonly firstByteMs: Times | null;
   readonly warnings: readonly string[];
+  /** Only for scenarios: each one's steps, and then its flows. */
+  readonly steps?: readonly PartReport[];
+  readonly latencyHistogram: readonly Bucket[];
+  readonly timeSeries: readonly TimePoint[];
 }
 
-export function buildReport(plan: LoadPlan, outcomes: readonly Outcome[], interrupted: boolean): LoadReport {
-  const tally = new Tally();
-  for (const outcome of outcomes) tally.add(outcome.tally);
-  const { requests, connections } = tally;
-  const { succeeded, failed } = tally.progress;
+/** What a run has added up. */
+export interface Results {
+  readonly totals: Totals;
+  readonly series: { readonly points: readonly TimePoint[] };
+}
+
+export function buildReport(
+  plan: LoadPlan,
+  { totals, series }: Results,
+  outcomes: readonly Outcome[],
+  interrupted: boolean,
+): LoadReport {
+  const { requests, connections } = totals;
+  const { succeeded, failed } = progressOf(totals);
+  addLongWaits(requests.latency, outcomes);
   const seconds = Math.max(...outcomes.map(({ elapsedMs }) => elapsedMs)) / 1000;
   const errors = new Map(requests.errors);
   if (connections.unsentRequests > 0) errors.set('not sent, as the connection had failed', connections.unsentRequests);
@@ -63,6 +93,7 @@ export function buildReport(plan: LoadPlan, outcomes: readonly Outcome[], interr
       perSecond: Number(((succeeded + requests.rejected) / seconds).toFixed(2)),
     },
     statuses: statusClasses(requests.statuses),
+    grpcStatuses: plan.grpc ? commonestFirst(requests.grpcStatuses) : undefined,
     errors: commonestFirst(errors),
     resets: commonestFirst(requests.resets),
     goAways: commonestFirst(requests.goAways),
@@ -71,6 +102,7 @@ export function buildReport(plan: LoadPlan, outcomes: readonly Outcome[], interr
       failed: [...connections.failures.values()].reduce((sum, count) => sum + count, 0),
       protocols: commonestFirst(connections.protocols),
       failures: commonestFirst(connections.failures),
+      retries: plan.retry === 'never' ? undefined : commonestFirst(connections.retries),
     },
     bytes: {
       sent: requests.bytesSent,
@@ -79,11 +111,48 @@ export function buildReport(plan: LoadPlan, outcomes: readonly Outcome[], interr
       decodedHeaders: requests.decodedHeaderBytes,
       bodies: requests.bodyBytes,
     },
-    latencyMs: summarise(tally.latency),
-    connectMs: summarise(tally.connectTime),
-    firstByteMs: summarise(tally.firstByteTime),
+    latencyMs: summarise(requests.latency),
+    connectMs: summarise(connections.connectTime),
+    firstByteMs: summarise(connections.firstByteTime),
     warnings: bottlenecks(outcomes, requests.overslept / (requests.started + requests.unfinished)),
+    steps:
+      plan.scenarios.length === 0 ? undefined : partsOf(plan).map((part, at) => reportPart(part, requests.parts[at])),
+    latencyHistogram: histogramOf(requests.latency),
+    timeSeries: series.points,
   };
+}
+
+/** An unfinished request that has waited longer than the median counts: a server could otherwise hide by stalling. */
+function addLongWaits(latency: Distribution, outcomes: readonly Outcome[]): void {
+  const medianMs = latency.percentileMs(50);
+  for (const { waits } of outcomes) latency.add(waits.filter((_, at) => waits[at - (at % 2)] > medianMs));
+}
+
+function reportPart(part: Part, counts: Totals['requests']['parts'][number]): PartReport {
+  const { started, succeeded, failed } = counts;
+  const statuses = part.kind === 'step' ? statusClasses(counts.statuses) : undefined;
+  return {
+    ...part,
+    started,
+    succeeded,
+    failed,
+    statuses,
+    failures: commonestFirst(counts.failures),
+    latencyMs: summarise(counts.latency),
+  };
+}
+
+/** Every bucket from the first that has a duration to the last. Each is wider than the one before by the same factor. */
+function histogramOf(latency: Distribution): Bucket[] {
+  const counts: number[] = [];
+  let first: number | undefined;
+  for (const [ms, count] of latency.entries()) {
+    const index = Math.ceil(Math.log10(ms) * BUCKETS_IN_A_DECADE);
+    first ??= index;
+    counts[index - first] = (counts[index - first] ?? 0) + count;
+  }
+  const upToMs = (at: number): number => Number((10 ** (((first ?? 0) + at) / BUCKETS_IN_A_DECADE)).toPrecision(4));
+  return Array.from(counts, (count = 0, at) => ({ upToMs: upToMs(at), count }));
 }
 
 function statusClasses(byDigit: readonly number[]): Counts {
@@ -106,26 +175,4 @@ function summarise(times: Distribution): Times | null {
     ...(Object.fromEntries(percentiles) as Record<Percentile, number>),
     max: times.percentileMs(100),
   };
-}
-
-function bottlenecks(outcomes: readonly Outcome[], lateFraction: number): string[] {
-  const warnings: string[] = [];
-  const judged = outcomes.filter(({ elapsedMs }) => elapsedMs >= SHORTEST_JUDGED_MS);
-  const busiest = Math.max(0, ...judged.map(({ utilization }) => utilization));
-  if (busiest > SATURATED) {
-    warnings.push(
-      `The generator was the bottleneck: a thread was ${Math.round(busiest * 100)}% busy. ` +
-        'The server may be faster than shown. Raise -t, or give the generator more cores.',
-    );
-  }
-  if (lateFraction > TOLERATED_LATE) {
-    warnings.push(
-      `The generator was the bottleneck: it woke late for ${formatPercent(lateFraction)} of requests. ` +
-        'That wait is part of the latency shown. Give the generator a core of its own.',
-    );
-  }
-  if (outcomes.some(({ heldUpByLog }) => heldUpByLog)) {
-    warnings.push('The generator was the bottleneck: requests waited for --log-file. Log to a faster disk.');
-  }
-  return warnings;
 }

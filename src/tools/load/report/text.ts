@@ -1,6 +1,9 @@
 // The report for a terminal.
+
+import { escapeControls } from '../../../text/octets.js';
 import { formatBytes, formatCount, formatMs, formatPercent, formatRate } from './format.js';
-import { type Counts, type LoadReport, PERCENTILES, type Times } from './report.js';
+import { PART_COLUMNS, partCells, partLabel } from './parts.js';
+import { type Counts, type LoadReport, type PartReport, PERCENTILES, type Times } from './report.js';
 import { describeVerdict, type Verdict } from './thresholds.js';
 
 const LABEL_WIDTH = 13;
@@ -12,9 +15,11 @@ const COLUMNS = ['min', 'mean', 'sd', 'max'] as const;
 export function renderReport(report: LoadReport, verdicts: readonly Verdict[]): string {
   const sections = [
     [headline(report)],
-    counts(report),
+    countRows(report).flatMap(([label, lines]) => labelled(label, lines)),
     timeTable(report),
     plot(report.latencyMs),
+    stepTable(report.steps ?? []),
+    labelled('failures', failures(report.steps ?? [])),
     labelled('thresholds', verdicts.map(describeVerdict)),
     report.warnings.flatMap((warning) => labelled('warning', warning.split(/(?<=\.) /))),
   ];
@@ -22,25 +27,28 @@ export function renderReport(report: LoadReport, verdicts: readonly Verdict[]): 
   return paragraphs.join('\n');
 }
 
-function headline({ seconds, interrupted, requests, bytes }: LoadReport): string {
+export function headline({ seconds, interrupted, requests, bytes }: LoadReport): string {
   const speed = `${formatRate(requests.perSecond)}, ${formatBytes(bytes.received / seconds)}/s`;
   return `${interrupted ? 'Interrupted after' : 'Finished in'} ${formatMs(seconds * 1000)}: ${speed}`;
 }
 
-function counts({ requests, statuses, errors, resets, goAways, connections, bytes }: LoadReport): string[] {
+/** Each with its label. None is empty. */
+export function countRows(report: LoadReport): [string, string[]][] {
+  const { requests, statuses, grpcStatuses = {}, errors, resets, goAways, connections, bytes } = report;
   const { total, started, succeeded, failed, errored, timedOut, unfinished } = requests;
   const outcomes = inline({ succeeded, failed, errored, 'timed out': timedOut });
   const protocols = connections.opened > 0 ? ` (${Object.keys(connections.protocols).join(', ')})` : '';
-  const reasons = Object.entries(errors).map(([reason, count]) => `${formatCount(count)} × ${reason}`);
-  return [
-    ...labelled('requests', [...inline({ total, started, ...(unfinished > 0 && { unfinished }) }), ...outcomes]),
-    ...labelled('statuses', inline(statuses)),
-    ...labelled('errors', reasons),
-    ...labelled('resets', inline(resets)),
-    ...labelled('GOAWAYs', inline(goAways)),
-    ...labelled('connections', inline({ [`opened${protocols}`]: connections.opened, failed: connections.failed })),
-    ...labelled('traffic', traffic(bytes)),
-  ];
+  return Object.entries({
+    requests: [...inline({ total, started, ...(unfinished > 0 && { unfinished }) }), ...outcomes],
+    statuses: inline(statuses),
+    gRPC: inline(grpcStatuses),
+    errors: reasons(errors),
+    resets: inline(resets),
+    GOAWAYs: inline(goAways),
+    connections: inline({ [`opened${protocols}`]: connections.opened, failed: connections.failed }),
+    retries: reasons(connections.retries ?? {}),
+    traffic: traffic(bytes),
+  }).filter(([, lines]) => lines.length > 0);
 }
 
 function traffic({ sent, received, headers, decodedHeaders, bodies }: LoadReport['bytes']): string[] {
@@ -70,6 +78,25 @@ function plot(latency: Times | null): string[] {
     const bar = '█'.repeat(eighths >> 3) + EIGHTHS[eighths & 7];
     return `${`  ${name}`.padEnd(LABEL_WIDTH)}${formatMs(latency[name]).padStart(CELL_WIDTH)}  ${bar}`;
   });
+}
+
+function stepTable(parts: readonly PartReport[]): string[] {
+  if (parts.length === 0) return [];
+  const rows = [['', ...PART_COLUMNS], ...parts.map((part) => [escapeControls(partLabel(part)), ...partCells(part)])];
+  const width = Math.max(LABEL_WIDTH, ...rows.map(([label]) => label.length));
+  return rows.map(
+    ([label, ...cells]) => label.padEnd(width) + cells.map((cell) => cell.padStart(CELL_WIDTH + 1)).join(''),
+  );
+}
+
+function failures(parts: readonly PartReport[]): string[] {
+  return parts.flatMap((part) =>
+    reasons(part.failures).map((reason) => escapeControls(`${partLabel(part)}: ${reason}`)),
+  );
+}
+
+function reasons(counted: Counts): string[] {
+  return Object.entries(counted).map(([reason, count]) => `${formatCount(count)} × ${reason}`);
 }
 
 /** One line, or none if there is nothing to count. */
