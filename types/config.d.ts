@@ -65,6 +65,12 @@ export interface AnyConfig extends Annotated {
   limits?: MockLimits;
   /** How each new connection misbehaves. */
   connection?: MockConnection;
+  /** The gRPC methods to serve: .proto files, folders of them, or descriptor sets. */
+  proto?: string | ReadonlyArray<string>;
+  /** Folders where the imports of the .proto files are sought first. */
+  'proto-path'?: string | ReadonlyArray<string>;
+  /** Whether a call that no written service matches gets a sample. It does, unless there is a fallback. */
+  'proto-samples'?: boolean;
   /** The requests to answer, and how. */
   services?: ReadonlyArray<AnyService>;
   /** Maock's name for services. */
@@ -85,6 +91,8 @@ export interface MockLimits extends Annotated {
   'buffered-bytes'?: number;
   /** The most that one request's headers may take. Default: 65536. */
   'header-bytes'?: number;
+  /** The largest message that a call may send. Default: 4194304. */
+  'grpc-message-bytes'?: number;
   /** The deepest nesting in a body that is read as JSON. Default: 512. */
   'json-depth'?: number;
   /** The most connections open at once. Default: 20000. */
@@ -384,7 +392,7 @@ export type AnyService = ShortService | MockService;
 
 /** A kind of request, and its answers. */
 export interface ShortService extends Annotated {
-  /** [METHOD[,METHOD]] PATH, where {id} takes part of a segment and a final * the rest. "*" is any. */
+  /** [METHOD[,METHOD]] PATH, where {id} takes part of a segment and a final * the rest. "*" is any. For gRPC, package.Service/Method. */
   when: string;
   /** Tests of the request, all of which must pass. */
   where?: ShortWhere;
@@ -453,6 +461,16 @@ export interface ShortReply extends Annotated {
   lua?: string;
   /** Give it a thread of its own, where it may block without holding up the server. Default: false. */
   'lua-offload'?: boolean;
+  /** The messages of a gRPC method that answers with a stream. */
+  messages?: ReadonlyArray<ShortMessage>;
+  /** Ends the call with this status, by name or number. OK by default. */
+  'grpc-status'?: string | number;
+  /** The status's message, as plain text. */
+  'grpc-message'?: string;
+  /** Messages that go with the status, each with an "@type". */
+  'grpc-details'?: ReadonlyArray<{
+    
+  } & Annotated>;
   /** Its chance is its weight over the total of the service's responses. Default: 100. */
   weight?: number;
   /** How often it is left unanswered when drawn, in percent. Default: 0. */
@@ -499,7 +517,15 @@ export interface ShortPart extends Annotated {
   base64?: string;
 }
 
-/** How long to wait before answering: fixed, uniform or log-normal. */
+/** One message of a stream. */
+export interface ShortMessage extends Annotated {
+  /** The message, in protobuf's JSON. */
+  json?: unknown;
+  /** How long to wait before this message. */
+  delay?: MockDuration;
+}
+
+/** How long to wait before this message. */
 export interface MockDuration extends Annotated {
   /** Always this long. */
   ms?: number;

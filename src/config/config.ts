@@ -1,7 +1,8 @@
 // The configuration once loaded: checked, with defaults applied and every file that it names read in.
 // It is plain data, so it can be cloned to a worker, which then needs no file and can meet no error in it.
+import type { Descriptors } from '../grpc/schema/descriptors.js';
 import type { Octets } from '../text/octets.js';
-import type { ConnectionFaults, ReplyFaults } from './faults.js';
+import type { ConnectionFaults, Duration, ReplyFaults } from './faults.js';
 import type { Fit, TemplateConfig } from './matching.js';
 import type { AccessLogFormat, AnyConfig, AnyService, CleartextProtocol, MockLimits } from './mock-config.js';
 
@@ -26,6 +27,8 @@ export interface Config {
   readonly store: string | undefined;
   readonly limits: Limits;
   readonly connection: ConnectionFaults | undefined;
+  /** Of `proto`. */
+  readonly descriptors: Descriptors | undefined;
   readonly services: readonly ServiceConfig[];
   /** The other keys as the user wrote them, secrets included. */
   readonly json: AnyConfig;
@@ -94,6 +97,15 @@ export interface ReplyConfig {
   readonly trailers: readonly HeaderConfig[];
   readonly script: ScriptConfig | undefined;
   readonly faults: ReplyFaults | undefined;
+  readonly messages?: readonly MessageConfig[];
+  /** It answers gRPC's reflection. */
+  readonly reflection?: boolean;
+}
+
+/** One message of a gRPC stream. */
+export interface MessageConfig {
+  readonly json: TemplateConfig;
+  readonly delay: Duration | undefined;
 }
 
 export interface HeaderConfig {

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileErrorReason } from '../text/file-error.js';
 import { UserError } from '../text/user-error.js';
@@ -34,6 +34,16 @@ export class FileFinder {
     const found = this.find(path);
     if (found === undefined) throw new UserError(`${this.miss(path)} Correct the path.`);
     return found;
+  }
+
+  /** As `locate`, for text that may also name a folder. */
+  locateAny(path: string): string {
+    return this.#candidates(path).find((candidate) => path !== '' && existsSync(candidate)) ?? this.locate(path);
+  }
+
+  /** For a file or a folder that is read in some other way. */
+  note(path: string): void {
+    this.#used.add(path);
   }
 
   /** Notes that a file was expected, and gives the sentence that says where it was looked for. */

@@ -1,5 +1,6 @@
 // The second step of loading: from a `Source` to checked, plain data. Nothing here prints.
 
+import { schemaOf } from '../grpc/schema/schema.js';
 import { stringifyJson } from '../text/json/exact.js';
 import type { Config, ServiceConfig } from './config.js';
 import type { Step } from './faults.js';
@@ -28,17 +29,27 @@ export function loadConfig(source: Source): Loaded<Config> {
 }
 
 /** Loads one entry of `services` on its own, and gives what it stands for. Its default name is one that is not taken. */
-export function loadService(source: Source, isTaken = (_name: string) => false): Loaded<ServiceConfig[]> {
+export function loadService(
+  source: Source,
+  isTaken = (_name: string) => false,
+  config?: Config,
+): Loaded<ServiceConfig[]> {
   return loadPart(source, ['Service', 0], (filled: AnyService, place) =>
-    normaliseService(filled, source.value as AnyService, new DefaultNames(isTaken), place),
+    normaliseService(filled, source.value as AnyService, new DefaultNames(isTaken), within(config, place)),
   );
 }
 
 /** Loads a list like `services` on its own. */
-export function loadServices(source: Source): Loaded<ServiceConfig[]> {
+export function loadServices(source: Source, config?: Config): Loaded<ServiceConfig[]> {
   return loadPart(source, ['Service'], (filled: AnyService[], place) =>
-    normaliseServices(filled, source.value as AnyService[], place),
+    normaliseServices(filled, source.value as AnyService[], within(config, place)),
   );
+}
+
+/** Services that are added to a config may name its gRPC methods. */
+function within(config: Config | undefined, place: Place): Place {
+  place.findings.schema = config?.descriptors && schemaOf(config.descriptors);
+  return place;
 }
 
 /** Loads a list like a response's `wire` on its own. */

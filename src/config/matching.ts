@@ -27,6 +27,8 @@ const SOURCES = {
   store: 'head',
   /** Decoded: JSON if it is that, or else a form, the root part, or text. */
   body: 'body',
+  /** Those of a gRPC call, as a list. */
+  messages: 'body',
   text: 'body',
   part: 'body',
   /** `name` is its JSON. */
@@ -71,6 +73,8 @@ export interface TestArguments {
   schema: SchemaFiles;
   present: boolean;
   not: TestConfig;
+  /** A string counts as the number that it spells, as a 64-bit integer does in protobuf's JSON. */
+  unquoted: TestConfig;
   contains: Octets;
   'starts-with': Octets;
   'ends-with': Octets;
@@ -101,6 +105,8 @@ export interface FilterArguments {
   /** Writes JSON, where `from-json` reads it. */
   json: undefined;
   'from-json': undefined;
+  /** Of a list or an object. */
+  length: undefined;
   lower: undefined;
   upper: undefined;
   'url-encode': undefined;
@@ -111,6 +117,7 @@ export interface FilterArguments {
   'http-date': undefined;
   /** Makes it fit to be part of a header's value. */
   'field-value': undefined;
+  'grpc-message': undefined;
 
   // Maock's, on bytes.
   /** Keeps the first match. */

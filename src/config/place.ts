@@ -1,4 +1,5 @@
 // How the checks say where a problem is. Each is handed the `Place` of its value, and none stops at an error.
+import type { Schema } from '../grpc/schema/schema.js';
 import { UserError } from '../text/user-error.js';
 import { FileFinder } from './files.js';
 import { formatLocation, formatPath, type Location, type Path, type Problem } from './problem.js';
@@ -13,6 +14,9 @@ export class Findings {
   readonly standIns = new Set<string>();
   /** The keys of those, and of all the values around them. */
   readonly damaged = new Set<string>();
+
+  /** Of the config's `proto`, which its services are checked against. */
+  schema: Schema | undefined = undefined;
 
   constructor(source: Source) {
     this.source = source;

@@ -68,6 +68,12 @@ export function statusOfHttp(httpStatus: number): number {
   return BY_HTTP_STATUS[httpStatus] ?? Status.UNKNOWN;
 }
 
+/** For an answer that the server itself makes, such as a refusal, whose cause it knows better than a client would. */
+export function statusOfFailure(httpStatus: number): number {
+  if (httpStatus === 413 || httpStatus === 429) return Status.RESOURCE_EXHAUSTED;
+  return httpStatus === 500 ? Status.INTERNAL : statusOfHttp(httpStatus);
+}
+
 /** By RST_STREAM's code: REFUSED_STREAM, CANCEL, ENHANCE_YOUR_CALM and INADEQUATE_SECURITY. */
 const BY_RESET_CODE: Readonly<Record<number, number>> = {
   7: Status.UNAVAILABLE,

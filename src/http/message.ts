@@ -27,6 +27,8 @@ export declare abstract class Request {
   readonly rawFields?: RawFields;
   readonly rawPath?: Octets | Value;
   readonly rawBody?: Octets | Value;
+  /** It calls a method of the schema. Its body, and each message that it and its answer stream, is JSON. */
+  readonly decoded?: true;
 }
 
 /** A response that is valid as it stands, so that the protocols write it without looking at it. */

@@ -9,6 +9,7 @@ import { UserError } from '../text/user-error.js';
 import { failureIn, requestTable, responseTable, scriptResponse, tableFields } from './api/header-tables.js';
 import { createScriptVm } from './api/index.js';
 import { requestBody } from './api/request-body.js';
+import { Encoder } from './rapidjson/encoder.js';
 import { describeError, Job } from './runtime/job.js';
 import { RequestJob } from './runtime/request-job.js';
 import type { Runtime } from './runtime/runtime.js';
@@ -164,7 +165,8 @@ class CustomizeJob extends RequestJob {
     const headers = results[swapped ? 1 : 0] ?? draft.headers;
     const payload = results[swapped ? 0 : 1] ?? draft.payload;
     const trailers = results[2];
-    const body = asString(payload);
+    const body =
+      payload instanceof LuaTable && this.decodesMessages ? new Encoder(undefined).encode(payload) : asString(payload);
     if (!(headers instanceof LuaTable)) throw wrongType('headers', 'table', headers);
     if (body === undefined) throw wrongType('payload', 'string', payload);
     if (trailers !== undefined && !(trailers instanceof LuaTable)) throw wrongType('trailers', 'table', trailers);

@@ -1,7 +1,9 @@
 // What a template can do to a value: one entry for each filter.
 import type { Call, FilterArguments } from '../config/matching.js';
+import { encodeStatusMessage } from '../grpc/status.js';
 import { cleanFieldValue } from '../http/field-syntax.js';
 import { escapeBytes, HTML_ESCAPES, URL_ESCAPES } from '../text/escapes.js';
+import { entriesOf } from '../text/json/members.js';
 import { isNumber } from '../text/json/number.js';
 import { jsonIn } from '../text/json/reader.js';
 import { Value } from '../text/json/value.js';
@@ -42,6 +44,7 @@ const FILTERS: { [Kind in keyof FilterArguments]: Compile<FilterArguments[Kind]>
   string: () => ifPresent((value) => Value.from(value, 'string')),
   json: () => ifPresent((value) => Value.from(toJson(value))),
   'from-json': () => ifPresent((value) => (value.isText ? (jsonIn(value)?.compact() ?? value) : value)),
+  length: () => ifPresent((value) => (value.isContainer ? Value.from(`${countEntries(value)}`, 'number') : undefined)),
   lower: () => onText((text) => text.toLowerCase()),
   upper: () => onText((text) => text.toUpperCase()),
   'url-encode': () => ifPresent((value) => Value.from(escapeBytes(value, URL_ESCAPES))),
@@ -51,6 +54,7 @@ const FILTERS: { [Kind in keyof FilterArguments]: Compile<FilterArguments[Kind]>
   plus: (milliseconds) => onTime((time) => Value.from(new Date(time + milliseconds).toISOString())),
   unix: () => onTime((time) => Value.from(`${Math.floor(time / 1000)}`, 'number')),
   'http-date': () => onTime((time) => Value.from(new Date(time).toUTCString())),
+  'grpc-message': () => onOctets(encodeStatusMessage),
   'field-value': () => onOctets(cleanFieldValue),
 
   regex: (source, { options }) => {
@@ -99,4 +103,10 @@ function onTime(change: (milliseconds: number) => Value): Filter {
     const time = isDate ? Date.parse(octets) : isNumber(octets) ? Number(octets) * 1000 : Number.NaN;
     return Math.abs(time) <= LAST_TIME ? change(time) : undefined;
   });
+}
+
+function countEntries(container: Value): number {
+  let count = 0;
+  for (const _ of entriesOf(container)) count++;
+  return count;
 }

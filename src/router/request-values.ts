@@ -32,6 +32,8 @@ export class RequestValues {
   maxBodyBytes = DEFAULT_MAX_BODY_BYTES;
   /** The memory that its decoded body holds, besides the body as sent. */
   decodedBytes = 0;
+  /** For a gRPC call. It gives a JSON list, or nothing if there were too many to keep. */
+  call: { messages(): Octets | undefined } | undefined = undefined;
   #url: Value | undefined = undefined;
   #path: Value | undefined = undefined;
   #rawBody: Value | undefined = undefined;

@@ -26,6 +26,11 @@ const readPath: ValueReader = (values) => [values.path];
 const readBody: ValueReader = (values) => [values.body];
 const readRawBody: ValueReader = (values) => [values.rawBody];
 const readText: ValueReader = (values) => [values.once(decodeText)];
+const readMessages: ValueReader = (values) => {
+  const list = values.call?.messages();
+  if (values.call && list === undefined) values.refuse(413, "the stream's messages are over limits.grpc-message-bytes");
+  return list === undefined ? NO_VALUES : [Value.from(list, 'array')];
+};
 const readOrigin: ValueReader = (values) => {
   const authority = values.headerText(':authority') ?? values.headerText('host');
   return authority ? [Value.from(`${values.headerText(':scheme') ?? 'http'}://${authority}`)] : NO_VALUES;
@@ -52,6 +57,7 @@ const SOURCES: Record<SourceName, Source> = {
   cookie: formSource(decodeCookies),
   store: (config, context) =>
     storeReader(config, context, (name) => compileValue({ ...config, source: 'parameter', name, steps: [] }, context)),
+  messages: () => (values) => values.once(readMessages),
   text: () => readText,
   part: formSource(decodeParts),
   literal: ({ name }) => {

@@ -40,6 +40,17 @@ const TESTS: { [Kind in keyof TestArguments]: Compile<TestArguments[Kind]> } = {
     const test = compileTest(config, context);
     return { passes: (found, values) => !test.passes(found, values), clues: [] };
   },
+  unquoted: (config, context) => {
+    const test = compileTest(config, context);
+    return {
+      passes: (found, values) =>
+        test.passes(
+          found.map((value) => Value.from(value)),
+          values,
+        ),
+      clues: [],
+    };
+  },
   contains: bytesTest('inside'),
   'starts-with': bytesTest('start'),
   'ends-with': bytesTest('end'),

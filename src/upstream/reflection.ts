@@ -14,15 +14,15 @@ type Ask = (requests: readonly ReflectionRequest[]) => Promise<ReflectionRespons
 
 /** The schema of all its services. Rejects with a UserError. */
 export async function reflectSchema(upstream: Upstream, target: GrpcTarget): Promise<Schema> {
-  const { methods } = loadSchema([]);
+  const standard = loadSchema([]);
   const [current, older] = REFLECTION_METHODS.map(
     (name): Ask =>
       (requests) =>
-        call(upstream, target, methods.get(name) as Method, requests),
+        call(upstream, target, standard.methods.get(name) as Method, requests),
   );
   try {
-    return await gather(current).catch((error) => {
-      if (error instanceof GrpcError && error.code === Status.UNIMPLEMENTED) return gather(older);
+    return await gather(current, standard).catch((error) => {
+      if (error instanceof GrpcError && error.code === Status.UNIMPLEMENTED) return gather(older, standard);
       throw error;
     });
   } catch (error) {
@@ -32,7 +32,7 @@ export async function reflectSchema(upstream: Upstream, target: GrpcTarget): Pro
   }
 }
 
-async function gather(ask: Ask): Promise<Schema> {
+async function gather(ask: Ask, standard: Schema): Promise<Schema> {
   const [list] = await ask([{ listServices: '*' }]);
   const files = new Map<string | undefined, Octets>();
   const asked = new Set<string>();
@@ -50,6 +50,10 @@ async function gather(ask: Ask): Promise<Schema> {
     const missing = [...new Set(needed)].filter((name) => !files.has(name) && !asked.has(name));
     for (const name of missing) asked.add(name);
     requests = missing.map((fileByFilename) => ({ fileByFilename }));
+  }
+  // A status's details have types that no service need import.
+  for (const [index, { name }] of standard.files.entries()) {
+    if (name?.startsWith('google/') && !files.has(name)) files.set(name, standard.descriptors[index]);
   }
   return new Schema([...files.values()]);
 }

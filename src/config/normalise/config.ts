@@ -1,6 +1,8 @@
 import { resolve } from 'node:path';
 import { redisName } from '../../store/redis-url.js';
 import type { Config, Limits } from '../config.js';
+import { normaliseProto } from '../grpc/proto.js';
+import { generatedServices } from '../grpc/samples.js';
 import type { AnyConfig, MockLimits } from '../mock-config.js';
 import type { Place } from '../place.js';
 import type { Filled } from '../schema-check.js';
@@ -10,7 +12,7 @@ import { atMostOne } from './step-values.js';
 import { normaliseTls } from './tls.js';
 
 /** A config with none of these would answer nothing. */
-const SERVING_KEYS = ['Service', 'services'];
+const SERVING_KEYS = ['Service', 'services', 'proto'];
 
 /** `json` is the same config before the schema filled in its defaults. */
 export function normaliseConfig(written: AnyConfig, json: AnyConfig, place: Place): Config {
@@ -18,7 +20,13 @@ export function normaliseConfig(written: AnyConfig, json: AnyConfig, place: Plac
   atMostOne(config, ['Service', 'services'], place);
   if (!SERVING_KEYS.some((key) => key in config)) place.error('"Service" is missing. Add that list, or "services".');
   const listKey = 'services' in config ? 'services' : 'Service';
+  const schema = normaliseProto(config, place);
+  place.findings.schema = schema;
   const services = normaliseServices(config[listKey] ?? [], json?.[listKey] ?? [], place.at(listKey));
+  if (schema !== undefined) {
+    const withSamples = config['proto-samples'] ?? !('fallback' in config);
+    services.push(...generatedServices(schema, withSamples, place.at('proto')));
+  }
   if (config.threads !== 1) warnOfSplitCounts(config, listKey, place);
   return {
     folder: place.source.folder,
@@ -53,6 +61,7 @@ export function normaliseConfig(written: AnyConfig, json: AnyConfig, place: Plac
     store: normaliseStore(config.store, place.at('store')),
     limits: normaliseLimits(config.limits),
     connection: config.connection && normaliseConnection(config.connection, place.at('connection')),
+    descriptors: schema?.descriptors,
     services,
     json: Object.fromEntries(
       Object.entries(json ?? {}).filter(([key]) => !/^(?:_.*|\$schema|Service|services)$/.test(key)),

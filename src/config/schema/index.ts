@@ -1,6 +1,7 @@
 // The whole schema. A feature describes its keys in this folder, and gives them their meaning in ../normalise.
 import { controlKeys } from './control.js';
 import { connectionKeys } from './faults.js';
+import { protoKeys } from './grpc.js';
 import { limitKeys } from './limits.js';
 import { branch, list, named, object, ref, type Schema, text } from './parts.js';
 import { request } from './request.js';
@@ -58,6 +59,7 @@ export const schema: Schema = {
       ...controlKeys,
       ...limitKeys,
       ...connectionKeys,
+      ...protoKeys,
       services: list('Services', 'The requests to answer, and how.', ref('service')),
       Service: list('Services', "Maock's name for services.", ref('service')),
     }),

@@ -13,6 +13,7 @@ const limits: Properties = {
     192 * MIB,
   ),
   'header-bytes': amount('Header size', "The most that one request's headers may take.", 64 * KIB, 16 * MIB),
+  'grpc-message-bytes': amount('gRPC message size', 'The largest message that a call may send.', 4 * MIB, 256 * MIB),
   'json-depth': amount('JSON depth', 'The deepest nesting in a body that is read as JSON.', 512, 1_000_000),
   connections: amount('Connections', 'The most connections open at once.', 20_000),
   'handshake-timeout-ms': timeout('Handshake timeout', 'How long a client may take over its handshake.', 10_000),

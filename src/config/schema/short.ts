@@ -1,5 +1,6 @@
 // The short form of a service. Its keys have their defaults in ../short, since code builds some of them too.
 import { responseFaultKeys } from './faults.js';
+import { grpcReplyKeys } from './grpc.js';
 import { byType, integer, list, map, named, object, type Properties, ref, type Schema, text } from './parts.js';
 import { drawKeys, scriptKeys } from './response.js';
 
@@ -33,6 +34,7 @@ const reply = object('Reply', 'One possible answer.', {
   trailers: fields('Trailers', 'Fields to send after the body.'),
   lua: scriptKeys.luaScript,
   'lua-offload': scriptKeys['lua-offload'],
+  ...grpcReplyKeys,
   ...drawKeys,
   ...responseFaultKeys,
 });
@@ -45,7 +47,10 @@ export const serviceKeys: Properties = {
 
 export const shortKeys: Properties = {
   when: {
-    ...text('When', '[METHOD[,METHOD]] PATH, where {id} takes part of a segment and a final * the rest. "*" is any.'),
+    ...text(
+      'When',
+      '[METHOD[,METHOD]] PATH, where {id} takes part of a segment and a final * the rest. "*" is any. For gRPC, package.Service/Method.',
+    ),
     expected: 'a method and a path, such as "GET /users/{id}"',
   },
   where: { title: 'Where', description: 'Tests of the request, all of which must pass.', ...ref('where') },

@@ -21,6 +21,7 @@ const PLAIN_FILTERS = [
   'number',
   'string',
   'json',
+  'length',
   'lower',
   'upper',
   'url-encode',

@@ -1,4 +1,5 @@
 import type { ReplyConfig } from '../config.js';
+import { withGrpc } from '../grpc/reply.js';
 import type { ShortReply } from '../mock-config.js';
 import { checkStatus, generatedBody, normaliseReplyFaults } from '../normalise/faults.js';
 import { normaliseScript } from '../normalise/script.js';
@@ -9,7 +10,7 @@ import { normaliseFields } from './fields.js';
 import type { Scope } from './value.js';
 
 /** The keys that each say what the answer is, and so exclude each other. */
-const ANSWER_KEYS = ['generated-payload'] as const;
+const ANSWER_KEYS = ['generated-payload', 'messages'] as const;
 
 export function normaliseShortReply(reply: ShortReply, scope: Scope, place: Place): ReplyConfig {
   const { status = 200, weight = 100, lua = '', 'lua-offload': offload = false } = reply;
@@ -17,7 +18,7 @@ export function normaliseShortReply(reply: ShortReply, scope: Scope, place: Plac
   atMostOne(reply, [...BODY_KEYS.filter((key) => key in reply).slice(0, 1), ...ANSWER_KEYS], place);
   checkStatus(reply, 'status', place);
   const { headers, body } = normaliseContent(reply, scope, place);
-  return {
+  const config: ReplyConfig = {
     name: reply.name ?? `${status}`,
     status,
     weight,
@@ -28,4 +29,5 @@ export function normaliseShortReply(reply: ShortReply, scope: Scope, place: Plac
     script: normaliseScript(lua, offload, place.at('lua')),
     faults: normaliseReplyFaults(reply, place),
   };
+  return withGrpc(config, reply, scope, place);
 }

@@ -1,9 +1,11 @@
 // The names of values, such as `query.page` and `body.items.*.sku`.
+import type { Method } from '../../grpc/schema/schema.js';
 import { isFieldName } from '../../http/field-syntax.js';
 import type { Step } from '../../text/json/pointer.js';
 import { didYouMean } from '../../text/nearest.js';
 import { type Octets, toOctets, toText } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
+import { followSteps } from '../grpc/shape.js';
 import type { SourceName, ValueConfig } from '../matching.js';
 import type { PathTemplate } from '../path-template.js';
 import { quote } from '../problem.js';
@@ -12,6 +14,8 @@ import { quote } from '../problem.js';
 export interface Scope {
   /** The path in its `when`. */
   readonly path?: PathTemplate;
+  /** The gRPC method at that path. */
+  readonly method?: Method;
 }
 
 /** Takes the steps that follow the first word. */
@@ -38,6 +42,7 @@ const VALUES: Readonly<Record<string, Parse>> = {
     throw new UserError('Name a header after it, as in header.user-agent.');
   },
   body: stepped('body'),
+  messages: stepped('messages'),
   text: stepped('text'),
   part: stepped('part'),
   store: ([name, ...steps], scope) => {
@@ -54,7 +59,8 @@ const VALUES: Readonly<Record<string, Parse>> = {
 export function parseValue(text: string, scope: Scope): ValueConfig {
   try {
     const [word, ...steps] = parseSteps(toOctets(text));
-    if (typeof word === 'string' && Object.hasOwn(VALUES, word)) return VALUES[word](steps, scope);
+    if (typeof word === 'string' && Object.hasOwn(VALUES, word))
+      return followSteps(VALUES[word](steps, scope), scope.method).value;
     const names = Object.keys(VALUES);
     throw new UserError(didYouMean(toText(`${word}`), names).trim() || `Start with one of ${names.join(', ')}.`);
   } catch (error) {

@@ -1,6 +1,7 @@
 // `when: GET,POST /users/{id}`
 import { isFieldName } from '../../http/field-syntax.js';
 import { toOctets } from '../../text/octets.js';
+import { methodAt, methodRoute } from '../grpc/when.js';
 import type { RuleConfig } from '../matching.js';
 import { methodRule, parsePathTemplate, pathRule } from '../path-template.js';
 import type { Place } from '../place.js';
@@ -16,7 +17,12 @@ const WHEN = /^(?:([^\s/,]+(?:\s*,\s*[^\s/,]+)*)\s+)?(.*)$/s;
 
 /** Undefined if it is wrong, which has then been reported. */
 export function normaliseWhen(text: string, place: Place): When | undefined {
-  const [, list, path] = WHEN.exec(text.trim()) as RegExpExecArray;
+  const { schema, standIns } = place.findings;
+  // Without its schema, every method would be an error too.
+  if (standIns.has('proto')) return undefined;
+  const written = place.attempt(() => methodRoute(text.trim(), schema) ?? text.trim());
+  if (written === undefined) return undefined;
+  const [, list, path] = WHEN.exec(written) as RegExpExecArray;
   const methods = list === undefined || list === '*' ? [] : list.split(/\s*,\s*/);
   const mistake = methodMistake(methods) ?? pathMistake(path);
   if (mistake !== undefined) {
@@ -28,7 +34,9 @@ export function normaliseWhen(text: string, place: Place): When | undefined {
   const colon = /\/:(\w+)/.exec(path)?.[1];
   if (colon !== undefined) place.warn(`":${colon}" is plain text in a path. For a parameter, write {${colon}}.`);
   const template = place.attempt(() => parsePathTemplate(toOctets(path)), `${quote(path)} is not a path. `);
-  return template && { rules: [...rules, pathRule(template)], scope: { path: template } };
+  return (
+    template && { rules: [...rules, pathRule(template)], scope: { path: template, method: methodAt(path, schema) } }
+  );
 }
 
 function methodMistake(methods: readonly string[]): string | undefined {

@@ -109,6 +109,17 @@ export class Input {
     return this.octets.slice(start, end);
   }
 
+  /** Reads to the end, and gives the bytes of each length-delimited field with this number. */
+  readAll(number: number): Octets[] {
+    const found: Octets[] = [];
+    while (!this.atEnd) {
+      const tag = this.readTag();
+      if (tag === number * 8 + WireType.Bytes) found.push(this.readUpTo(this.readEnd()));
+      else this.skipValue(tag);
+    }
+    return found;
+  }
+
   readTag(): number {
     const start = this.reader.pos;
     try {

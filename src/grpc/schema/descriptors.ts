@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import type { Type } from 'protobufjs';
 import type { Octets } from '../../text/octets.js';
-import { type Input, WireType, writtenOctets } from '../codec/wire.js';
+import { type Input, writtenOctets } from '../codec/wire.js';
 
 /** An encoded FileDescriptorProto for each file: plain data, which can go to a worker. */
 export type Descriptors = readonly Octets[];
@@ -104,13 +104,7 @@ export function required<Value>(value: Value | undefined): Value {
 
 /** The files of a FileDescriptorSet. Throws if it is malformed. */
 export function splitSet(input: Input): Descriptors {
-  const files: Octets[] = [];
-  while (!input.atEnd) {
-    const tag = input.readTag();
-    if (tag === 8 + WireType.Bytes) files.push(input.readUpTo(input.readEnd()));
-    else input.skipValue(tag);
-  }
-  return files;
+  return input.readAll(1);
 }
 
 /** Throws if it is malformed. */

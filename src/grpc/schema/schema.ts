@@ -33,6 +33,14 @@ export class MessageType {
     this.name = name;
     this.isMapEntry = isMapEntry;
   }
+
+  add(field: Field): void {
+    this.fields.push(field);
+    // Of an enum's aliases, the first is the one written.
+    if (!this.byNumber.has(field.number)) this.byNumber.set(field.number, field);
+    if (!field.jsonName.startsWith('[')) this.byName.set(field.name, field);
+    if (field.type !== 'enum' || field.target !== this) this.byName.set(field.jsonName, field);
+  }
 }
 
 export class Field {
@@ -107,12 +115,7 @@ export class Schema {
     for (const [name, definitions] of members) {
       const type = typeNamed(name);
       for (const definition of definitions.sort((a, b) => a.number - b.number)) {
-        const field = new Field(definition, type.fields.length, typeNamed(definition.typeName ?? name));
-        type.fields.push(field);
-        // Of an enum's aliases, the first is the one written.
-        if (!type.byNumber.has(field.number)) type.byNumber.set(field.number, field);
-        if (!field.jsonName.startsWith('[')) type.byName.set(field.name, field);
-        if (definition.typeName !== undefined || definition.type !== 'enum') type.byName.set(field.jsonName, field);
+        type.add(new Field(definition, type.fields.length, typeNamed(definition.typeName ?? name)));
       }
     }
     return typeNamed;
@@ -128,5 +131,14 @@ export class Schema {
 
 /** The user's files, with the standard ones. Throws a ProtoError. */
 export function loadSchema(paths: readonly string[], options: Omit<LoadOptions, 'extras'> = {}): Schema {
-  return new Schema(loadDescriptors(paths, { ...options, extras: STANDARD_FILES }));
+  return schemaOf(loadDescriptors(paths, { ...options, extras: STANDARD_FILES }));
+}
+
+const schemas = new WeakMap<Descriptors, Schema>();
+
+/** A config holds descriptors, and all in one process who use them share their schema. */
+export function schemaOf(descriptors: Descriptors): Schema {
+  const schema = schemas.get(descriptors) ?? new Schema(descriptors);
+  schemas.set(descriptors, schema);
+  return schema;
 }

@@ -1,6 +1,7 @@
 // The functions that every script has, in a mock's response and in a program alike.
 import type { Log } from '../../text/log.js';
 import { installCodec } from '../codec/index.js';
+import { installGrpc } from '../grpc/index.js';
 import { installPb } from '../pb/index.js';
 import { installRapidjson } from '../rapidjson/index.js';
 import type { Runtime } from '../runtime/runtime.js';
@@ -24,5 +25,6 @@ export function createPlainVm(options: VmOptions, log: Log): LuaVm {
   installRapidjson(vm);
   installPb(vm, (message) => log.warn(message));
   installCodec(vm);
+  installGrpc(vm, options.scriptPath);
   return vm;
 }

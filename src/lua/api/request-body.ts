@@ -4,6 +4,7 @@ import { GrpcError } from '../../grpc/status.js';
 import type { Fields } from '../../http/message.js';
 import { readPiece } from '../../server/exchange/read-piece.js';
 import { type Octets, toOctets } from '../../text/octets.js';
+import { messageDecoder } from '../grpc/messages.js';
 import { suspend } from '../runtime/job.js';
 import type { RequestJob } from '../runtime/request-job.js';
 import { type Arguments, type HostResult, LuaTable, LuaUserdata, type LuaValue, WAIT } from '../vm/index.js';
@@ -15,11 +16,15 @@ class RequestBody {
   /** Present once all of the body has been read. */
   trailers: Fields | undefined;
   readonly #job: RequestJob;
-  readonly #messages = new FrameReader();
+  readonly #messages: FrameReader;
+  readonly #decode: ((json: Octets) => LuaValue) | undefined;
   #reading = false;
 
   constructor(job: RequestJob) {
     this.#job = job;
+    // A call has applied its own limit, and JSON is larger than what was sent.
+    this.#messages = new FrameReader(job.decodesMessages ? Infinity : undefined);
+    this.#decode = job.decodesMessages ? messageDecoder() : undefined;
   }
 
   read(args: Arguments): HostResult {
@@ -62,6 +67,7 @@ class RequestBody {
       }
       this.#messages.push(piece);
       const frame = this.#messages.next();
+      if (frame && this.#decode) return [this.#decode(frame.message), frame.flags === COMPRESSED];
       return frame && (frame.flags & COMPRESSED ? [undefined, 'the message is compressed'] : [frame.message]);
     } catch (error) {
       if (error instanceof GrpcError) return [undefined, toOctets(error.message)];

@@ -1,9 +1,10 @@
 // `open_response`, and the stream that it gives: an answer that a script sends a piece, or a step, at a time.
 
-import { grpcFrame } from '../../grpc/framing.js';
+import { COMPRESSED, grpcFrame } from '../../grpc/framing.js';
 import { buildTrailers } from '../../http/response.js';
 import type { Outcome, ResponseWriter } from '../../server/exchange/exchange.js';
 import type { Octets } from '../../text/octets.js';
+import { jsonAt } from '../rapidjson/encoder.js';
 import { suspend } from '../runtime/job.js';
 import { RequestJob } from '../runtime/request-job.js';
 import { type Arguments, type HostFunction, type HostResult, LuaTable, LuaUserdata, WAIT } from '../vm/index.js';
@@ -23,6 +24,11 @@ class ResponseStream {
   write(args: Arguments, bytes: Octets): HostResult {
     // The answer to HEAD is over with its headers, and a script that writes until it is told to stop must be told.
     return this.send(args, (writer, outcome) => writer.write(bytes, (sent) => outcome(sent && !this.#job.answersHead)));
+  }
+
+  writeMessage(args: Arguments): HostResult {
+    if (!this.#job.decodesMessages) return this.write(args, grpcFrame(args.string(2)));
+    return this.write(args, grpcFrame(jsonAt(args, 2), args.get(3) === true ? COMPRESSED : 0));
   }
 
   /** Waits until it has been let out, which is what keeps a script from outrunning its client. */
@@ -45,7 +51,7 @@ const streamAt = (args: Arguments): ResponseStream => args.userdata(1, ResponseS
 
 const methods: Record<string, HostFunction> = {
   write: (args) => streamAt(args).write(args, args.string(2)),
-  write_message: (args) => streamAt(args).write(args, grpcFrame(args.string(2))),
+  write_message: (args) => streamAt(args).writeMessage(args),
 
   run(args) {
     const [stream, steps] = [streamAt(args), stepsAt(args, 2)];

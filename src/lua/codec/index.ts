@@ -3,7 +3,7 @@ import { createHash, createHmac } from 'node:crypto';
 import { jsonPatch, mergePatch } from '../../text/json/patch.js';
 import { type Octets, toOctets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
-import { Encoder } from '../rapidjson/encoder.js';
+import { jsonAt } from '../rapidjson/encoder.js';
 import { type Arguments, type HostFunction, type HostResult, LuaTable, type LuaVm } from '../vm/index.js';
 import { signJwt } from './jwt.js';
 
@@ -18,12 +18,6 @@ export function installCodec(vm: LuaVm): void {
 
 function bytesAt(args: Arguments, position: number): Buffer {
   return Buffer.from(args.string(position), 'latin1');
-}
-
-/** JSON text, or a table to encode. */
-function jsonAt(args: Arguments, position: number): Octets {
-  const value = args.get(position);
-  return value instanceof LuaTable ? new Encoder(undefined).encode(value) : args.string(position);
 }
 
 function digestAs(args: Arguments, position: number, digest: Buffer): Octets {

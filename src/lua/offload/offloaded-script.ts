@@ -57,7 +57,7 @@ class OffloadedScript implements ResponseScript {
       return;
     }
     const { request: own, protocol } = exchange;
-    const request = { fields: own.fields, method: own.method, path: own.path, body: own.body };
+    const request = { fields: own.fields, method: own.method, path: own.path, body: own.body, decoded: own.decoded };
     const draft = { status, fields, body: bodyOctets(body), trailers, http1 };
     const id = ++this.#lastId;
     const thread = this.thread();

@@ -1,6 +1,6 @@
 import { isPlain } from '../../text/json/tokens.js';
 import type { Octets } from '../../text/octets.js';
-import { asNumber, formatNumber, isTruthy, LuaTable, type LuaValue, typeName } from '../vm/index.js';
+import { type Arguments, asNumber, formatNumber, isTruthy, LuaTable, type LuaValue, typeName } from '../vm/index.js';
 import { ExactNumber, forEachMember, formatDouble, isArray, MAX_DEPTH, NULL } from './values.js';
 
 const DEFAULT_MAX_DEPTH = 128;
@@ -58,6 +58,12 @@ export class Encoder {
   #lineBreak(depth: number): Octets {
     return this.#pretty ? '\n' + INDENT.repeat(depth) : '';
   }
+}
+
+/** An argument that is JSON text, or a table to encode. */
+export function jsonAt(args: Arguments, position: number): Octets {
+  const value = args.get(position);
+  return value instanceof LuaTable ? new Encoder(undefined).encode(value) : args.string(position);
 }
 
 export function tooDeep(maxDepth: number): Error {

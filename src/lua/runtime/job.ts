@@ -22,6 +22,8 @@ export abstract class Job implements Perishable {
   connections = 1;
   /** What it has sent with `send_http_request`, and nobody has awaited. */
   unclaimed: Set<SentRequest> | undefined = undefined;
+  /** Its gRPC calls, which end when it does. */
+  openCalls: Set<{ cancel(): void }> | undefined = undefined;
   /** Why its last `send_http_request` that failed did so. */
   sendFailure: string | undefined = undefined;
   /** Set from its first wait to its end. */
@@ -65,6 +67,7 @@ export abstract class Job implements Perishable {
   #end(): void {
     if (this.unclaimed !== undefined) this.runtime.sent.disown(this.unclaimed);
     this.unclaimed = undefined;
+    if (this.openCalls !== undefined) for (const call of this.openCalls) call.cancel();
     if (this.#task === undefined) return;
     this.#task = undefined;
     this.released();

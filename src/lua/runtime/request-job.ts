@@ -16,6 +16,8 @@ const MAX_LOGGED_PATH_BYTES = 200;
 export abstract class RequestJob extends Job {
   /** Let go once its answer is over or abandoned, since a script may keep its address for any time. */
   exchange: Exchange | undefined;
+  /** It is a call of a method in the schema, so its messages are JSON. */
+  readonly decodesMessages: boolean;
   readonly #log: Log;
   readonly #method: string;
   readonly #path: string;
@@ -24,6 +26,7 @@ export abstract class RequestJob extends Job {
   constructor(runtime: Runtime, exchange: Exchange, log: Log) {
     super(runtime);
     this.exchange = exchange;
+    this.decodesMessages = exchange.request.decoded === true;
     this.#log = log;
     this.#method = exchange.request.method;
     this.#path = exchange.request.path;

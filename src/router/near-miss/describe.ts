@@ -72,6 +72,7 @@ function expectation({ config: { subject, test }, readsBody }: Rule, isShortForm
 }
 
 function testText(test: TestConfig): Octets {
+  if (test.kind === 'unquoted') return testText(test.argument);
   return test.kind === 'all' ? argumentOf(test) : `${test.kind} ${argumentOf(test)}`;
 }
 

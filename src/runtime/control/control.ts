@@ -91,7 +91,7 @@ export class Control {
   putService(source: Source, replaced?: string): Promise<{ name: string; warnings: readonly Problem[] }> {
     return this.#turns.run(async () => {
       const isTaken = (name: string): boolean => name !== replaced && this.#services.named(name).length > 0;
-      const { config: added, warnings } = loadService(source, isTaken);
+      const { config: added, warnings } = loadService(source, isTaken, this.#config);
       const removed = replaced === undefined ? [] : this.#existing(replaced);
       const [{ name }] = added;
       if (isTaken(name)) {
@@ -109,7 +109,7 @@ export class Control {
 
   /** Replaces all the written ones. */
   async setServices(source: Source): Promise<{ warnings: readonly Problem[] }> {
-    const { config: written, warnings } = loadServices(source);
+    const { config: written, warnings } = loadServices(source, this.#config);
     await this.#turns.run(() => {
       const generated = this.#config.services.filter((service) => service.generated);
       return this.#apply(this.#services.planList([...written, ...generated]));

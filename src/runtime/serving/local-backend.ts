@@ -78,7 +78,7 @@ export class LocalBackend implements Backend {
     }
     const scripts = await this.#scripts?.prepare({ reset, removed, added }, limits);
     try {
-      const context = { ...this.#environment, limits, scripts: scripts?.responders };
+      const context = { ...this.#environment, limits, table, scripts: scripts?.responders };
       for (const service of services) await loadResponders(service, context);
     } catch (error) {
       scripts?.conclude(false);

@@ -1,14 +1,18 @@
 // The kinds of reply that are more than their templates. Each is one entry here, under its key in `ReplyConfig`, and
 // its code is loaded only if a config has one.
 import type { Limits, ReplyConfig, ScriptConfig, ServiceConfig } from '../../config/config.js';
+import { messagesResponder, reflectionResponder } from '../../server/calls/responders.js';
 import type { Responder } from '../../server/exchange/exchange.js';
 import type { ServedService } from '../../server/services/served-service.js';
+import type { ServiceTable } from '../../server/services/service-table.js';
 import type { ScriptsOptions } from './scripts.js';
 
-type Kind = 'script';
+type Kind = 'script' | 'messages' | 'reflection';
 
 export interface KindContext extends ScriptsOptions {
   readonly limits: Limits;
+  /** The one that the service is for. */
+  readonly table: ServiceTable;
   /** They are loaded beforehand, since their globals outlast a change. */
   readonly scripts: ReadonlyMap<ScriptConfig, Responder> | undefined;
 }
@@ -21,6 +25,8 @@ type Loader<Name extends Kind> = (
 
 const KINDS: { readonly [Name in Kind]: Loader<Name> } = {
   script: async (script, { scripts }) => scripts?.get(script),
+  messages: async (messages, { table }) => messagesResponder(messages, table.router.context),
+  reflection: async (_, { table }) => table.methods && reflectionResponder(table.methods.schema),
 };
 
 const KIND_NAMES = Object.keys(KINDS) as Kind[];

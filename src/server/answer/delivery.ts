@@ -1,7 +1,7 @@
 // How one reply's answers are sent: what comes before them, their encodings, their pace and their steps.
 import type { Duration, ReplyFaults, Step } from '../../config/faults.js';
 import { grpcFrame } from '../../grpc/framing.js';
-import { Status, statusFields, statusOfHttp } from '../../grpc/status.js';
+import { statusFields, statusOfFailure } from '../../grpc/status.js';
 import { type Body, type Fields, hasNoContent, type Request, type Response } from '../../http/message.js';
 import { buildResponse } from '../../http/response.js';
 import { GZIP_FIELDS, gzip, VARY, wantsGzip } from './gzip.js';
@@ -16,6 +16,9 @@ export class Delivery {
   /** Or does so after this. */
   readonly onlyDelay: Duration | undefined;
   readonly gzip: boolean;
+  readonly delay: Duration | undefined;
+  readonly #config: ReplyFaults;
+  #ofCall: Delivery | undefined = undefined;
   readonly #grpc: boolean;
   readonly #plain: Encoding | undefined;
   readonly #gzipped: Encoding | undefined;
@@ -30,9 +33,22 @@ export class Delivery {
     // The delay comes last, so if it is first there is nothing else.
     this.onlyDelay = wire === undefined && prelude[0]?.do === 'sleep' ? prelude[0].duration : undefined;
     this.gzip = config.gzip;
+    this.delay = prelude.find((step) => step.do === 'sleep')?.duration;
+    this.#config = config;
     this.#grpc = grpcPrefix;
     this.#plain = config.gzip || grpcPrefix ? new Encoding(framed, config.gzip ? VARY : []) : undefined;
     this.#gzipped = config.gzip ? new Encoding((body) => gzip(framed(body)), GZIP_FIELDS) : undefined;
+  }
+
+  /** What is left once a gRPC call has waited and compressed, which it does for each message. */
+  get ofCall(): Delivery {
+    const config = this.#config;
+    this.#ofCall ??= new Delivery({
+      ...config,
+      gzip: false,
+      prelude: config.prelude.filter((step) => step.do !== 'sleep'),
+    });
+    return this.#ofCall;
   }
 
   /** The gRPC prefix, and then gzip. */
@@ -71,7 +87,6 @@ class Encoding {
 }
 
 /** A call that ends with its headers, which is how gRPC fails. */
-function grpcFailure(httpStatus: number, reason: string): Response {
-  const code = httpStatus === 500 ? Status.INTERNAL : statusOfHttp(httpStatus);
-  return buildResponse(200, ['content-type', 'application/grpc', ...statusFields(code, reason)], '');
+export function grpcFailure(httpStatus: number, reason: string, type = 'application/grpc'): Response {
+  return buildResponse(200, ['content-type', type, ...statusFields(statusOfFailure(httpStatus), reason)], '');
 }

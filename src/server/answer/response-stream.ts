@@ -38,6 +38,7 @@ export class ResponseStream implements ResponseWriter, ChannelListener {
   readonly #queue: WorkQueue;
   /** The steps that send what is written, if it does not go plainly. */
   #wire: readonly Step[] | undefined;
+  #wireRuns = false;
   #begun = false;
   /** What the stream is reset with, once the steps have sent what there is of a broken body. */
   #breakCode = 0;
@@ -73,6 +74,7 @@ export class ResponseStream implements ResponseWriter, ChannelListener {
 
   /** Has these steps, if there are any, send what is written. */
   through(wire: readonly Step[] | undefined): this {
+    if (this.#wire !== undefined) return this;
     this.#wire = wire;
     if (wire !== undefined && !this.#unsent.bodiless) this.#unsent.state = 'growing';
     return this;
@@ -159,11 +161,12 @@ export class ResponseStream implements ResponseWriter, ChannelListener {
   }
 
   #feedWire(wire: readonly Step[]): void {
-    if (this.#begun) this.#queue.advance();
+    if (this.#wireRuns) this.#queue.advance();
     else this.#runWire(wire);
   }
 
   #runWire(wire: readonly Step[]): void {
+    this.#wireRuns = true;
     this.#send(this.#steps.run(wire), () => this.#wireEnded(), this.#wire === undefined);
   }
 

@@ -20,6 +20,7 @@ export class BodyQueue {
   #reader: BodyReader | undefined;
   #held: Octets = '';
   #chargedBytes = 0;
+  #creditedBytes = 0;
   #state: 'open' | 'ended' | 'aborted' = 'open';
   #trailers: Fields | undefined;
 
@@ -39,6 +40,13 @@ export class BodyQueue {
       this.#source.hold(piece.length + PIECE_OVERHEAD_BYTES);
     }
     this.#flow();
+  }
+
+  /** Gives bytes back, for the next reader. The client has had its credit for them. */
+  unread(piece: Octets): void {
+    this.#reader = undefined;
+    this.#held = piece + this.#held;
+    this.#creditedBytes += piece.length;
   }
 
   end(trailers: Fields | undefined): void {
@@ -67,7 +75,8 @@ export class BodyQueue {
       this.#held = '';
       if (this.#chargedBytes > 0) this.#source.hold(-this.#chargedBytes);
       this.#chargedBytes = 0;
-      this.#source.credit(piece.length);
+      if (piece.length > this.#creditedBytes) this.#source.credit(piece.length - this.#creditedBytes);
+      this.#creditedBytes = 0;
       this.#reader.onData(piece);
     }
     const reader = this.#reader;

@@ -37,6 +37,8 @@ export interface Exchange {
   fail(response: Response, resetCode?: number): void;
   /** Leaves the request unanswered on purpose, until the client gives up. */
   ignore(): void;
+  /** On a decoded gRPC call, the exchange with its bytes as they are sent. Undefined if the call has failed instead. */
+  asSent?(): Exchange | undefined;
 }
 
 /** Whose answer an exchange gets, and how that is to be sent. */
@@ -79,6 +81,8 @@ export type Intake = 'drop' | 'gather' | 'early' | 'stream';
 export interface Responder {
   /** With `stream` it must still take a gathered body, since a rule or a template may need that. */
   readonly intake: Intake;
+  /** It takes a gRPC call's bytes, not its messages. */
+  readonly undecoded?: boolean;
   answer(exchange: Exchange, draft: Response): void;
 }
 

@@ -1,14 +1,17 @@
 // The exchange of a real connection, as far as it is the same for both protocols. `phases.ts` has its life.
 // A request that is answered at once is never charged to the memory budget.
+import type { Step } from '../../config/faults.js';
 import { ErrorCode } from '../../h2/protocol.js';
 import type { Body, Fields, Response } from '../../http/message.js';
 import type { ReceivedRequest } from '../../http/received-request.js';
 import { textResponse } from '../../http/response.js';
 import { RequestValues } from '../../router/request-values.js';
+import type { Octets } from '../../text/octets.js';
 import { TooLargeError } from '../../text/too-large.js';
 import type { Channel } from '../answer/channel.js';
 import { streamGzipped } from '../answer/gzip-writer.js';
 import { ResponseStream, type StreamOwner } from '../answer/response-stream.js';
+import type { Carrier } from '../calls/carrier.js';
 import type { ServerConnection } from '../connection/connection.js';
 import { type Violation, violation } from '../connection/violation.js';
 import type { ExchangeRecord, ProtocolName } from '../observer.js';
@@ -18,7 +21,7 @@ import { drawMs } from '../steps/duration.js';
 import { Timer } from '../steps/timers.js';
 import { BodyBuffer } from './body-buffer.js';
 import { BodyQueue, type BodySource } from './body-queue.js';
-import type { BodyReader, Exchange, Intake, ResponseWriter, Route } from './exchange.js';
+import type { BodyReader, Intake, ResponseWriter, Route } from './exchange.js';
 import { footprint, ownBytes } from './footprint.js';
 import { Observation } from './observation.js';
 import * as Phase from './phases.js';
@@ -27,9 +30,9 @@ import { addHolder, removeHolder, type SlabHolder } from './slab-holders.js';
 /** While a request is ignored no timeout applies, so only TCP's probes can tell that its client has vanished. */
 const KEEP_ALIVE_MS = 60_000;
 
-export abstract class ServerExchange implements Exchange, BodySource, StreamOwner, SlabHolder {
+export abstract class ServerExchange implements Carrier, BodySource, StreamOwner, SlabHolder {
   readonly request: ReceivedRequest;
-  readonly values: RequestValues;
+  values: RequestValues;
   readonly protocol: ProtocolName;
   readonly connection: ServerConnection;
   route: Route | undefined = undefined;
@@ -165,6 +168,10 @@ export abstract class ServerExchange implements Exchange, BodySource, StreamOwne
     this.#queue?.read(undefined);
   }
 
+  unread(bytes: Octets): void {
+    this.#queue?.unread(bytes);
+  }
+
   #dispatch(): void {
     this.completeRequest();
     this.#advance(Phase.DISPATCH);
@@ -217,6 +224,10 @@ export abstract class ServerExchange implements Exchange, BodySource, StreamOwne
     return delivery.gzip ? streamGzipped(head, this.request, open) : open(head);
   }
 
+  rewire(steps: readonly Step[]): void {
+    this.#stream?.through(steps);
+  }
+
   fail(response: Response, resetCode: number = ErrorCode.Internal): void {
     if (this.#stream === undefined) this.respond(response);
     else this.#stream.breakOff(this.#encode(response), resetCode);
@@ -227,7 +238,7 @@ export abstract class ServerExchange implements Exchange, BodySource, StreamOwne
   }
 
   refuse({ status, reason }: Violation): void {
-    this.sendWhole(textResponse(status, reason));
+    this.sendWhole(this.#services.methods?.refusal(this.request, status, reason) ?? textResponse(status, reason));
   }
 
   sendWhole(response: Response): void {

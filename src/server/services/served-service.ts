@@ -86,7 +86,8 @@ export class ServedService extends Service {
     if (handler !== undefined) {
       exchange.route = { service: this.name, reply: undefined, delivery: undefined };
       this.#counter.answered(this.#replies[0].tally);
-      handler.answer(exchange);
+      const answered = this.#answered(exchange);
+      if (answered !== undefined) handler.answer(answered);
       return;
     }
     const reply = this.#pick(exchange);
@@ -98,8 +99,15 @@ export class ServedService extends Service {
     }
     this.#counter.answered(reply.tally);
     const draft = reply.compiled.render(exchange.values);
-    if (reply.responder === undefined) exchange.respond(draft);
-    else reply.responder.answer(exchange, draft);
+    const { responder } = reply;
+    const answered = this.#answered(exchange, responder?.undecoded || reply.compiled.config.faults?.grpcPrefix);
+    if (responder === undefined) answered?.respond(draft);
+    else if (answered !== undefined) responder.answer(answered, draft);
+  }
+
+  /** Some replies deal in a gRPC call's bytes, not its messages. */
+  #answered(exchange: Exchange, isUndecoded = false): Exchange | undefined {
+    return exchange.asSent !== undefined && (isUndecoded || !this.isShortForm) ? exchange.asSent() : exchange;
   }
 
   #pick(exchange: Exchange): ServedReply {

@@ -2,7 +2,9 @@
 // A request stays with the services that its head found.
 import type { Config } from '../../config/config.js';
 import { isGrpcType } from '../../grpc/fields.js';
-import { fieldValue } from '../../http/message.js';
+import { schemaOf } from '../../grpc/schema/schema.js';
+import { fieldValue, type Response } from '../../http/message.js';
+import { textResponse } from '../../http/response.js';
 import type { Random } from '../../router/random.js';
 import type { RequestValues } from '../../router/request-values.js';
 import { Router } from '../../router/router.js';
@@ -11,11 +13,16 @@ import { Allowance } from '../../text/allowance.js';
 import { writeToStderr } from '../../text/line-log.js';
 import type { Log } from '../../text/log.js';
 import { escapeOctets } from '../../text/octets.js';
+import type { CallRouting } from '../calls/call.js';
+import type { Carrier } from '../calls/carrier.js';
+import { Methods } from '../calls/methods.js';
+import type { ServedMethod } from '../calls/served-method.js';
 import { Counter } from '../counts.js';
 import type { Exchange, Intake, Route, ServiceHandler } from '../exchange/exchange.js';
 import { type PlacedService, ServedService } from './served-service.js';
 
 const NEAR_MISS_LINES_PER_SECOND = 5;
+const NEAR_MISS_STATUSES_PER_SECOND = 50;
 const MAX_LOGGED_REQUEST_BYTES = 200;
 
 const UNMATCHED: Route = { service: undefined, reply: undefined, delivery: undefined };
@@ -33,11 +40,14 @@ interface TableEnvironment {
 export class ServiceTable {
   readonly router: Router<ServedService>;
   readonly counter: Counter;
+  /** Present if the config has a `proto`. */
+  readonly methods: Methods | undefined;
   /** A reset replaces it, so what is counted until then hangs on it. */
   random: Random;
   readonly #byKey = new Map<string, ServedService>();
   readonly #log: Log;
   readonly #nearMissLines = new Allowance(NEAR_MISS_LINES_PER_SECOND);
+  readonly #nearMissStatuses = new Allowance(NEAR_MISS_STATUSES_PER_SECOND);
   readonly #handlers: ReadonlyMap<string, ServiceHandler>;
   readonly #verbose: boolean;
 
@@ -45,6 +55,7 @@ export class ServiceTable {
     const { jsonDepth, requestBodyBytes: maxBodyBytes } = config.limits;
     this.router = new Router({ jsonDepth, maxBodyBytes, log, store });
     this.counter = counter;
+    this.methods = config.descriptors && new Methods(schemaOf(config.descriptors), config.limits.grpcMessageBytes, log);
     this.#log = log;
     this.random = random;
     this.#handlers = handlers;
@@ -78,6 +89,8 @@ export class ServiceTable {
   /** Only for a request whose body is still to come. */
   intake(exchange: Exchange, candidate: ServedService | undefined): Intake {
     const { request } = exchange;
+    const method = this.#methodOf(exchange, candidate);
+    if (method !== undefined) return method.definition.clientStreams ? 'stream' : 'gather';
     const intake = candidate?.intake(exchange, this.#handlerOf(candidate));
     // These clients may wait for an answer before they end their requests.
     if (request.method === 'CONNECT' && intake !== 'stream') return 'early';
@@ -85,7 +98,33 @@ export class ServiceTable {
   }
 
   /** Takes a request that has as much of its body as the intake asked for. */
-  answer(exchange: Exchange, candidate: ServedService | undefined): void {
+  answer(exchange: Carrier, candidate: ServedService | undefined): void {
+    const method = this.#methodOf(exchange, candidate);
+    if (method === undefined) this.#route(exchange, candidate);
+    else this.methods?.answer(exchange, method, this.#callRouting(candidate));
+  }
+
+  /** A service in Maock's form takes a call as the plain request that it is. */
+  #methodOf({ values }: Exchange, candidate: ServedService | undefined): ServedMethod | undefined {
+    const method = this.methods?.of(values);
+    const isPlain = candidate?.isShortForm === false && (!candidate.hasBodyRules || method?.definition.clientStreams);
+    return isPlain ? undefined : method;
+  }
+
+  /** Each later message of a call goes by the services as they are by then. */
+  #callRouting(candidate: ServedService | undefined): CallRouting {
+    let isFirst = true;
+    return {
+      answersAtHead: (turn) => !/^(?:drop|gather)$/.test(candidate?.intake(turn, this.#handlerOf(candidate)) ?? ''),
+      answer: (turn) => {
+        const best = isFirst ? candidate : this.candidate(turn);
+        isFirst = false;
+        this.#route(turn, best);
+      },
+    };
+  }
+
+  #route(exchange: Exchange, candidate: ServedService | undefined): void {
     const { values } = exchange;
     const service = this.router.match(values, candidate);
     if (this.#verbose) writeToStderr(`${this.#describeMatch(values, service)}\n`);
@@ -95,8 +134,16 @@ export class ServiceTable {
     }
     this.counter.unmatched++;
     exchange.route = UNMATCHED;
-    exchange.respond(this.router.unmatched(values));
+    exchange.respond(this.#unmatched(exchange));
     if (!this.#verbose && this.#nearMissLines.take()) this.#log.warn(this.#describeMatch(values, undefined));
+  }
+
+  /** A call's status has room for the near miss. */
+  #unmatched({ request, values }: Exchange): Response {
+    if (!request.decoded || values.refusal !== undefined)
+      return values.refusal ?? this.methods?.unknown(request) ?? this.router.unmatched(values);
+    const nearMiss = this.#nearMissStatuses.take() ? this.router.nearMiss(values) : undefined;
+    return textResponse(404, `no service matches this call${nearMiss === undefined ? '' : `; ${nearMiss.message}`}`);
   }
 
   #handlerOf({ name }: ServedService): ServiceHandler | undefined {

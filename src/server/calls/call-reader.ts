@@ -1,0 +1,121 @@
+// The messages of a call's request, one at a time. While nobody listens, the client is held back.
+import type { Frame } from '../../grpc/framing.js';
+import type { MessageReader } from '../../grpc/message-reader.js';
+import { GrpcError } from '../../grpc/status.js';
+import type { Octets } from '../../text/octets.js';
+import type { BodyReader } from '../exchange/exchange.js';
+import type { Carrier } from './carrier.js';
+
+/** What joining a piece on costs besides its bytes. */
+const PIECE_BYTES = 64;
+
+export interface MessageListener {
+  /** The frame holds JSON. */
+  onMessage(frame: Frame): void;
+  onEnd(): void;
+}
+
+export interface ReaderOwner {
+  /** A message was malformed, and nothing more will be read. */
+  fail(error: GrpcError): void;
+  abort(): void;
+}
+
+export class CallReader implements BodyReader {
+  /** The body so far, as it was sent, until it is forgotten or grows past `maxKeptBytes`. */
+  kept: Octets | undefined = '';
+  readonly #exchange: Carrier;
+  readonly #owner: ReaderOwner;
+  readonly #maxKeptBytes: number;
+  readonly #messages: MessageReader;
+  /** Last first. */
+  #again: Frame[] | undefined = undefined;
+  #listener: MessageListener | undefined = undefined;
+  #chargedBytes = 0;
+  #arrivals = 0;
+  #ended = false;
+  #flowing = false;
+
+  constructor(exchange: Carrier, messages: MessageReader, owner: ReaderOwner, maxKeptBytes: number) {
+    this.#exchange = exchange;
+    this.#messages = messages;
+    this.#owner = owner;
+    this.#maxKeptBytes = maxKeptBytes;
+  }
+
+  /** Starts or resumes. With no listener, it pauses. */
+  read(listener: MessageListener | undefined): void {
+    this.#listener = listener;
+    this.#flow();
+  }
+
+  /** Takes a body that is all there. */
+  supply(body: Octets): void {
+    this.#messages.push(body);
+    this.#ended = true;
+  }
+
+  /** Has these read again, before any that are new. */
+  unread(frames: readonly Frame[]): void {
+    this.#again = frames.toReversed();
+  }
+
+  forget(): void {
+    this.kept = undefined;
+    if (this.#chargedBytes > 0) this.#exchange.hold(-this.#chargedBytes);
+    this.#chargedBytes = 0;
+  }
+
+  onData(piece: Octets): void {
+    this.#exchange.pause();
+    this.#arrivals++;
+    this.#messages.push(piece);
+    if (this.kept !== undefined && this.kept.length > this.#maxKeptBytes) this.forget();
+    if (this.kept !== undefined) {
+      this.kept += piece;
+      this.#chargedBytes += piece.length + PIECE_BYTES;
+      this.#exchange.hold(piece.length + PIECE_BYTES);
+    }
+    this.#flow();
+  }
+
+  onEnd(): void {
+    this.#ended = true;
+    this.#flow();
+  }
+
+  onAbort(): void {
+    this.#owner.abort();
+  }
+
+  /** A listener may pause and resume from within its own call, and so may the exchange answer: hence the loop. */
+  #flow(): void {
+    if (this.#flowing) return;
+    this.#flowing = true;
+    try {
+      while (this.#listener !== undefined && this.#step(this.#listener));
+    } catch (error) {
+      if (!(error instanceof GrpcError)) throw error;
+      this.#listener = undefined;
+      this.#owner.fail(error);
+    } finally {
+      this.#flowing = false;
+    }
+  }
+
+  /** False if it must wait for the client. */
+  #step(listener: MessageListener): boolean {
+    const frame = this.#again?.pop() ?? this.#messages.next();
+    if (frame !== undefined) listener.onMessage(frame);
+    else if (this.#ended) {
+      this.#messages.end();
+      this.#listener = undefined;
+      listener.onEnd();
+    } else {
+      const arrivals = this.#arrivals;
+      this.#exchange.read(this);
+      return this.#ended || this.#arrivals !== arrivals;
+    }
+    return true;
+  }
+}
