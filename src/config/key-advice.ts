@@ -36,6 +36,8 @@ export function keyCure(key: string, object: Members, path: Path, isTolerated: b
       ? shortFormOf(object)
       : undefined;
   }
+  if (object[key] === null && key.includes(' '))
+    return 'Inside { }, a comma ends a value. Put text that has one in quotes.';
   return path[2] !== 'where' && Object.hasOwn(SHORT_CURES, key) ? SHORT_CURES[key] : undefined;
 }
 

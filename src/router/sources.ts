@@ -67,7 +67,10 @@ const SOURCES: Record<SourceName, Source> = {
   body: ({ steps }, context) => {
     if (steps.length > 0) return readBody;
     const readJson = stepInward('body', readBody, { textName: 'body', steps, entersStrings: false }, context);
-    return (values) => (readJson(values).length > 0 ? readJson(values) : readBody(values));
+    return (values) => {
+      if (readJson(values).length > 0) return readJson(values);
+      return values.body.length === 0 ? NO_VALUES : readBody(values);
+    };
   },
   uuid: () => (values) => values.once(drawUuid),
   now: () => (values) => values.once(readClock),

@@ -75,6 +75,7 @@ const bomb = (count, body) => ['l0: &l0 { a: lol }', ...levels(count, body)].joi
 for (const [name, text, expected] of [
   ['a bare template', 'a:\n  id: {{ path.id }}', /^mock.yaml:2:7 a.id: text with "\{\{" in it needs quotes/],
   ['a bare template with a filter', 'a: Hi {{ x | default: 1 }}', /^mock.yaml:1:\d+: text with "\{\{"/],
+  ['a bare template under a "_" key', '_note: “x”\n_id: {{ uuid }}', /^mock.yaml:2:6 _id: text with/],
   ['a bare template in braces', 'a: { b: x {{ y }} }', /text with "\{\{"/],
   ['a bare path in braces', '- { when: GET /a/{id} }', /text with a brace in it needs quotes/],
   ['a bare star', 'when: *', /"\*" starts an alias.*put it in quotes/],

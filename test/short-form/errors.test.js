@@ -34,6 +34,7 @@ for (const [service, expected] of [
   [where('body: { schema: { $ref: "https://a.test/s" } }'), /A URL is never fetched/],
   [where('body: { schema: absent.json }'), /there is no file at/],
   [where(`body: { schema: ${save('broken.json', '{')} }`), /broken.json:1:2/],
+  [reply('text: well, that is all'), /a comma ends a value/],
   [reply('body: x'), /unknown key. Give the body as "json", "text"/],
   [reply('status-code: 201'), /Did you mean "status"/],
   [reply('status: 100'), /not the status of a final response/],

@@ -147,3 +147,7 @@ test('uuid, now and random are drawn once a request', () => {
   assert.match(`${uuid} ${random}`, /^[\da-f-]{14}4[\da-f-]{21} 0\.\d+$/);
   assert.equal(new Date(now).toISOString(), now);
 });
+
+test('an empty body is missing, and the host is a header on either protocol', () => {
+  assert.equal(render('{{ body | default: 1 }} [{{ text | default: 1 }}] {{ header.Host }}'), '1 [] mock.test:80');
+});

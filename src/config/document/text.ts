@@ -49,7 +49,7 @@ export class DocumentText {
     return this.lenient || Number.isSafeInteger(number) ? number : BigInt(digits);
   }
 
-  /** Reports each key that is given twice, and shows every node to `inspect`. What a "_" key holds is passed over. */
+  /** Reports each key that is given twice, and shows every node to `inspect`. Notes may repeat. */
   check(node: SyntaxNode, inspect?: (node: SyntaxNode, path: Path) => void, path: Path = []): void {
     inspect?.(node, path);
     const firsts = new Map<unknown, number>();
@@ -60,9 +60,8 @@ export class DocumentText {
       }
       const [key, value] = child.children as SyntaxNode[];
       const name = String(key.value);
-      if (name.startsWith('_')) continue;
       const first = firsts.get(name);
-      if (first !== undefined && name !== '<<') {
+      if (first !== undefined && name !== '<<' && !isNote([...path, name])) {
         const { line } = this.positionOf(first);
         this.report(key.offset, [...path, name], `this key is also on line ${line}. Remove one, or start it with "_".`);
         continue;
@@ -72,6 +71,10 @@ export class DocumentText {
       this.check(value, inspect, [...path, name]);
     }
   }
+}
+
+export function isNote(path: Path): boolean {
+  return path.some((step) => `${step}`.startsWith('_'));
 }
 
 /** The node at a path, or the last one on the way to it. */

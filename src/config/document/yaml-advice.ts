@@ -1,6 +1,6 @@
 // YAML takes most mistakes for something else, and its parser names the rule that then broke. This names the mistake.
 import { type Path, quote } from '../problem.js';
-import { type DocumentText, QUOTE_TEMPLATE, type SyntaxNode, TOO_DEEP } from './text.js';
+import { type DocumentText, isNote, QUOTE_TEMPLATE, type SyntaxNode, TOO_DEEP } from './text.js';
 
 const STRAIGHT_QUOTES =
   'YAML takes curly quotes for part of the text. Use straight ones, in their place or around them.';
@@ -50,7 +50,7 @@ export function syntaxAdvice(reason: string, text: string, offset: number): stri
 export function checkNode({ type, offset, value }: SyntaxNode, path: Path, document: DocumentText): void {
   const { text } = document;
   if (type === 'object' && text.startsWith('{{', offset)) document.report(offset, path, QUOTE_TEMPLATE);
-  if (type !== 'scalar') return;
+  if (type !== 'scalar' || isNote(path)) return;
   if (typeof value === 'string') {
     if (/["'|>*]/.test(text[offset])) return;
     if (/^[“”„‘’].*[“”‘’]$/s.test(value)) document.report(offset, path, STRAIGHT_QUOTES);

@@ -37,7 +37,8 @@ const VALUES: Readonly<Record<string, Parse>> = {
   cookie: stepped('cookie'),
   header: ([name, ...steps]) => {
     if (typeof name === 'string' && isFieldName(name.replace(/^:/, ''))) {
-      return { source: 'header', name: name.toLowerCase(), steps };
+      // HTTP/2 has no `host`, and either protocol has `:authority`.
+      return { source: 'header', name: name.toLowerCase().replace(/^host$/, ':authority'), steps };
     }
     throw new UserError('Name a header after it, as in header.user-agent.');
   },
