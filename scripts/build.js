@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { bundleDashboard } from './dashboard.js';
 import { emitSchemas } from './schemas.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -87,3 +88,5 @@ rmSync('dist', { recursive: true, force: true });
 await compile();
 await bundle();
 emitRequirable();
+run(process.execPath, [COMPILER, '--project', 'src/dashboard', '--noCheck']);
+await bundleDashboard();

@@ -4,7 +4,7 @@ import { posix, sep } from 'node:path';
 
 /** Highest first. A folder may import from the rows below its own. */
 const LAYERS = [
-  ['cli', 'index'],
+  ['cli', 'dashboard', 'index'],
   ['runtime'],
   ['lua', 'observe', 'tools'],
   ['server'],
@@ -21,6 +21,7 @@ const LAYERS = [
 /** What a folder does without, though it lies below. */
 const IO = /^node:(net|tls|http|https|fs|dns|stream|child_process)\b/;
 const FORBIDDEN = {
+  dashboard: /^(?!dashboard$|preact|uplot$)/,
   h2: IO,
   h1: new RegExp(`${IO.source}|^h2$`),
   router: /^(h1|h2|net|node:(net|tls))$/,
@@ -40,9 +41,11 @@ function faultOf(folder, target) {
 }
 
 const files = readdirSync('src', { recursive: true }).map((path) => path.replaceAll(sep, '/'));
-for (const file of files.filter((path) => path.endsWith('.ts'))) {
+for (const file of files.filter((path) => /\.tsx?$/.test(path))) {
   const source = readFileSync(`src/${file}`, 'utf8');
   for (const [, specifier] of source.matchAll(/(?:\bfrom |\bimport\(|\bgetBuiltinModule\()'([^']+)'/g)) {
+    // The types of the admin API are all that the dashboard knows of the rest.
+    if (file.startsWith('dashboard/') && specifier.endsWith('/runtime/admin/api.js')) continue;
     const target = specifier.startsWith('.') ? folderOf(posix.join(posix.dirname(file), specifier)) : specifier;
     const fault = faultOf(folderOf(file), target);
     if (fault === undefined) continue;

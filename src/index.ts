@@ -15,7 +15,8 @@ import type {
 import { ConfigError, describeProblem, type Problem } from './config/problem.js';
 import { fileSource, objectSource, type Source } from './config/source.js';
 import type { RecordedRequest, RequestFilter } from './observe/journal/entry.js';
-import { checkFilter, checkName, checkOptions } from './runtime/library-arguments.js';
+import { DEFAULT_WAIT_MS } from './runtime/control/request-search.js';
+import { checkFilter, checkName, checkOptions, checkWaitOptions } from './runtime/library-arguments.js';
 import { type Mock, runMock } from './runtime/mock.js';
 import { lineLog, writeToStderr } from './text/line-log.js';
 
@@ -51,6 +52,11 @@ export interface RunningMock extends AsyncDisposable {
   readonly adminUrl: string | undefined;
   /** The requests received, in order of arrival. */
   requests(filter?: RequestFilter): Promise<RecordedRequest[]>;
+  /**
+   * The first request that meets the filter, which may have come already. After `timeoutMs`, 5000 by default, it rejects
+   * with a `TimeoutError` that names the nearest one, and has it as `nearest`.
+   */
+  waitForRequest(filter?: RequestFilter, options?: { timeoutMs?: number }): Promise<RecordedRequest>;
   clearRequests(): Promise<void>;
   /** As they were written. Give the type `ShortService` or `AnyService` unless they are all in Maock's form. */
   services<Service extends AnyService = MockService>(): Service[];
@@ -93,6 +99,7 @@ function warn({ log }: Mock, { warnings }: { warnings: readonly Problem[] }): vo
 
 function present(mock: Mock): RunningMock {
   const { url, port, adminUrl, control } = mock;
+  const { search } = control;
   const source = (value: unknown): Source => objectSource(value, control.config.folder);
   const close = async (): Promise<void> => {
     const timer = setTimeout(mock.destroy, CLOSE_GRACE_MS);
@@ -102,7 +109,9 @@ function present(mock: Mock): RunningMock {
     url,
     port,
     adminUrl,
-    requests: async (filter = {}) => (await control.requests(checkFilter(filter))).requests,
+    requests: async (filter = {}) => (await search.query(checkFilter(filter, search))).requests,
+    waitForRequest: async (filter = {}, options = {}) =>
+      search.waitFor(checkFilter(filter, search), checkWaitOptions(options).timeoutMs ?? DEFAULT_WAIT_MS),
     clearRequests: () => control.clearRequests(),
     services: <Service>() => control.services() as Service[],
     addService: async (service) => warn(mock, await control.putService(source(service))),

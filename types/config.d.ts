@@ -113,6 +113,8 @@ export interface MockLimits extends Annotated {
   'store-bytes'?: number;
   /** The most that the journal holds, over all workers. Default: 33554432. */
   'journal-bytes'?: number;
+  /** The most that a frame capture holds, over all workers. Default: 16777216. */
+  'capture-bytes'?: number;
   /** How much of each body the journal keeps. Default: 65536. */
   'journal-body-bytes'?: number;
 }

@@ -29,6 +29,7 @@ Each command has its own --help.
       --threads N           Serve with this many workers; 0 is one for each core
       --admin-port N        Offer the admin API on this port
       --admin-address ADDR  Offer it on this address; beyond loopback, set H2MOCK_ADMIN_TOKEN
+      --ui                  Show the mock in a browser, at the admin port or else a free one
       --watch               Reload the config when it or one of its files changes
       --seed N              Make random choices and values repeatable
   -h, --help                Show this help
@@ -43,6 +44,7 @@ const OPTIONS = {
   threads: { type: 'string' },
   'admin-port': { type: 'string' },
   'admin-address': { type: 'string' },
+  ui: { type: 'boolean' },
   watch: { type: 'boolean' },
   seed: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
@@ -81,6 +83,7 @@ export async function run(args: string[]): Promise<number> {
   if (values.watch) reloader.watch(mock);
 
   announce(config, mock);
+  if (values.ui) process.stdout.write(`dashboard: ${mock.adminUrl}/\n`);
   writeToStderr(`Try: ${curlLine(config, mock.url)}\n`);
   await closed;
   return 0;
@@ -96,7 +99,11 @@ function overrides(flags: Flags): (written: Config) => Config {
     port: port ?? written.port,
     address: flags.address || written.address,
     threads: threads ?? written.threads,
-    admin: { ...admin, port: adminPort ?? admin.port, address: flags['admin-address'] || admin.address },
+    admin: {
+      ...admin,
+      port: adminPort ?? admin.port ?? (flags.ui ? 0 : undefined),
+      address: flags['admin-address'] || admin.address,
+    },
   });
 }
 

@@ -11,6 +11,8 @@ import { destroySoon, endGracefully } from './linger.js';
 export interface WireTap {
   received(bytes: Buffer): void;
   sent(bytes: Buffer): void;
+  /** A step of the config is about to be performed. */
+  step?(streamId: number, name: string): void;
 }
 
 /** For an owner that keeps track of what the socket holds, and reports its own faults. */
@@ -31,9 +33,9 @@ export class SessionPump implements Flushable {
   /** The size of the write in flight, or 0. */
   bytesInFlight = 0;
   bytesWritten = 0;
+  readonly tap: WireTap | undefined;
   readonly #socket: Socket;
   readonly #session: Session;
-  readonly #tap: WireTap | undefined;
   readonly #supervisor: PumpSupervisor | undefined;
   #flushComing = false;
   #whenFlushed: (() => void)[] | undefined;
@@ -41,14 +43,14 @@ export class SessionPump implements Flushable {
   constructor(socket: Socket, session: Session, tap?: WireTap, supervisor?: PumpSupervisor) {
     this.#socket = socket;
     this.#session = session;
-    this.#tap = tap;
+    this.tap = tap;
     this.#supervisor = supervisor;
     this.wake();
   }
 
   /** Handles one read, and writes all that it gives rise to at once. */
   receive(bytes: Buffer): void {
-    this.#tap?.received(bytes);
+    this.tap?.received(bytes);
     this.cork();
     try {
       this.#session.receive(bytes, performance.now());
@@ -94,7 +96,7 @@ export class SessionPump implements Flushable {
 
   #write(): void {
     for (let output = this.#session.takeOutput(); output !== undefined; output = this.#session.takeOutput()) {
-      this.#tap?.sent(output);
+      this.tap?.sent(output);
       this.bytesInFlight = output.length;
       const written = writeAtOnce(this.#socket, output);
       if (written < output.length) {

@@ -7,8 +7,9 @@ import { type Change, removedSince } from './changes.js';
 import { RouterContext, type RouterOptions } from './context.js';
 import { compareRank, Route } from './index/route.js';
 import { RuleIndex } from './index/rule-index.js';
+import { type FullNearMiss, reportRules } from './near-miss/all-rules.js';
 import { closestService } from './near-miss/closest.js';
-import { describeNearMiss, type NearMiss } from './near-miss/describe.js';
+import { describeNearMiss } from './near-miss/describe.js';
 import { SimilarPaths } from './near-miss/similar-paths.js';
 import type { RequestValues } from './request-values.js';
 import { allHold } from './rule.js';
@@ -110,11 +111,12 @@ export class Router<S extends Service = Service> {
     return closestService([...routes], values);
   }
 
-  /** That service, and the rule that stopped it. */
-  nearMiss(values: RequestValues): NearMiss | undefined {
+  /** That service, and the rule that stopped it; or, with `allRules`, how each of them fared too. */
+  nearMiss(values: RequestValues, allRules = false): FullNearMiss | undefined {
     try {
       const service = this.closest(values);
-      return service && describeNearMiss(service, values);
+      const nearMiss = service && describeNearMiss(service, values);
+      return nearMiss && allRules ? { ...nearMiss, rules: reportRules(service, values) } : nearMiss;
     } catch (error) {
       if (error instanceof TooLargeError) return undefined;
       throw error;

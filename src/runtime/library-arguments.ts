@@ -1,5 +1,8 @@
 // Checks for callers without types. A misspelt condition would let every request through, and their test pass.
+import { ConfigError } from '../config/problem.js';
 import type { RequestFilter } from '../observe/journal/entry.js';
+import type { LoadedFilter } from '../observe/journal/filter.js';
+import type { RequestSearch } from './control/request-search.js';
 
 interface Expectation {
   readonly words: string;
@@ -29,6 +32,10 @@ const FILTER: Shape = {
   service: ofType('string'),
   matched: ofType('boolean'),
   status: upTo(999),
+  where: {
+    words: 'a plain object, with no undefined, RegExp or function in it',
+    holds: (value) => isPlainObject(value) && isData(value),
+  },
   limit: upTo(Number.MAX_SAFE_INTEGER),
 } satisfies Record<keyof RequestFilter, Expectation>;
 
@@ -36,8 +43,16 @@ export function checkOptions<Options>(options: Options): Options {
   return check('option', options, OPTIONS);
 }
 
-export function checkFilter(filter: RequestFilter): RequestFilter {
-  return check('filter', filter, FILTER);
+export function checkWaitOptions<Options>(options: Options): Options {
+  return check('option', options, { timeoutMs: upTo(2 ** 31 - 1) });
+}
+
+export function checkFilter(filter: RequestFilter, search: RequestSearch): LoadedFilter {
+  try {
+    return search.load(check('filter', filter, FILTER));
+  } catch (error) {
+    throw error instanceof ConfigError ? new TypeError(`The filter is wrong: ${error.message}`) : error;
+  }
 }
 
 export function checkName(name: string): string {
@@ -59,4 +74,10 @@ function check<Given>(kind: string, given: Given, shape: Shape): Given {
 /** By its tag, since some test runners give each file an `Object` of its own. */
 function isPlainObject(value: unknown): value is object {
   return Object.prototype.toString.call(value) === '[object Object]';
+}
+
+/** JSON would drop an undefined value or a function, and with it a condition. */
+function isData(value: unknown): boolean {
+  if (Array.isArray(value) || isPlainObject(value)) return Object.values(value).every(isData);
+  return value === null || ['string', 'number', 'bigint', 'boolean'].includes(typeof value);
 }

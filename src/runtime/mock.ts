@@ -76,11 +76,12 @@ export async function runMock(config: Config, options: MockOptions): Promise<Moc
     const adminModule = config.admin.port === undefined ? undefined : await import('./admin/server.js');
     const listener = await listen(config.address, config.port, log, (socket) => backend.accept(socket));
     parts.listener = listener;
-    const admin = await adminModule?.startAdmin(config.admin, control, log);
+    const url = localUrl(config.tls !== undefined, config.address, listener.port);
+    const admin = await adminModule?.startAdmin(config.admin, { control, url, log });
     parts.admin = admin;
     return {
       port: listener.port,
-      url: localUrl(config.tls !== undefined, config.address, listener.port),
+      url,
       adminUrl: admin?.url,
       control,
       log,
@@ -107,7 +108,7 @@ function servingOptions(
     processes: staysHere ? 1 : config.threads || availableParallelism(),
     seed,
     journal: config.journal && (hasAdmin || journal === true),
-    metrics: hasAdmin,
+    admin: hasAdmin,
     upstream,
   };
 }

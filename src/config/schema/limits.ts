@@ -24,6 +24,12 @@ const limits: Properties = {
   'script-budget-ms': timeout('Script budget', 'How long a Lua handler may run without waiting.', 5000),
   'store-bytes': amount('Store size', 'The most that the embedded store holds.', 256 * MIB),
   'journal-bytes': amount('Journal size', 'The most that the journal holds, over all workers.', 32 * MIB, 2048 * MIB),
+  'capture-bytes': amount(
+    'Capture size',
+    'The most that a frame capture holds, over all workers.',
+    16 * MIB,
+    1024 * MIB,
+  ),
   'journal-body-bytes': integer('Journal body size', 'How much of each body the journal keeps.', {
     minimum: 0,
     maximum: 64 * MIB,

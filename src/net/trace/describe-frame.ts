@@ -10,14 +10,21 @@ const FIELD_BYTES_SHOWN = 128 * 1024;
 
 /** A line that names the frame, and a line for each thing in it. */
 export function describeFrame(frame: DecodedFrame): [summary: string, ...details: string[]] {
-  const name = frame.type === 'RAW' ? `type 0x${hex(frame.typeCode)}` : frame.type;
   const flagNames = namedFlags(frame).join('|');
   const flags = `0x${hex(frame.flags)}${flagNames && ` (${flagNames})`}`;
+  return [`${frameName(frame)} stream=${frame.streamId} length=${frame.length} flags=${flags}`, ...frameDetails(frame)];
+}
+
+export function frameName(frame: DecodedFrame): string {
+  return frame.type === 'RAW' ? `type 0x${hex(frame.typeCode)}` : frame.type;
+}
+
+export function frameDetails(frame: DecodedFrame): string[] {
   const details = payloadDetails(frame);
   if ('padLength' in frame && frame.padLength !== undefined) details.push(`padding: ${frame.padLength}`);
   details.push(...describeFields(frame.fields ?? []));
   if (frame.problem !== undefined) details.push(`malformed: ${frame.problem}`);
-  return [`${name} stream=${frame.streamId} length=${frame.length} flags=${flags}`, ...details];
+  return details;
 }
 
 export function describeFields(fields: readonly string[]): string[] {
@@ -30,7 +37,7 @@ export function describeFields(fields: readonly string[]): string[] {
   return lines;
 }
 
-function namedFlags(frame: DecodedFrame): string[] {
+export function namedFlags(frame: DecodedFrame): string[] {
   const names: string[] = [];
   if ('ack' in frame && frame.ack) names.push('ACK');
   if ('endStream' in frame && frame.endStream) names.push('END_STREAM');

@@ -1,6 +1,6 @@
 // Prints a connection's frames in both directions. It reads the wire as an onlooker, so it shows what was really sent,
 // and the engine pays nothing for it.
-import { ConnectionError, FrameDecoder, type Role } from '../../h2/index.js';
+import { ConnectionError, type DecodedFrame, FrameDecoder, type Role } from '../../h2/index.js';
 import type { WireTap } from '../session-pump.js';
 import { describeFrame } from './describe-frame.js';
 
@@ -32,18 +32,30 @@ export class Tracer {
   }
 
   #follow(direction: string, sender: Role): (bytes: Buffer) => void {
-    let decoder: FrameDecoder | undefined = new FrameDecoder(sender);
-    return (bytes) => {
-      try {
-        for (const frame of decoder?.push(bytes) ?? []) {
-          const [summary, ...details] = describeFrame(frame);
-          this.note(`${direction} ${summary}`, ...details);
-        }
-      } catch (error) {
-        if (!(error instanceof ConnectionError)) throw error;
-        decoder = undefined;
-        this.note(`${direction} something that is not HTTP/2: ${error.message}`);
-      }
+    const onFrame = (frame: DecodedFrame): void => {
+      const [summary, ...details] = describeFrame(frame);
+      this.note(`${direction} ${summary}`, ...details);
     };
+    return followFrames(sender, onFrame, (problem) =>
+      this.note(`${direction} something that is not HTTP/2: ${problem}`),
+    );
   }
+}
+
+/** Gives what takes one direction's bytes, from the first. After a problem, it reads no more. */
+export function followFrames(
+  sender: Role,
+  onFrame: (frame: DecodedFrame) => void,
+  onProblem: (problem: string) => void,
+): (bytes: Buffer) => void {
+  let decoder: FrameDecoder | undefined = new FrameDecoder(sender);
+  return (bytes) => {
+    try {
+      for (const frame of decoder?.push(bytes) ?? []) onFrame(frame);
+    } catch (error) {
+      if (!(error instanceof ConnectionError)) throw error;
+      decoder = undefined;
+      onProblem(error.message);
+    }
+  };
 }

@@ -1,5 +1,6 @@
 // The journal as users see it, through the admin API and the library.
-import type { NearMiss } from '../../router/near-miss/describe.js';
+import type { ShortWhere } from '../../config/mock-config.js';
+import type { FullNearMiss } from '../../router/near-miss/all-rules.js';
 
 /** By lower-case name. A header that came more than once has a list. */
 export type RecordedHeaders = Record<string, string | string[]>;
@@ -22,7 +23,21 @@ export interface RecordedResponse extends RecordedMessage {
   status: number;
 }
 
+/** A request that a reply's `then` sent. */
+export interface RecordedCallback {
+  /** When it was sent, in ISO 8601. */
+  time: string;
+  durationMs: number;
+  method: string;
+  url: string;
+  /** One of these two is null. */
+  status: number | null;
+  error: string | null;
+}
+
 export interface RecordedRequest extends RecordedMessage {
+  /** Tells it from the mock's other requests. */
+  id: string;
   /** When its headers arrived, in ISO 8601. */
   time: string;
   durationMs: number;
@@ -34,10 +49,12 @@ export interface RecordedRequest extends RecordedMessage {
   path: string;
   /** The name of the service that it matched. */
   service: string | null;
-  nearMiss: NearMiss | null;
+  nearMiss: FullNearMiss | null;
   /** `ignored` got no answer on purpose; `aborted` lost its stream or connection first. */
   outcome: 'answered' | 'ignored' | 'aborted';
   response: RecordedResponse | null;
+  /** Those that have ended so far. */
+  callbacks: RecordedCallback[];
 }
 
 /** A request must meet every condition that is given. */
@@ -53,6 +70,8 @@ export interface RequestFilter {
   /** Whether any service matched. */
   matched?: boolean;
   status?: number;
+  /** As in a service. A parameter of the path is that of the service which the request matched. */
+  where?: ShortWhere;
   /** Keeps only so many, the latest. */
   limit?: number;
 }

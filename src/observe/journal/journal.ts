@@ -6,15 +6,28 @@ import { RequestValues } from '../../router/request-values.js';
 import type { Router } from '../../router/router.js';
 import type { ExchangeRecord, Observer } from '../../server/observer.js';
 import { Allowance } from '../../text/allowance.js';
-import type { RequestFilter } from './entry.js';
-import { type Excerpt, latest } from './excerpt.js';
-import { compileFilter } from './filter.js';
+import { escapeOctets } from '../../text/octets.js';
+import { Callbacks } from './callbacks.js';
+import type { RecordedCallback, RecordedRequest } from './entry.js';
+import { type Excerpt, type JournalQuery, withinLimit } from './excerpt.js';
+import { type Condition, compileFilter, type LoadedFilter } from './filter.js';
 import type { Explanation } from './head.js';
 import { StoredExchange, writeRecord } from './record.js';
 import { Ring } from './ring.js';
 
 /** A near miss costs what many requests do. In a flood, the rest are worked out only if someone asks for them. */
 const NEAR_MISSES_PER_SECOND = 50;
+/** How many requests a query looks at when it samples, and how many are tried for the nearest. */
+const SAMPLE = 12;
+const MOST_COMPARED = 1000;
+const MAX_SHOWN_BYTES = 200;
+
+export interface NearestRequest {
+  readonly request: RecordedRequest;
+  readonly distance: number;
+  /** Names it, and the conditions that it fails. */
+  readonly message: string;
+}
 
 export class Journal implements Observer {
   readonly keepBodyBytes: number;
@@ -22,8 +35,9 @@ export class Journal implements Observer {
   readonly #maxBytes: number;
   readonly #nearMisses = new Allowance(NEAR_MISSES_PER_SECOND);
   readonly #random = new Random();
-  #ring: Ring;
-  #router: Pick<Router, 'nearMiss'> | undefined;
+  readonly #callbacks = new Callbacks();
+  readonly #ring: Ring;
+  #router: Pick<Router, 'nearMiss' | 'context'> | undefined;
   #routerVersion = 0;
 
   constructor(maxBytes: number, keepBodyBytes: number) {
@@ -32,7 +46,7 @@ export class Journal implements Observer {
     this.#ring = new Ring(maxBytes);
   }
 
-  useRouter(router: Pick<Router, 'nearMiss'>): void {
+  useRouter(router: Pick<Router, 'nearMiss' | 'context'>): void {
     this.#router = router;
     this.#routerVersion++;
   }
@@ -41,41 +55,91 @@ export class Journal implements Observer {
     writeRecord(this.#ring, exchange, this.#explain(exchange), this.keepBodyBytes);
   }
 
-  query(filter: RequestFilter): Excerpt {
-    const wanted = compileFilter(filter);
+  observeCallback(order: number, callback: RecordedCallback): void {
+    this.#callbacks.add(order, callback);
+  }
+
+  query(query: JournalQuery): Excerpt {
+    const { after, sampleAbove = Infinity } = query;
+    const conditions = this.#compile(query);
+    const [requestsSeen, callbacksSeen] = after?.[process.pid] ?? [0, 0];
+    const unseen = this.#ring.added - requestsSeen;
+    const examined = unseen > sampleAbove ? SAMPLE : unseen;
     const found: StoredExchange[] = [];
-    const unfinished = new Ring(this.#maxBytes);
-    for (const stream of this.streaming) writeRecord(unfinished, stream.now(), undefined, this.keepBodyBytes);
-    for (const record of [...this.#ring.records(), ...unfinished.records()]) {
-      // A fresh reader is kept, since the filter's has parsed a head that few will need.
-      if (wanted(new StoredExchange(record))) found.push(new StoredExchange(record));
+    for (const record of this.#records(examined, sampleAbove < Infinity ? SAMPLE : Infinity)) {
+      const exchange = new StoredExchange(record);
+      // A fresh reader is kept, since this one has parsed a head that few will need.
+      if (conditions.every(({ holds }) => holds(exchange))) found.push(new StoredExchange(record));
     }
+    const calledBack = after === undefined ? [] : this.#callbacks.requestsSince(callbacksSeen);
     return {
       count: found.length,
       dropped: this.#ring.dropped,
-      entries: latest(found, filter.limit).map((each) => ({
-        order: each.order,
-        request: each.present(this.#nearMissOf(each)),
-      })),
+      entries: withinLimit(found, query).map((each) => ({ order: each.order, request: this.#present(each) })),
+      cursor: { [process.pid]: [this.#ring.added, this.#callbacks.added] },
+      skipped: unseen - examined,
+      callbacks: Object.fromEntries(calledBack.map((order) => [idOf(order), this.#callbacks.of(order)])),
     };
   }
 
+  /** Of the latest requests, the one that comes closest to meeting a filter. */
+  nearest(filter: LoadedFilter): NearestRequest | undefined {
+    const conditions = this.#compile(filter);
+    let best: { exchange: StoredExchange; failed: Condition[]; distance: number } | undefined;
+    for (const record of this.#records(MOST_COMPARED, MOST_COMPARED)) {
+      const exchange = new StoredExchange(record);
+      const failed = conditions.filter(({ holds }) => !holds(exchange));
+      const distance = failed.reduce((sum, each) => sum + (each.distance?.(exchange) ?? 1), 0);
+      if (distance <= (best?.distance ?? Infinity)) best = { exchange, failed, distance };
+    }
+    if (best === undefined) return undefined;
+    const { exchange, failed, distance } = best;
+    const line = escapeOctets(`${exchange.head.method} ${exchange.head.path}`.slice(0, MAX_SHOWN_BYTES));
+    const reasons = failed.map(({ explain }) => explain(exchange)).join('; ') || 'it came just too late';
+    return { request: this.#present(exchange), distance, message: `${line}: ${reasons}` };
+  }
+
   clear(): void {
-    this.#ring = new Ring(this.#maxBytes);
+    this.#ring.clear();
+    this.#callbacks.clear();
     this.streaming.clear();
+  }
+
+  #compile(filter: LoadedFilter): Condition[] {
+    return compileFilter(filter, () => (this.#router as Router).context.options);
+  }
+
+  /** The latest of the finished exchanges, and of those whose answers are still streaming. */
+  *#records(finished: number, streaming: number): Generator<Buffer> {
+    yield* this.#ring.records(finished);
+    const unfinished = new Ring(this.#maxBytes);
+    for (const stream of [...this.streaming].slice(-streaming)) {
+      writeRecord(unfinished, stream.now(), undefined, this.keepBodyBytes);
+    }
+    yield* unfinished.records();
+  }
+
+  #present(exchange: StoredExchange): RecordedRequest {
+    const { order } = exchange;
+    const callbacks = structuredClone(this.#callbacks.of(order));
+    return { id: idOf(order), ...exchange.present(this.#nearMissOf(exchange)), callbacks };
   }
 
   #explain({ routed, service, request }: ExchangeRecord): Explanation {
     if (!routed || service !== undefined) return undefined;
     return this.#nearMisses.take()
-      ? this.#router?.nearMiss(new RequestValues(request, this.#random))
+      ? this.#router?.nearMiss(new RequestValues(request, this.#random), true)
       : this.#routerVersion;
   }
 
   #nearMissOf(exchange: StoredExchange): NearMiss | undefined {
     const { explanation } = exchange.head;
     if (typeof explanation !== 'number') return explanation;
-    const request = explanation === this.#routerVersion ? exchange.wholeRequest : undefined;
-    return request && this.#router?.nearMiss(new RequestValues(request, this.#random));
+    if (explanation !== this.#routerVersion || exchange.body.length < exchange.head.bodyBytes) return undefined;
+    return this.#router?.nearMiss(new RequestValues(exchange.keptRequest, this.#random), true);
   }
+}
+
+function idOf(order: number): string {
+  return `${process.pid}-${Math.round(order * 1e6).toString(36)}`;
 }

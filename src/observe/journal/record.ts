@@ -72,13 +72,13 @@ export class StoredExchange {
     return this.#record.subarray(this.#number('bodyAt'), this.#number('answerAt'));
   }
 
-  /** Nothing if part of the body was not kept. */
-  get wholeRequest(): Request | undefined {
-    const { method, path, fields, bodyBytes } = this.head;
-    return this.body.length === bodyBytes ? { method, path, fields, body: this.body.toString('latin1') } : undefined;
+  /** With as much of its body as was kept. */
+  get keptRequest(): Request {
+    const { method, path, fields } = this.head;
+    return { method, path, fields, body: this.body.toString('latin1') };
   }
 
-  present(nearMiss: NearMiss | undefined): RecordedRequest {
+  present(nearMiss: NearMiss | undefined): Omit<RecordedRequest, 'id' | 'callbacks'> {
     const { head } = this;
     return {
       time: new Date(this.#number('startMs')).toISOString(),

@@ -15,6 +15,8 @@ interface Segment {
 export class Ring {
   /** How many records have been pushed out, or never fitted. */
   dropped = 0;
+  /** How many records it has ever held. */
+  added = 0;
   readonly #maxBytes: number;
   readonly #segmentBytes: number;
   readonly #segments: Segment[] = [];
@@ -37,18 +39,28 @@ export class Ring {
     const start = segment.bytes.writeUInt32LE(length, segment.used);
     segment.used += needed;
     segment.records++;
+    this.added++;
     return segment.bytes.subarray(start, segment.used);
   }
 
-  /** The oldest first. A record is valid until the next `add`. */
-  *records(): Generator<Buffer> {
-    for (const { bytes, used } of this.#segments) {
-      for (let offset = 0; offset < used; ) {
+  /** The latest `count`, the oldest of them first. A record is valid until the next `add`. */
+  *records(count = Infinity): Generator<Buffer> {
+    let unwanted = this.#segments.reduce((sum, { records }) => sum + records, -count);
+    for (const { bytes, used, records } of this.#segments) {
+      const skipped = unwanted;
+      unwanted -= records;
+      for (let offset = 0, index = 0; skipped < records && offset < used; index++) {
         const start = offset + LENGTH_BYTES;
         offset = start + bytes.readUInt32LE(offset);
-        yield bytes.subarray(start, offset);
+        if (index >= skipped) yield bytes.subarray(start, offset);
       }
     }
+  }
+
+  clear(): void {
+    this.#segments.length = 0;
+    this.#heldBytes = 0;
+    this.dropped = 0;
   }
 
   #grow(needed: number): Segment {

@@ -1,5 +1,5 @@
 // The admin API installs scripts and names files, so whoever can call it can run code. On loopback without a token,
-// the danger is a web page in the user's browser: nothing that a page can send gets past here.
+// the danger is a web page in the user's browser: nothing that a page can send gets past here, unless it is our own.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
@@ -11,8 +11,8 @@ export function isLoopback(address: string): boolean {
 
 /** Throws a `Refusal` unless the request may go on. `isPublic` spares it the token, and nothing else. */
 export function admit({ method, headers }: IncomingMessage, token: string | undefined, isPublic: boolean): void {
-  if (comesFromPage(headers)) throw new Refusal(403, 'Web pages may not call the admin API.');
-  // No page knows the token, so whoever has it may use any host name.
+  if (comesFromOtherPage(headers)) throw new Refusal(403, 'No web page but its own dashboard may call the admin API.');
+  // No other page knows the token, so whoever has it may use any host name.
   if (token === undefined || !presents(headers, token)) {
     if (token !== undefined && !isPublic) {
       const challenge = { 'www-authenticate': 'Bearer' };
@@ -28,8 +28,11 @@ export function admit({ method, headers }: IncomingMessage, token: string | unde
 }
 
 /** `Sec-Fetch-Site: none` is an address that the user typed. */
-function comesFromPage({ origin, referer, 'sec-fetch-site': site = 'none' }: IncomingHttpHeaders): boolean {
-  return origin !== undefined || referer !== undefined || site !== 'none';
+function comesFromOtherPage({ host, origin, referer, 'sec-fetch-site': site = 'none' }: IncomingHttpHeaders): boolean {
+  const own = `http://${host}`;
+  if (origin !== undefined && origin !== own) return true;
+  if (referer !== undefined && !referer.startsWith(`${own}/`)) return true;
+  return site !== 'none' && site !== 'same-origin';
 }
 
 /** A page's own host name can be pointed at this machine (DNS rebinding). These cannot. */

@@ -1,5 +1,6 @@
-// Reads the query of `GET /requests`.
+// Reads the query of a search of the journal.
 import { quote } from '../../config/problem.js';
+import { bytesSource } from '../../config/source.js';
 import type { RequestFilter } from '../../observe/journal/entry.js';
 import { Refusal } from './refusal.js';
 
@@ -14,6 +15,7 @@ const PARAMETERS = new Map<string, (value: string, soFar: RequestFilter) => Requ
   ['service', (service) => ({ service })],
   ['matched', (text) => ({ matched: checked('matched', text, /^(?:true|false)$/, 'true or false') === 'true' })],
   ['status', (text) => ({ status: Number(checked('status', text, /^\d{3}$/, 'a status such as 404')) })],
+  ['where', (text) => ({ where: bytesSource(Buffer.from(text), 'where', '.').value as RequestFilter['where'] })],
   ['limit', (text) => ({ limit: Number(checked('limit', text, /^\d+$/, 'a whole number')) })],
 ]);
 
@@ -28,6 +30,14 @@ export function parseFilter(query: URLSearchParams): RequestFilter {
     Object.assign(filter, read(value, filter));
   }
   return filter;
+}
+
+/** Takes it out of the query. */
+export function takeTimeout(query: URLSearchParams): number | undefined {
+  const [text, another] = query.getAll('timeout-ms');
+  query.delete('timeout-ms');
+  if (another !== undefined) throw repeated('timeout-ms');
+  return text === undefined ? undefined : Number(checked('timeout-ms', text, /^\d{1,9}$/, 'a whole number'));
 }
 
 function withHeader(line: string, headers: Record<string, string> = {}): Record<string, string> {

@@ -1,14 +1,25 @@
-import { describeProblem, type Problem } from '../../config/problem.js';
+import type { ServerResponse } from 'node:http';
+import { describeProblem, type Problem, quote } from '../../config/problem.js';
 import { bytesSource, type Source } from '../../config/source.js';
+import type { LoadedFilter } from '../../observe/journal/filter.js';
 import { stringifyJson } from '../../text/json/exact.js';
 import { escapeInJson } from '../../text/json-escape.js';
 import type { Control } from '../control/control.js';
+import { DEFAULT_WAIT_MS } from '../control/request-search.js';
+import type { Capture } from './api.js';
+import { streamEvents } from './events.js';
 import { formatMetrics } from './metrics.js';
-import { parseFilter } from './query.js';
+import { parseFilter, takeTimeout } from './query.js';
+import { Refusal } from './refusal.js';
+import { catalogueFaults, currentConfig, overviewOf } from './views.js';
 
 interface Call {
   readonly control: Control;
-  /** What follows `/services/`, decoded. */
+  /** The mock's. */
+  readonly url: string;
+  /** Tells that the caller has gone. */
+  readonly gone: AbortSignal;
+  /** What stands for `NAME` in the path, decoded. */
   readonly name: string;
   readonly query: URLSearchParams;
   readonly body: Buffer;
@@ -18,14 +29,14 @@ export interface Answer {
   readonly status: number;
   readonly headers?: Readonly<Record<string, string>>;
   readonly text?: string;
+  /** In place of the text. */
+  stream?(response: ServerResponse): Promise<void>;
 }
 
-type Route = (call: Call) => Promise<Answer>;
+/** By method. */
+export type Routes = Readonly<Record<string, (call: Call) => Promise<Answer>>>;
 
-export const SERVICE_PATH = '/services/NAME';
-
-/** By path, and then by method. */
-export const ROUTES = new Map<string, Readonly<Record<string, Route>>>([
+export const ROUTES = new Map<string, Routes>([
   ['/health', { GET: health }],
   ['/metrics', { GET: metrics }],
   [
@@ -37,7 +48,7 @@ export const ROUTES = new Map<string, Readonly<Record<string, Route>>>([
     },
   ],
   [
-    SERVICE_PATH,
+    '/services/NAME',
     {
       GET: async ({ control, name }) => json(200, control.service(name)),
       PUT: async (call) => changed(200, await call.control.putService(source(call), call.name)),
@@ -47,11 +58,18 @@ export const ROUTES = new Map<string, Readonly<Record<string, Route>>>([
   [
     '/requests',
     {
-      GET: async ({ control, query }) => json(200, await control.requests(parseFilter(query))),
+      GET: requests,
       DELETE: ({ control }) => done(control.clearRequests()),
     },
   ],
+  ['/requests/wait', { GET: waitForRequest }],
   ['/reset', { POST: ({ control }) => done(control.reset()) }],
+  ['/config', { GET: async ({ control }) => json(200, currentConfig(control)) }],
+  ['/overview', { GET: async ({ control, url }) => json(200, overviewOf(control, url)) }],
+  ['/faults', { GET: async () => json(200, await catalogueFaults()) }],
+  ['/events', { GET: events }],
+  ['/capture', { GET: capture, PUT: setCapture, DELETE: ({ control }) => done(control.ask('clearCapture')) }],
+  ['/capture/NAME', { GET: capturedConnection }],
 ]);
 
 export function json(status: number, value: unknown, headers = {}): Answer {
@@ -72,6 +90,52 @@ async function metrics({ control }: Call): Promise<Answer> {
   return { status: 200, headers: { 'content-type': type }, text };
 }
 
+async function requests(call: Call): Promise<Answer> {
+  const { count, dropped, requests } = await call.control.search.query(filterOf(call));
+  return json(200, { count, dropped, requests });
+}
+
+async function waitForRequest(call: Call): Promise<Answer> {
+  const timeoutMs = takeTimeout(call.query) ?? DEFAULT_WAIT_MS;
+  return json(200, await call.control.search.waitFor(filterOf(call), timeoutMs, call.gone));
+}
+
+async function events(call: Call): Promise<Answer> {
+  const filter = filterOf(call);
+  const headers = { 'content-type': 'text/event-stream' };
+  return { status: 200, headers, stream: (response) => streamEvents(call.control, filter, response) };
+}
+
+async function capture({ control }: Call): Promise<Answer> {
+  const parts = await control.ask('connections');
+  return json(200, {
+    on: control.capturing,
+    bytes: parts.reduce((sum, { bytes }) => sum + bytes, 0),
+    maxBytes: control.config.limits.captureBytes,
+    connections: parts
+      .flatMap(({ connections }) => connections)
+      .sort((a, b) => Date.parse(a.time) - Date.parse(b.time)),
+  } satisfies Capture);
+}
+
+async function setCapture(call: Call): Promise<Answer> {
+  const { on, ...others } = Object(source(call).value);
+  if (typeof on !== 'boolean' || Object.keys(others).length > 0)
+    throw new Refusal(400, 'Send {"on": true} or {"on": false}.');
+  return done(call.control.setCapturing(on));
+}
+
+async function capturedConnection({ control, name }: Call): Promise<Answer> {
+  const connection = (await control.ask('connection', name)).find(Boolean);
+  if (connection === undefined)
+    throw new Refusal(404, `The capture has no connection ${quote(name)}. See GET /capture.`);
+  return json(200, connection);
+}
+
+function filterOf({ control, query }: Call): LoadedFilter {
+  return control.search.load(parseFilter(query));
+}
+
 function source({ control, body }: Call): Source {
   return bytesSource(body, 'body', control.config.folder);
 }
@@ -83,7 +147,7 @@ function changed(status: number, { name, warnings }: { name?: string; warnings: 
   return json(status, { warnings: warnings.map(describeProblem) }, headers);
 }
 
-async function done(action: Promise<void>): Promise<Answer> {
+async function done(action: Promise<unknown>): Promise<Answer> {
   await action;
   return { status: 204 };
 }

@@ -7,23 +7,41 @@ import { bind, localUrl } from '../../server/listener.js';
 import type { Log } from '../../text/log.js';
 import { UserError } from '../../text/user-error.js';
 import { type Control, ControlError } from '../control/control.js';
+import { WaitTimeout } from '../control/request-search.js';
 import { admit, isLoopback } from './guard.js';
+import { isPageFile, pageFile } from './page.js';
 import { Refusal } from './refusal.js';
-import { type Answer, json, ROUTES, SERVICE_PATH } from './routes.js';
+import { type Answer, json, ROUTES, type Routes } from './routes.js';
 
 const TOKEN_VARIABLE = 'H2MOCK_ADMIN_TOKEN';
 const MAX_BODY_BYTES = 16 * 1024 * 1024;
 const MAX_CONNECTIONS = 256;
 const REQUEST_TIMEOUT_MS = 30_000;
 const CONTROL_STATUSES = { missing: 404, conflict: 409, closed: 503 };
-const COMMON_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
+const COMMON_HEADERS = {
+  'cache-control': 'no-store',
+  'x-content-type-options': 'nosniff',
+  'x-frame-options': 'DENY',
+  'cross-origin-opener-policy': 'same-origin',
+  'cross-origin-resource-policy': 'same-origin',
+  'content-security-policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; " +
+    "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+};
+
+interface Administered {
+  readonly control: Control;
+  readonly url: string;
+  readonly log: Log;
+}
 
 interface AdminServer {
   readonly url: string;
   close(): Promise<void>;
 }
 
-export async function startAdmin(config: AdminConfig, control: Control, log: Log): Promise<AdminServer> {
+export async function startAdmin(config: AdminConfig, mock: Administered): Promise<AdminServer> {
+  const { log } = mock;
   const { address } = config;
   const token = process.env[TOKEN_VARIABLE] || config.token;
   if (token === undefined && !isLoopback(address)) {
@@ -33,8 +51,13 @@ export async function startAdmin(config: AdminConfig, control: Control, log: Log
     );
   }
   const server = createServer({ requestTimeout: REQUEST_TIMEOUT_MS }, async (request, response) => {
-    const { status, headers, text } = await answer(request, control, token).catch((error) => failure(error, log));
-    response.writeHead(status, { ...COMMON_HEADERS, ...headers }).end(text);
+    const gone = new AbortController();
+    response.on('close', () => gone.abort());
+    const refuse = (error: Error): Answer => failure(error, log);
+    const { status, headers, text, stream } = await answer(request, mock, token, gone.signal).catch(refuse);
+    response.writeHead(status, { ...COMMON_HEADERS, ...headers });
+    if (request.method !== 'HEAD') await stream?.(response).catch(refuse);
+    response.end(text);
   });
   server.maxConnections = MAX_CONNECTIONS;
   const port = await bind(server, address, config.port ?? 0, log, 'admin-');
@@ -47,12 +70,18 @@ export async function startAdmin(config: AdminConfig, control: Control, log: Log
   };
 }
 
-async function answer(request: IncomingMessage, control: Control, token: string | undefined): Promise<Answer> {
+async function answer(
+  request: IncomingMessage,
+  { control, url }: Administered,
+  token: string | undefined,
+  gone: AbortSignal,
+): Promise<Answer> {
   const [typedPath, query] = (request.url ?? '').split(/\?(.*)/);
   const path = typedPath.replace(/^(\/[^/]+)\/$/, '$1');
-  admit(request, token, path === '/health');
-  const name = /^\/services\/(.*)/.exec(path)?.[1];
-  const routes = ROUTES.get(name === undefined ? path : SERVICE_PATH);
+  admit(request, token, path === '/health' || isPageFile(path));
+  const [, folder, name] = /^(\/services|\/capture)\/(.*)/.exec(path) ?? [];
+  const page = isPageFile(path) ? { GET: () => pageFile(path, token !== undefined) } : undefined;
+  const routes = ROUTES.get(name === undefined ? path : `${folder}/NAME`) ?? (page as Routes | undefined);
   if (routes === undefined) throw new Refusal(404, `There is no ${quote(path)}. Use ${[...ROUTES.keys()].join(', ')}.`);
   const method = request.method === 'HEAD' ? 'GET' : `${request.method}`;
   const route = routes[method];
@@ -60,7 +89,14 @@ async function answer(request: IncomingMessage, control: Control, token: string 
   if (route === undefined) throw new Refusal(405, `${quote(path)} takes ${allow}.`, { allow });
   // Ignoring the query of `DELETE /requests?path=/a` would delete more than was meant.
   if (query && method !== 'GET') throw new Refusal(400, `${method} ${quote(path)} takes no query. Leave it out.`);
-  return route({ control, name: decodeName(name), query: new URLSearchParams(query), body: await readBody(request) });
+  return route({
+    control,
+    url,
+    gone,
+    name: decodeName(name),
+    query: new URLSearchParams(query),
+    body: await readBody(request),
+  });
 }
 
 function decodeName(encoded = ''): string {
@@ -89,6 +125,7 @@ function readBody(request: IncomingMessage): Promise<Buffer> {
 function failure(error: Error, log: Log): Answer {
   if (error instanceof Refusal) return json(error.status, { error: error.message }, error.headers);
   if (error instanceof ControlError) return json(CONTROL_STATUSES[error.reason], { error: error.message });
+  if (error instanceof WaitTimeout) return json(408, { error: error.message, nearest: error.nearest });
   if (error instanceof ConfigError) return json(400, { error: error.message, problems: error.problems });
   if (error instanceof UserError) return json(400, { error: error.message });
   log.error(`internal error in the admin API: ${error.stack}`);

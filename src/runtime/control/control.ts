@@ -1,12 +1,10 @@
 // What a tester can ask of a running mock. The admin API, the library and reloads all come through here.
 // Changes take turns, so each is made to the result of the one before.
-import type { Config } from '../../config/config.js';
+import type { Config, ServiceConfig } from '../../config/config.js';
 import { loadService, loadServices } from '../../config/load.js';
 import type { AnyService } from '../../config/mock-config.js';
 import { type Problem, quote } from '../../config/problem.js';
 import type { Source } from '../../config/source.js';
-import type { JournalPage, RequestFilter } from '../../observe/journal/entry.js';
-import { mergeExcerpts } from '../../observe/journal/excerpt.js';
 import { type ReplyCount, Totals } from '../../observe/statistics/totals.js';
 import type { Traffic } from '../../observe/statistics/traffic.js';
 import type { Counts } from '../../server/counts.js';
@@ -17,6 +15,7 @@ import type { Backend, Change, FirstChange, Measurements, Usage } from '../servi
 import { keepsState } from '../serving/reply-kinds.js';
 import { Serial } from '../workers/serial.js';
 import { keepFixedKeys } from './fixed-keys.js';
+import { RequestSearch } from './request-search.js';
 import { type Edit, ServiceList } from './service-list.js';
 
 export class ControlError extends UserError {
@@ -44,6 +43,10 @@ interface Environment {
 }
 
 export class Control {
+  readonly search: RequestSearch;
+  /** They go up when the services change, and when the journal is emptied. */
+  versions = { services: 0, journal: 0 };
+  capturing = false;
   readonly #environment: Environment;
   readonly #services = new ServiceList();
   readonly #totals = new Totals();
@@ -66,6 +69,12 @@ export class Control {
   private constructor(config: Config, environment: Environment) {
     this.#config = config;
     this.#environment = environment;
+    const journals = (): Backend => {
+      this.#checkOpen();
+      if (!this.hasJournal) throw new ControlError('conflict', 'The journal is off. Remove "journal": false.');
+      return this.#backend;
+    };
+    this.search = new RequestSearch(journals, this.#services, config.folder);
   }
 
   /** As last loaded, which is what a reset goes back to. */
@@ -77,9 +86,17 @@ export class Control {
     return this.#closing;
   }
 
+  get hasJournal(): boolean {
+    return this.#environment.journal;
+  }
+
+  get serviceConfigs(): ServiceConfig[] {
+    return this.#services.all.map(({ config }) => config);
+  }
+
   /** As they were written, which those of an OpenAPI or .proto file were not. */
   services(): AnyService[] {
-    const written = this.#services.all.flatMap(({ config }) => (config.generated ? [] : [config.json]));
+    const written = this.serviceConfigs.flatMap(({ generated, json }) => (generated ? [] : [json]));
     return structuredClone([...new Set(written)]);
   }
 
@@ -139,18 +156,24 @@ export class Control {
         throw error;
       }
       this.#totals.clear();
+      this.#advance('journal');
     });
   }
 
-  async requests(filter: RequestFilter): Promise<JournalPage> {
-    this.#checkOpen();
-    if (!this.#environment.journal) throw new ControlError('conflict', 'The journal is off. Remove "journal": false.');
-    return mergeExcerpts(await this.#backend.ask('requests', filter), filter.limit);
+  async clearRequests(): Promise<void> {
+    await this.ask('clearRequests');
+    this.#advance('journal');
   }
 
-  async clearRequests(): Promise<void> {
-    await this.#backend.ask('clearRequests');
+  setCapturing(capturing: boolean): Promise<void> {
+    return this.#turns.run(async () => {
+      this.#checkOpen();
+      await this.#backend.change({ capturing, removed: [], added: [] });
+      this.capturing = capturing;
+    });
   }
+
+  readonly ask: Backend['ask'] = (name, ...args) => this.#backend.ask(name, ...args);
 
   async report(): Promise<MockStatus> {
     const usage = await this.#backend.collect();
@@ -174,7 +197,7 @@ export class Control {
     if (services.length > 0) return services;
     const nearest = nearestWord(
       name,
-      this.#services.all.map(({ config }) => config.name),
+      this.serviceConfigs.map((service) => service.name),
     );
     const hint = nearest === undefined ? '' : ` Did you mean ${quote(nearest)}?`;
     throw new ControlError('missing', `There is no service named ${quote(name)}.${hint}`);
@@ -184,6 +207,11 @@ export class Control {
     this.#checkOpen();
     await this.#backend.change({ ...scope, removed: edit.removed.map(({ key }) => key), added: edit.added });
     for (const id of this.#services.commit(edit)) this.#totals.replies.delete(id);
+    this.#advance('services');
+  }
+
+  #advance(part: keyof Control['versions']): void {
+    this.versions = { ...this.versions, [part]: this.versions[part] + 1 };
   }
 
   #checkOpen(): void {

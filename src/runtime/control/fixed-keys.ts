@@ -20,14 +20,15 @@ const FIXED: Readonly<Record<string, (config: Config) => unknown>> = {
   'limits.store-bytes': ({ limits }) => limits.storeBytes,
   'limits.journal-bytes': ({ limits }) => limits.journalBytes,
   'limits.journal-body-bytes': ({ limits }) => limits.journalBodyBytes,
+  'limits.capture-bytes': ({ limits }) => limits.captureBytes,
 };
 
 /** `written` with the running values of those keys, and the names of the ones that differed. */
 export function keepFixedKeys(running: Config, written: Config): { config: Config; ignored: string[] } {
   const ignored = Object.keys(FIXED).filter((key) => FIXED[key](running) !== FIXED[key](written));
   const { address, port, threads, statistics, admin, logs, journal, store } = running;
-  const { storeBytes, journalBytes, journalBodyBytes } = running.limits;
-  const limits = { ...written.limits, storeBytes, journalBytes, journalBodyBytes };
+  const { storeBytes, journalBytes, journalBodyBytes, captureBytes } = running.limits;
+  const limits = { ...written.limits, storeBytes, journalBytes, journalBodyBytes, captureBytes };
   const { tls } = ignored.includes('cert-file') ? running : written;
   return {
     config: { ...written, address, port, threads, tls, statistics, admin, logs, journal, store, limits },

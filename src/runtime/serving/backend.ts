@@ -30,7 +30,7 @@ export interface ServingOptions {
   readonly processes: number;
   readonly seed: number | undefined;
   readonly journal: boolean;
-  readonly metrics: boolean;
+  readonly admin: boolean;
   readonly upstream: UpstreamOptions | undefined;
 }
 
@@ -40,6 +40,8 @@ export interface Change {
   readonly settings?: Config;
   /** Also starts the counts, the turns, the journal, the random sequence and the added scripts' globals afresh. */
   readonly reset?: boolean;
+  /** Turns the capture of frames on or off. */
+  readonly capturing?: boolean;
   /** By key. Those that are replaced are among them. */
   readonly removed: readonly string[];
   readonly added: readonly PlacedService[];

@@ -67,7 +67,7 @@ export class LocalBackend implements Backend {
   }
 
   /** Does all of a change that can fail, and none that a client can see. Returns what commits or drops it. */
-  async prepare({ settings, reset, removed, added }: Change): Promise<(commit: boolean) => void> {
+  async prepare({ settings, reset, capturing, removed, added }: Change): Promise<(commit: boolean) => void> {
     const { services: current, config } = this.#server;
     const { limits } = settings ?? config;
     const { random, counter } = current;
@@ -91,6 +91,7 @@ export class LocalBackend implements Backend {
       for (const service of services) table.add(service);
       if (settings !== undefined) this.#server.reconfigure(settings, table);
       this.#observers.journal?.useRouter(table.router);
+      if (capturing !== undefined) this.#setCapturing(capturing);
       if (!reset) return;
       table.random = new Random(this.#seed);
       counter.take();
@@ -125,6 +126,12 @@ export class LocalBackend implements Backend {
 
   destroy(): void {
     this.#server.destroy();
+  }
+
+  #setCapturing(on: boolean): void {
+    const { capture } = this.#observers;
+    this.#server.tap = on ? capture?.tap.bind(capture) : undefined;
+    if (!on) capture?.stop();
   }
 }
 

@@ -1,7 +1,6 @@
 // Whoever hears of one process's exchanges. Each is loaded only if it is on, and with none on, the server has no observer.
 import type { Config } from '../../config/config.js';
-import type { RequestFilter } from '../../observe/journal/entry.js';
-import type { Excerpt } from '../../observe/journal/excerpt.js';
+import type { FrameCapture } from '../../observe/capture/capture.js';
 import type { Journal } from '../../observe/journal/journal.js';
 import type { AccessLog } from '../../observe/logs/access-log.js';
 import { TrafficMeter } from '../../observe/statistics/traffic.js';
@@ -12,6 +11,7 @@ export interface Observers {
   readonly journal: Journal | undefined;
   readonly accessLog: AccessLog | undefined;
   readonly meter: TrafficMeter | undefined;
+  readonly capture: FrameCapture | undefined;
   /** Tells them all. */
   readonly all: Observer | undefined;
   readonly questions: Questions;
@@ -19,8 +19,12 @@ export interface Observers {
 
 /** What the main process may ask about all that one process has seen. */
 export interface Questions {
-  requests(filter: RequestFilter): Excerpt;
+  requests: Journal['query'];
+  nearestRequest: Journal['nearest'];
   clearRequests(): void;
+  connections: FrameCapture['list'];
+  connection: FrameCapture['find'];
+  clearCapture(): void;
 }
 
 export async function loadObservers(
@@ -36,13 +40,21 @@ export async function loadObservers(
     logs.access === undefined
       ? undefined
       : new (await import('../../observe/logs/access-log.js')).AccessLog(logs.accessFormat, writeAccess);
-  const meter = options.metrics ? new TrafficMeter() : undefined;
+  const meter = options.admin ? new TrafficMeter() : undefined;
+  const capture = options.admin
+    ? new (await import('../../observe/capture/capture.js')).FrameCapture(limits.captureBytes / options.processes)
+    : undefined;
+  // The main process knows which parts are on, and asks no others.
   const questions: Questions = {
-    requests: (filter) => (journal as Journal).query(filter),
+    requests: (query) => (journal as Journal).query(query),
+    nearestRequest: (filter) => journal?.nearest(filter),
     clearRequests: () => journal?.clear(),
+    connections: () => (capture as FrameCapture).list(),
+    connection: (id) => capture?.find(id),
+    clearCapture: () => capture?.clear(),
   };
   const all = combine([journal, accessLog, meter].filter((each) => each !== undefined));
-  return { journal, accessLog, meter, all, questions };
+  return { journal, accessLog, meter, capture, all, questions };
 }
 
 function combine(observers: readonly Observer[]): Observer | undefined {

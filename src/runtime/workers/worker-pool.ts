@@ -29,9 +29,10 @@ export class WorkerPool implements Backend {
   /** Those that are still starting too. */
   readonly #workers = new Set<WorkerHandle>();
   readonly #pauses = new Set<NodeJS.Timeout>();
-  /** These two are what a new worker starts with. */
+  /** These three are what a new worker starts with. */
   readonly #services = new Map<string, PlacedService>();
   #settings: Config;
+  #capturing = false;
   #state: 'starting' | 'serving' | 'closing' = 'starting';
 
   /** Resolves once every worker serves. */
@@ -74,6 +75,7 @@ export class WorkerPool implements Backend {
       if (refusal !== undefined) throw refusal.reason;
       if (!outcomes.some((outcome) => outcome.status === 'fulfilled' && outcome.value)) await this.#tryOut(change);
       this.#settings = change.settings ?? this.#settings;
+      this.#capturing = change.capturing ?? this.#capturing;
       applyTo(this.#services, change);
     });
   }
@@ -120,11 +122,13 @@ export class WorkerPool implements Backend {
   }
 
   async #start(worker: WorkerHandle, settings: Config, services: Map<string, PlacedService>): Promise<void> {
-    const started = await this.#lender.lend({ settings, removed: [], added: [...services.values()] }, (first) =>
-      worker.await(
-        worker.link.call('start', first, this.#options).then(() => true),
-        this.#patienceMs,
-      ),
+    const started = await this.#lender.lend(
+      { settings, capturing: this.#capturing, removed: [], added: [...services.values()] },
+      (first) =>
+        worker.await(
+          worker.link.call('start', first, this.#options).then(() => true),
+          this.#patienceMs,
+        ),
     );
     if (!started) throw await worker.failedStart();
   }

@@ -62,6 +62,9 @@ export abstract class Channel {
     this.connection.awaitedAnswers++;
   }
 
+  /** Tells an onlooker what comes next. */
+  announce(_step: Step): void {}
+
   /** What is sent from here on is this answer. */
   begin(_response: Response): void {}
 

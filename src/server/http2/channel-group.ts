@@ -34,7 +34,7 @@ export class ChannelGroup {
   unansweredPings = 0;
   /** No step may send anything for now. */
   congested = false;
-  readonly #pump: SessionPump;
+  readonly pump: SessionPump;
   #unmeteredBytes = 0;
 
   constructor(connection: ServerConnection, owner: GroupOwner, pump: SessionPump) {
@@ -42,7 +42,7 @@ export class ChannelGroup {
     this.owner = owner;
     this.session = owner.session;
     this.breaker = owner.session.ruleBreaker();
-    this.#pump = pump;
+    this.pump = pump;
   }
 
   pollWatchers(): void {
@@ -54,7 +54,7 @@ export class ChannelGroup {
     this.#unmeteredBytes += Math.max(bytes, LEAST_FRAME_BYTES);
     if (this.#unmeteredBytes < UNMETERED_BYTES || this.congested) return;
     this.congested = true;
-    this.#pump.whenFlushed(() => {
+    this.pump.whenFlushed(() => {
       this.congested = false;
       this.#unmeteredBytes = 0;
       for (const channel of this.members) channel.poll();
@@ -63,7 +63,7 @@ export class ChannelGroup {
 
   hangUp(how: 'close' | 'tcp-reset'): void {
     this.congested = true;
-    this.#pump.whenFlushed(() => {
+    this.pump.whenFlushed(() => {
       this.session.close();
       this.close();
       if (how === 'close') endGracefully(this.connection.socket);
@@ -74,7 +74,7 @@ export class ChannelGroup {
   release(channel: Channel): void {
     this.members.delete(channel);
     // A session that has finished was kept open for its steps.
-    if (this.session.finished) this.#pump.wake();
+    if (this.session.finished) this.pump.wake();
   }
 
   close(): void {

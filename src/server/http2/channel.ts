@@ -34,6 +34,10 @@ export class Http2Channel extends Channel {
     return this.#stream === undefined || !this.#group.breaker.isWritable(this.#stream);
   }
 
+  override announce(step: Step): void {
+    this.#group.pump.tap?.step?.(this.#stream?.id ?? 0, step.do);
+  }
+
   override attach(listener: ChannelListener): void {
     this.#group.members.add(this);
     super.attach(listener);

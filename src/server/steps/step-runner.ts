@@ -34,6 +34,7 @@ export class StepRunner {
   *#steps(steps: readonly Step[]): Work {
     const { channel } = this.#sender;
     for (const step of steps) {
+      if (step.do !== 'respond') channel.announce(step);
       if (step.do === 'sleep') {
         const untilMs = performance.now() + this.#draw(step.duration);
         while (performance.now() < untilMs) yield untilMs;

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { startMock } from 'h2mock';
 import { isLoopback } from '../../../dist/runtime/admin/guard.js';
 import { call, startWithAdmin } from '../../support/control.js';
 import { CLI, folderWith, runCommand, service, spawnProgram } from '../../support/mock.js';
@@ -67,4 +68,35 @@ test('beyond loopback, it does not start without a token', async () => {
   assert.equal(status, 1);
   assert.match(stderr, /^admin-address: .* Set "admin-token" or H2MOCK_ADMIN_TOKEN/);
   assert.deepEqual(['*', '0.0.0.0', '::', '127.example', '127.0.0.2'].filter(isLoopback), ['127.0.0.2']);
+});
+
+test('the dashboard’s own requests are admitted, and its page cannot be framed or rebound', async (t) => {
+  const mock = await startMock({ 'admin-port': 0, 'admin-token': 'secret', Service: [] });
+  t.after(() => mock.close());
+  const { adminUrl } = mock;
+  const own = {
+    authorization: 'Bearer secret',
+    origin: adminUrl,
+    referer: `${adminUrl}/`,
+    'sec-fetch-site': 'same-origin',
+  };
+  const status = async (path, headers) => (await call(adminUrl + path, { headers })).status;
+  assert.equal(await status('/services', own), 200);
+  for (const other of [
+    { origin: `${adminUrl}0` },
+    { origin: adminUrl.replace('http', 'https') },
+    { origin: adminUrl.replace('127.0.0.1', 'localhost') },
+    { referer: `${adminUrl}0/` },
+    { referer: `${adminUrl}@page.test/` },
+    { 'sec-fetch-site': 'same-site' },
+  ]) {
+    assert.equal(await status('/services', { ...own, ...other }), 403, JSON.stringify(other));
+  }
+  const rebound = { host: 'rebound.test', origin: 'http://rebound.test', 'sec-fetch-site': 'same-origin' };
+  assert.deepEqual([await status('/', rebound), await status('/health', rebound)], [403, 403]);
+  for (const path of ['/events', '/config', '/capture', '/overview', '/ui/../config', '/events?token=secret']) {
+    assert.equal(await status(path), 401, path);
+  }
+  const { headers } = await call(adminUrl);
+  assert.match(headers['content-security-policy'], /^default-src 'none'; script-src 'self';.* frame-ancestors 'none'/);
 });

@@ -130,7 +130,7 @@ test('a worker’s counts are fetched even if nobody reads them, so that they ou
   await call(`${mock.url}/hello`);
   t.mock.timers.tick(1000);
   // Workers answer in order, so this waits for what the timers asked.
-  await mock.control.requests({});
+  await mock.control.search.query({});
   for (const { pid } of usage) process.kill(pid, 'SIGKILL');
   assert.equal((await mock.control.report()).counts.replies[0].answered, 1);
 });

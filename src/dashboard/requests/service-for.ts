@@ -1,0 +1,17 @@
+import type { RecordedRequest } from '../../runtime/admin/api.js';
+import { pretty } from '../parts/json.js';
+
+/** The text of a short-form service that matches a request, with a reply to fill in. */
+export function serviceFor({ method, path: url }: RecordedRequest): string {
+  const [path, query = ''] = url.split(/\?(.*)/s);
+  // These would be a parameter, a wildcard or the end of the path.
+  const literal = path.replace(/[{}*\s]/g, (char) => (char === '*' ? '%2A' : encodeURIComponent(char)));
+  const where = [...new URLSearchParams(query)]
+    .filter(([name]) => /^[^"]+$/.test(name))
+    .map(([name, value]) => [/^[\w-]+$/.test(name) ? `query.${name}` : `query."${name}"`, value]);
+  return pretty({
+    when: `${method} ${literal.startsWith('/') ? literal : '*'}`,
+    where: where.length > 0 ? Object.fromEntries(where) : undefined,
+    reply: { status: 200, json: {} },
+  });
+}
