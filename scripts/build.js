@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { constantBindings } from './constant-bindings.js';
 import { bundleDashboard } from './dashboard.js';
 import { emitSchemas } from './schemas.js';
 
@@ -10,6 +11,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const COMMAND = 'dist/cli.js';
 const LIBRARY = 'dist/index.js';
+const SERVING_WORKERS = ['dist/runtime/workers/worker.js', 'dist/runtime/program/server-worker.js'];
 const COMPILER = 'node_modules/typescript/bin/tsc';
 
 function run(command, args, options) {
@@ -31,8 +33,8 @@ async function compile() {
 }
 
 /**
- * Node takes longer to load modules one by one than to start, so the command and the library get a joined copy of them.
- * The entry points of workers and threads stay as they were compiled.
+ * Node takes longer to load modules one by one than to start, so the command, the library and the workers that serve
+ * get a joined copy of them. The entry points of other workers and threads stay as they were compiled.
  */
 async function bundle() {
   const { rollup } = await import('rollup');
@@ -42,10 +44,15 @@ async function bundle() {
       return `new URL('${path}', import.meta.url).href`;
     },
   };
-  const input = [COMMAND, LIBRARY];
+  const input = [COMMAND, LIBRARY, ...SERVING_WORKERS];
   const external = (id) => !id.startsWith('.') && !isAbsolute(id) && !input.includes(id);
-  const joined = await rollup({ input, external, plugins: [keepModuleUrls, await keepRealTime()] });
-  await joined.write({ dir: 'dist', chunkFileNames: 'bundled/[hash].js', minifyInternalExports: false });
+  const joined = await rollup({ input, external, plugins: [keepModuleUrls, await keepRealTime(), constantBindings] });
+  await joined.write({
+    dir: 'dist',
+    entryFileNames: ({ facadeModuleId }) => relative('dist', facadeModuleId).replaceAll(sep, '/'),
+    chunkFileNames: 'bundled/[hash].js',
+    minifyInternalExports: false,
+  });
   chmodSync(COMMAND, 0o755);
 }
 

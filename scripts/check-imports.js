@@ -15,7 +15,8 @@ const LAYERS = [
   ['net'],
   ['h1'],
   ['http'],
-  ['h2', 'text'],
+  ['text'],
+  ['h2'],
 ];
 
 /** What a folder does without, though it lies below. */

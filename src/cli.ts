@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 // The `h2mock` command. Each subcommand is loaded only when it is run.
+import { tuneCompiler } from './runtime/tune-compiler.js';
 import { UserError } from './text/user-error.js';
 
 interface Command {
@@ -32,4 +33,5 @@ async function main(args: string[]): Promise<number> {
 // A reader that has gone away (`h2mock ... | head`) is no reason to crash.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
+tuneCompiler();
 process.exitCode = await main(process.argv.slice(2));

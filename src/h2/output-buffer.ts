@@ -1,4 +1,5 @@
 // Sessions borrow their output buffers from a pool, so that an idle connection holds none and a busy one allocates none.
+import { allocate, copyBytes } from './bytes.js';
 import type { ByteRange, Bytes } from './protocol.js';
 
 const EMPTY = Buffer.alloc(0);
@@ -8,13 +9,12 @@ const SPARES_OF_EACH_SIZE = 16;
 /** Below these, a loop is quicker than a call into Node. */
 const SHORT_STRING = 24;
 const SHORT_BYTES = 16;
-const SHORT_RANGE = 48;
 
 const spares: Readonly<Record<number, Buffer[] | undefined>> = { [SMALL]: [], [LARGE]: [] };
 
 function borrow(needed: number): Buffer {
   const size = needed <= SMALL ? SMALL : needed <= LARGE ? LARGE : needed * 2;
-  return spares[size]?.pop() ?? Buffer.allocUnsafeSlow(size);
+  return spares[size]?.pop() ?? allocate(size);
 }
 
 function giveBack(buffer: Buffer): void {
@@ -74,12 +74,8 @@ export class OutputBuffer {
   }
 
   /** @internal */
-  appendRange({ bytes, start, end }: Pick<ByteRange, 'bytes' | 'start' | 'end'>): void {
-    const target = this.reserve(end - start);
-    let at = this.length;
-    this.length += end - start;
-    if (end - start > SHORT_RANGE) target.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start), at);
-    else for (let from = start; from < end; from++) target[at++] = bytes[from];
+  appendRange({ bytes, start, end }: ByteRange): void {
+    this.length = copyBytes(bytes, start, end, this.reserve(end - start), this.length);
   }
 
   /** A copy of everything from `start` on. */

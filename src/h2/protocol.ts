@@ -20,6 +20,8 @@ export interface ByteRange {
 /** @internal A frozen list that is sent many times, with other values at some places in it. */
 export interface FilledFields {
   readonly model: Fields;
+  /** The length of all its names and values. */
+  readonly modelBytes: number;
   /** In rising order, and the same whenever the model is. */
   readonly places: readonly number[];
   readonly values: readonly ByteRange[];

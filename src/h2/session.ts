@@ -194,8 +194,7 @@ export class Session<Context = unknown> {
   /** @internal As `respond`, without the strings of the values that vary. */
   respondFilled(stream: Stream<Context>, filled: FilledFields, endStream: boolean): boolean {
     const { model, values } = filled;
-    let bytes = 0;
-    for (let index = 0; index < model.length; index++) bytes += model[index].length;
+    let bytes = filled.modelBytes;
     for (let index = 0; index < values.length; index++) bytes += values[index].length;
     if (bytes > this.#parts.config.limits.sentHeaderBytes) return this.respond(stream, filledIn(filled), endStream);
     return !this.#submit(stream, endStream) || this.#parts.sender.headers(stream, model, endStream, undefined, filled);

@@ -1,4 +1,5 @@
 // What a header field may look like, for names and values that users supply.
+import { skipPrintable } from '../h2/bytes.js';
 import type { Octets } from '../text/octets.js';
 import type { Span } from '../text/span.js';
 import { checkConversion } from '../text/too-large.js';
@@ -8,7 +9,6 @@ const CONTROL = /[^\t\x20-\x7e\x80-\xff]/;
 const EVERY_CONTROL = /[^\t\x20-\x7e\x80-\xff]/g;
 const SPACE = 0x20;
 const TAB = 0x09;
-const DELETE = 0x7f;
 
 /** RFC 9110 §5.1 */
 export function isFieldName(name: Octets): boolean {
@@ -26,12 +26,9 @@ export function hasControls(value: Octets): boolean {
   return CONTROL.test(value);
 }
 
-/** Whether `cleanFieldValue` would leave it as it is. */
+/** A quick test that `cleanFieldValue` would leave it as it is. A tab fails it too. */
 export function isCleanFieldValue({ bytes, start, end }: Span): boolean {
-  for (let at = start; at < end; at++) {
-    const byte = bytes[at];
-    if (byte < SPACE ? byte !== TAB : byte === DELETE) return false;
-  }
+  if (skipPrintable(bytes, start, end, SPACE) < end) return false;
   return start === end || !(isBlank(bytes[start]) || isBlank(bytes[end - 1]));
 }
 

@@ -1,8 +1,8 @@
 // All of a reply's answer but its body and the header values that vary. Replies that agree in that share one, so that
 // it is built once a second for them all, and the protocols know it again.
 import { httpDate } from '../http/date.js';
-import { GAP } from '../http/filled-response.js';
-import type { Fields, Response } from '../http/message.js';
+import { GAP, type ResponseModel } from '../http/filled-response.js';
+import type { Fields } from '../http/message.js';
 import { buildResponse } from '../http/response.js';
 import type { Octets } from '../text/octets.js';
 
@@ -20,20 +20,17 @@ export interface HeadShape {
 const shared = new Map<string, HeadModel>();
 
 export class HeadModel {
-  /** Where the gaps are among its fields. That of a `content-length` which varies comes last. */
-  readonly places: readonly number[];
   /** False if a value that varies does not go out as it is, such as that of `connection`. */
   readonly fillable: boolean;
   readonly #shape: HeadShape;
-  #response: Response;
+  #response: ResponseModel;
   #date = httpDate();
 
   private constructor(shape: HeadShape) {
     this.#shape = shape;
     this.#response = this.#build();
-    const { fields } = this.#response;
-    this.places = [...fields.keys()].filter((place) => fields[place] === GAP);
-    const headers = this.places.filter((place) => fields[place - 1] !== 'content-length');
+    const { fields, places } = this.#response;
+    const headers = places.filter((place) => fields[place - 1] !== 'content-length');
     this.fillable = headers.length === shape.fields.filter((field) => field === null).length;
   }
 
@@ -45,8 +42,8 @@ export class HeadModel {
     return model;
   }
 
-  /** The same object for as long as its date is right. Its fields are frozen, and it has no body. */
-  current(): Response {
+  /** The same object for as long as its date is right. */
+  current(): ResponseModel {
     const date = httpDate();
     if (date !== this.#date) {
       this.#date = date;
@@ -55,7 +52,7 @@ export class HeadModel {
     return this.#response;
   }
 
-  #build(): Response {
+  #build(): ResponseModel {
     const { status, bodyBytes } = this.#shape;
     // A mark that comes through the cleaning of values, and that no real one can equal, since UTF-8 has no such byte.
     const marked = this.#shape.fields.map((field) => field ?? '\xff');
@@ -64,6 +61,15 @@ export class HeadModel {
       if (place % 2 === 1 && fields[place - 1] === 'content-length' && bodyBytes !== 0) return `${bodyBytes ?? GAP}`;
       return item === '\xff' ? GAP : item;
     });
-    return { status, fields: Object.freeze(final), body: '', trailers, http1 };
+    const places = [...final.keys()].filter((place) => final[place] === GAP);
+    return {
+      status,
+      fields: Object.freeze(final),
+      body: '',
+      trailers,
+      http1,
+      places,
+      fieldBytes: final.join('').length,
+    };
   }
 }

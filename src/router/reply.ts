@@ -74,15 +74,16 @@ export class Reply {
     const gaps = this.#templates;
     const body = this.#body;
     const varies = this.#emptyHead !== undefined;
-    if (gaps === NO_GAPS && !varies) return this.#constantFrom(head.current());
-    const filled = new Array<Span>(head.places.length);
+    let model = head.current();
+    if (gaps === NO_GAPS && !varies) return this.#constantFrom(model);
+    const filled = new Array<Span>(model.places.length);
     for (let index = 0; index < gaps.length; index++) filled[index] = gaps[index].renderFieldValue(values);
-    if (!varies) return new FilledResponse(head.current(), head.places, filled, body as Buffer);
+    if (!varies) return new FilledResponse(model, filled, body as Buffer);
     const bytes = (body as Template).renderBytes(values);
-    const fitting = bytes.length === 0 ? (this.#emptyHead as HeadModel) : head;
-    if (fitting.places.length > gaps.length) filled[gaps.length] = Span.of(`${bytes.length}`);
+    if (bytes.length === 0) model = (this.#emptyHead as HeadModel).current();
+    if (model.places.length > gaps.length) filled[gaps.length] = Span.of(`${bytes.length}`);
     else filled.length = gaps.length;
-    return new FilledResponse(fitting.current(), fitting.places, filled, bytes);
+    return new FilledResponse(model, filled, bytes);
   }
 
   #constantFrom(model: Response): Response {

@@ -17,6 +17,10 @@ const DEFAULT_MAX_BODY_BYTES = 1024 * 1024;
 const PERCENT = 0x25;
 const QUESTION_MARK = 0x3f;
 
+const MAX_RECENT_BYTES = 256;
+
+/** The last header values that were strings, by their lengths. */
+const recent = new Array<Value>(64).fill(Value.from(''));
 let serials = 0;
 
 export class RequestValues {
@@ -59,7 +63,7 @@ export class RequestValues {
 
   /** `:path` as sent. */
   get url(): Value {
-    this.#url ??= asValue(this.request.rawPath ?? this.request.path);
+    this.#url ??= headerValue(this.request.rawPath ?? this.request.path);
     return this.#url;
   }
 
@@ -75,7 +79,10 @@ export class RequestValues {
 
   /** The request must be complete. */
   get rawBody(): Value {
-    this.#rawBody ??= asValue(this.request.rawBody ?? this.request.body);
+    if (this.#rawBody === undefined) {
+      const body = this.request.rawBody ?? this.request.body;
+      this.#rawBody = typeof body === 'string' ? Value.from(body) : body;
+    }
     return this.#rawBody;
   }
 
@@ -91,8 +98,8 @@ export class RequestValues {
     let found: Value[] | undefined;
     for (let index = 0; index < fields.length; index += 2) {
       if (fields[index] !== name) continue;
-      if (found === undefined) found = [asValue(fields[index + 1])];
-      else found.push(asValue(fields[index + 1]));
+      if (found === undefined) found = [headerValue(fields[index + 1])];
+      else found.push(headerValue(fields[index + 1]));
     }
     return found ?? NO_VALUES;
   }
@@ -140,8 +147,14 @@ export class RequestValues {
   }
 }
 
-function asValue(raw: Octets | Value): Value {
-  return typeof raw === 'string' ? Value.from(raw) : raw;
+/** A header that is a string came from HPACK's table, and so is likely to come again. */
+export function headerValue(raw: Octets | Value): Value {
+  if (typeof raw !== 'string') return raw;
+  const slot = raw.length % recent.length;
+  if (recent[slot].known === raw) return recent[slot];
+  const value = Value.from(raw);
+  if (raw.length <= MAX_RECENT_BYTES) recent[slot] = value;
+  return value;
 }
 
 function ownCopy(value: Value): Value {

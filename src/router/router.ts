@@ -127,7 +127,7 @@ export class Router<S extends Service = Service> {
     const begunAfter = (values.begunAfter as Change<S> | undefined) ?? this.#lastChange;
     const contest = new Contest<S>();
     for (const route of this.#index.lookUp(values)) {
-      if (route.rules !== failed.headRules && !allHold(route.rules, values)) continue;
+      if (route.best !== failed && !allHold(route.rules, values)) continue;
       for (const service of route.lookUp(values)) {
         if (service === failed || service.addedAt > begunAfter.version) continue;
         if (allHold(service.bodyRules, values)) contest.enter(service);

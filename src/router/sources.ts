@@ -10,7 +10,7 @@ import { decodeCookies, decodeParts, decodeQuery, decodeText } from './body.js';
 import type { RouterContext } from './context.js';
 import { FRACTIONS, fractionValue } from './fraction.js';
 import { PathMatcher } from './path-matcher.js';
-import { NO_VALUES, type RequestValues, type ValueReader } from './request-values.js';
+import { headerValue, NO_VALUES, type RequestValues, type ValueReader } from './request-values.js';
 import { stepInward } from './steps.js';
 import { storeReader } from './store-reader.js';
 
@@ -20,7 +20,7 @@ type Source = (config: ValueConfig, context: RouterContext) => ValueReader;
 const EMPTY = [Value.from('')];
 const HEX_DIGITS = Array.from('0123456789abcdef', (digit) => [Value.from(digit)]);
 
-const readMethod: ValueReader = ({ request }) => [Value.from(request.method)];
+const readMethod: ValueReader = ({ request }) => [headerValue(request.method)];
 const readUrl: ValueReader = (values) => [values.url];
 const readPath: ValueReader = (values) => [values.path];
 const readBody: ValueReader = (values) => [values.body];

@@ -1,3 +1,5 @@
+export { interned } from '../h2/bytes.js';
+
 /** Bytes held one to a character (latin1). Header fields, request bodies and Lua strings all take this form. */
 export type Octets = string;
 
@@ -38,11 +40,6 @@ export function escapeControls(text: string): string {
 /** From 13 characters on, V8 makes a slice a view that keeps the whole string alive, and a join a tree of its parts. */
 export function flatCopy(octets: Octets): Octets {
   return octets.length < 13 ? octets : Buffer.from(octets, 'latin1').toString('latin1');
-}
-
-/** V8 keeps one copy of each property key, and compares those by address. */
-export function interned(octets: Octets): Octets {
-  return Object.keys({ __proto__: null, [octets]: true })[0];
 }
 
 const [SPACE, PERCENT, PLUS] = Buffer.from(' %+');

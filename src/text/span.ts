@@ -1,5 +1,6 @@
 // Bytes as a range of a buffer. Making a string costs a call into C++, so what differs from request to request is
 // compared, scanned and copied in this form, and becomes a string only for whoever asks.
+import { allocate, below, copyBytes, EACH_BYTE, latin1At, sameBytes, type WordBuffer } from '../h2/bytes.js';
 import type { Octets } from './octets.js';
 
 /** Short spans share slabs. A slab is never written over, so a span stays valid for as long as it is held. */
@@ -8,17 +9,16 @@ const MAX_SHARED_BYTES = SLAB_BYTES / 4;
 /** Up to these lengths, a loop is quicker than a call into Node. */
 const SHORT_STRING = 32;
 const SHORT_RANGE = 96;
-const SHORT_COPY = 48;
 
 class Slabs {
-  bytes = Buffer.allocUnsafeSlow(SLAB_BYTES);
+  bytes = allocate(SLAB_BYTES);
   used = 0;
 
   /** The buffer goes on for at least a byte. */
   take(length: number): Span {
-    if (length > MAX_SHARED_BYTES) return new Span(Buffer.allocUnsafeSlow(length + 1), 0, length);
+    if (length > MAX_SHARED_BYTES) return new Span(allocate(length + 1), 0, length);
     if (this.used + length >= SLAB_BYTES) {
-      this.bytes = Buffer.allocUnsafeSlow(SLAB_BYTES);
+      this.bytes = allocate(SLAB_BYTES);
       this.used = 0;
     }
     this.used += length;
@@ -106,10 +106,7 @@ export class Span {
 
   /** Whether a buffer has these bytes at an offset. */
   liesAt(target: Buffer, offset: number): boolean {
-    const { bytes, start, end } = this;
-    // From the end, where paths and numbers differ.
-    for (let at = end - start - 1; at >= 0; at--) if (bytes[start + at] !== target[offset + at]) return false;
-    return true;
+    return sameBytes(this.bytes, this.start, target, offset, this.end - this.start);
   }
 
   /** The first offset of these bytes in a range of a buffer, or -1. */
@@ -118,7 +115,9 @@ export class Span {
       const found = target.subarray(from, to).indexOf(this.view());
       return found < 0 ? found : from + found;
     }
-    for (let at = from; at + this.length <= to; at++) if (this.liesAt(target, at)) return at;
+    if (this.length === 0) return from <= to ? from : -1;
+    const first = this.bytes[this.start];
+    for (let at = from; at + this.length <= to; at++) if (target[at] === first && this.liesAt(target, at)) return at;
     return -1;
   }
 
@@ -142,24 +141,12 @@ export function writeOctets(text: Octets, target: Buffer, offset: number): numbe
   return offset + text.length;
 }
 
-/** Returns the offset after the copy. */
-export function copyBytes(source: Buffer, start: number, end: number, target: Buffer, offset: number): number {
-  if (end - start > SHORT_COPY)
-    target.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), offset);
-  else for (let from = start, to = offset; from < end; ) target[to++] = source[from++];
-  return offset + end - start;
-}
-
-function latin1At(bytes: Buffer, start: number, end: number): Octets {
-  if (end - start > 4) return bytes.toString('latin1', start, end);
-  let text = '';
-  for (let at = start; at < end; at++) text += String.fromCharCode(bytes[at]);
-  return text;
-}
-
 /** The first offset of a byte in a range, or else the end of the range. */
-export function seek(bytes: Buffer, byte: number, start: number, end: number): number {
+export function seek(bytes: WordBuffer, byte: number, start: number, end: number): number {
+  const { words } = bytes;
+  const wanted = Math.imul(byte, EACH_BYTE);
   let at = start;
+  while (words !== undefined && at + 4 <= end && below(words.getInt32(at, true) ^ wanted, 1) === 0) at += 4;
   while (at < end && bytes[at] !== byte) at++;
   return at;
 }

@@ -1,4 +1,5 @@
 // Takes any octets: whether a field is valid HTTP is for the layer above. Every failure is a COMPRESSION_ERROR.
+import { interned } from '../bytes.js';
 import { ConnectionError } from '../errors.js';
 import { DEFAULT_LIMITS } from '../limits.js';
 import { DEFAULT_TABLE_SIZE, ErrorCode } from '../protocol.js';
@@ -106,7 +107,7 @@ export class HpackDecoder {
     const name = nameIndex === 0 ? this.#readString('', false)?.value : this.#lookUp(nameIndex).name;
     const field = name === undefined ? undefined : this.#readString(name, (first & 0xf0) === 0x10);
     if (field === undefined || !indexing) return field;
-    const entry = new Field(field.name, field.value, false);
+    const entry = new Field(nameIndex === 0 ? interned(field.name) : field.name, field.value, false);
     this.#table.add(entry);
     return entry;
   }

@@ -13,7 +13,7 @@ export interface HpackEncoderOptions {
   readonly compressVolatile?: boolean;
 }
 
-type Gaps = Omit<FilledFields, 'model'>;
+type Gaps = Pick<FilledFields, 'places' | 'values'>;
 
 const NO_GAPS: Gaps = { places: [], values: [] };
 const LONGEST_INTEGER = 6;

@@ -1,4 +1,5 @@
 // The Huffman code of RFC 7541 Appendix B. It is canonical, so the code lengths define it.
+import { allocate } from '../bytes.js';
 import { ConnectionError } from '../errors.js';
 import { ErrorCode } from '../protocol.js';
 
@@ -60,7 +61,7 @@ for (let bits = 0; bits <= PAIR_MASK; bits++) {
   PAIRS[bits] = ((first >> 4) << 8) | rest;
 }
 
-const scratch = Buffer.allocUnsafeSlow(4096);
+const scratch = allocate(4096);
 
 /** Room for whatever so many bytes of code come to. It is the same room each time, unless they are many. */
 export function huffmanScratch(codeBytes: number): Buffer {

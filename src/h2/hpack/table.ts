@@ -1,5 +1,5 @@
+import { latin1At } from '../bytes.js';
 import { DEFAULT_TABLE_SIZE } from '../protocol.js';
-import { latin1At } from './latin1.js';
 
 /** RFC 7541 §4.1 */
 const ENTRY_OVERHEAD = 32;

@@ -1,4 +1,5 @@
 // What HTTP makes of one field on its own (RFC 9113 §8.2), as a set of bits.
+import { skipPrintable } from '../bytes.js';
 import type { Field } from '../hpack/table.js';
 
 export const METHOD = 1 << 0;
@@ -22,6 +23,7 @@ const HOST_AND_PORT = /^[\w!$%&'()*+,.:;=@[\]~-]+$/;
 
 const VALUE_BYTES = byteTable(/[\t\x20-\x7e\x80-\xff]/);
 const PATH_BYTES = byteTable(/[\x21-\x7e\x80-\xff]/);
+const SPACE = 0x20;
 const DIGITS = byteTable(/\d/);
 const MAX_LENGTH_DIGITS = 15;
 
@@ -51,7 +53,8 @@ export function traitsOf(field: Field): number {
 /** RFC 9113 §8.2.1. The values that differ from request to request are examined without making their strings. */
 function examine(field: Field): number {
   const { name, valueLength } = field;
-  if (name === ':path') return valueLength > 0 && consistsOf(field, PATH_BYTES) ? PATH : FORBIDDEN;
+  if (name === ':path')
+    return valueLength > 0 && (isPrintable(field, SPACE + 1) || consistsOf(field, PATH_BYTES)) ? PATH : FORBIDDEN;
   if (name === 'content-length') {
     const valid = valueLength > 0 && valueLength <= MAX_LENGTH_DIGITS && consistsOf(field, DIGITS);
     return valid ? REGULAR | CONTENT_LENGTH : FORBIDDEN;
@@ -61,7 +64,12 @@ function examine(field: Field): number {
   if (!NAME.test(name)) return /^:|[A-Z]/.test(name) ? FORBIDDEN : INVALID;
   if (valueLength === 0) return REGULAR;
   const padded = isBlank(field.byteAt(0)) || isBlank(field.byteAt(valueLength - 1));
-  return padded || !consistsOf(field, VALUE_BYTES) ? INVALID : REGULAR;
+  return padded || !(isPrintable(field, SPACE) || consistsOf(field, VALUE_BYTES)) ? INVALID : REGULAR;
+}
+
+/** A quick test that most values pass. */
+function isPrintable({ known, bytes, start, end }: Field, least: number): boolean {
+  return known === undefined && skipPrintable(bytes, start, end, least) === end;
 }
 
 function consistsOf({ known, bytes, start, end }: Field, allowed: Uint8Array): boolean {
@@ -76,5 +84,5 @@ function byteTable(members: RegExp): Uint8Array {
 }
 
 function isBlank(char: number): boolean {
-  return char === 0x20 || char === 0x09;
+  return char === SPACE || char === 0x09;
 }

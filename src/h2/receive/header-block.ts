@@ -17,6 +17,7 @@ const NO_FIELDS: string[] = [];
 
 export class HeaderBlock {
   #fields = NO_FIELDS;
+  #count = 0;
   #listBytes = 0;
   readonly #rules = new MessageRules();
   readonly #config: SessionConfig;
@@ -37,7 +38,9 @@ export class HeaderBlock {
   }
 
   begin(stream: Stream): void {
-    this.#fields = [];
+    // A block is usually as long as the last, and growing a list costs more than the rest of a field does.
+    this.#fields = new Array(this.#count);
+    this.#count = 0;
     this.#listBytes = 0;
     this.#rules.reset();
     this.#handler.onHeadersStart?.(stream);
@@ -60,7 +63,8 @@ export class HeaderBlock {
       field.known === undefined && !stream.headReceived
         ? this.#handler.keepValue?.(field.bytes, field.start, field.end)
         : undefined;
-    this.#fields.push(name, (kept as string | undefined) ?? field.value);
+    this.#fields[this.#count++] = name;
+    this.#fields[this.#count++] = (kept as string | undefined) ?? field.value;
     if (field.sensitive) markNeverIndexed(this.#fields, name);
     this.#handler.onField?.(stream, name, field.value, field.sensitive);
   }
@@ -83,6 +87,7 @@ export class HeaderBlock {
   #takeFields(): string[] {
     const fields = this.#fields;
     this.#fields = NO_FIELDS;
+    if (fields.length > this.#count) fields.length = this.#count;
     return fields;
   }
 

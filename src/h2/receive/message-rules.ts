@@ -98,7 +98,8 @@ export class MessageRules {
 
 function decimalOf(field: Field): number {
   let number = 0;
-  for (let index = 0; index < field.valueLength; index++) number = number * 10 + field.byteAt(index) - ZERO;
+  for (let index = 0, length = field.valueLength; index < length; index++)
+    number = number * 10 + field.byteAt(index) - ZERO;
   return number;
 }
 

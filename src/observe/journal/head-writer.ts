@@ -1,9 +1,10 @@
 // Writes the text of a record's head: lines, in sections. Requests in a row have mostly the same lines, so the last
 // text is kept, and written over only from the first line that differs. A value that is still bytes is the kind that
 // differs each time: it leaves a gap in its line, and comes after them all.
+import { copyBytes } from '../../h2/bytes.js';
 import { GAP } from '../../http/filled-response.js';
 import type { Octets } from '../../text/octets.js';
-import { copyBytes, type Span, writeOctets } from '../../text/span.js';
+import { type Span, writeOctets } from '../../text/span.js';
 
 const LF = 0x0a;
 const SECTION_END = '\r';

@@ -1,10 +1,11 @@
 // An exchange as the journal keeps it: a few numbers, its head as text, and the starts of its two bodies.
 import { isUtf8 } from 'node:buffer';
+import { copyBytes } from '../../h2/bytes.js';
 import type { Body, Fields, Request } from '../../http/message.js';
 import type { NearMiss } from '../../router/near-miss/describe.js';
 import type { ExchangeRecord } from '../../server/observer.js';
 import { type Octets, toText } from '../../text/octets.js';
-import { copyBytes, Span } from '../../text/span.js';
+import { Span } from '../../text/span.js';
 import type { RecordedHeaders, RecordedMessage, RecordedRequest, RecordedResponse } from './entry.js';
 import { decodeHead, type Explanation, encodeHead, type Head } from './head.js';
 import type { Ring } from './ring.js';

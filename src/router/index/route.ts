@@ -16,7 +16,8 @@ export class Route<S extends Service> {
   #byBody: RuleIndex<S> | undefined = undefined;
 
   constructor(first: S) {
-    this.rules = first.headRules;
+    // The path is the likeliest to fail.
+    this.rules = first.headRules.toSorted((a, b) => Number(b.about === 'path') - Number(a.about === 'path'));
     this.best = first;
     this.services = [first];
   }

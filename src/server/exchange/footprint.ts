@@ -7,7 +7,11 @@ const STRING_OVERHEAD_BYTES = 24;
 
 export function footprint(fields: RawFields): number {
   let bytes = EXCHANGE_OVERHEAD_BYTES;
-  for (let index = 0; index < fields.length; index++) bytes += fields[index].length + STRING_OVERHEAD_BYTES;
+  for (let index = 0; index < fields.length; index++) {
+    const item = fields[index];
+    // Told apart, since a look-up that meets every kind of string and a value too is slow.
+    bytes += (typeof item === 'string' ? item.length : item.end - item.start) + STRING_OVERHEAD_BYTES;
+  }
   return bytes;
 }
 

@@ -49,6 +49,7 @@ export function toBytes(text: Octets): Uint8Array {
 }
 
 export function skipSpace(bytes: Uint8Array, start: number): number {
+  if (bytes[start] > SPACE) return start;
   let at = start;
   while (IS_SPACE[bytes[at]] === 1) at++;
   return at;
