@@ -71,6 +71,15 @@ export interface AnyConfig extends Annotated {
   'proto-path'?: string | ReadonlyArray<string>;
   /** Whether a call that no written service matches gets a sample. It does, unless there is a fallback. */
   'proto-samples'?: boolean;
+  /** The reply to a request that matches no service. */
+  fallback?: ShortReply | ReadonlyArray<ShortReply>;
+  /** Fields for every answer that lacks them. */
+  headers?: ShortFields;
+  /** Lets pages of any origin, or of the listed ones, call the mock. */
+  cors?: boolean | {
+    /** Such as http://localhost:3000. */
+    origins: ReadonlyArray<string>;
+  } & Annotated;
   /** The requests to answer, and how. */
   services?: ReadonlyArray<AnyService>;
   /** Maock's name for services. */
@@ -109,6 +118,8 @@ export interface MockLimits extends Annotated {
   'drain-timeout-ms'?: number;
   /** How long a Lua handler may run without waiting. 0 is no limit. Default: 5000. */
   'script-budget-ms'?: number;
+  /** The most that one worker's unfinished callbacks may hold. Default: 67108864. */
+  'callback-bytes'?: number;
   /** The most that the embedded store holds. Default: 268435456. */
   'store-bytes'?: number;
   /** The most that the journal holds, over all workers. Default: 33554432. */
@@ -389,56 +400,6 @@ export type AnyStep = {
   do: 'preface';
 } & Annotated;
 
-/** A kind of request and its answers, in the short form or in Maock's. */
-export type AnyService = ShortService | MockService;
-
-/** A kind of request, and its answers. */
-export interface ShortService extends Annotated {
-  /** [METHOD[,METHOD]] PATH, where {id} takes part of a segment and a final * the rest. "*" is any. For gRPC, package.Service/Method. */
-  when: string;
-  /** Tests of the request, all of which must pass. */
-  where?: ShortWhere;
-  /** The answer, or a list to draw one from by weight. An empty 200 by default. */
-  reply?: ShortReply | ReadonlyArray<ShortReply>;
-  /** Names the service in statistics, logs and the admin API. */
-  name?: string;
-  /** Of the services that match, the highest wins. 0 by default. */
-  priority?: number;
-}
-
-export type ShortWhere = { [key: string]: ShortTest };
-
-/** A scalar or a list to equal, or a map of tests. */
-export type ShortTest = ShortTests | string | number | bigint | boolean | null | ReadonlyArray<unknown>;
-
-/** All of them must pass. */
-export interface ShortTests extends Annotated {
-  /** The same JSON, in any order of keys. */
-  equals?: unknown;
-  /** At least these members, or an item for each of these, at every depth. */
-  includes?: unknown;
-  /** The value has this text in it. */
-  contains?: string | number;
-  /** The value starts with this text. */
-  'starts-with'?: string | number;
-  /** The value ends with this text. */
-  'ends-with'?: string | number;
-  /** An ECMAScript regex that matches the whole value. */
-  matches?: string;
-  /** The value equals one of these. */
-  'one-of'?: ReadonlyArray<unknown>;
-  /** The value is a number, and no less than this. */
-  min?: number | bigint;
-  /** The value is a number, and no more than this. */
-  max?: number | bigint;
-  /** A JSON Schema that the value is valid by, or the path of a file that holds one. */
-  schema?: object | string | boolean;
-  /** Whether the value is there. null is there. */
-  present?: boolean;
-  /** A test that the value must fail. */
-  not?: ShortTest;
-}
-
 /** One possible answer. */
 export interface ShortReply extends Annotated {
   /** Names the reply in statistics. Its status by default. */
@@ -459,6 +420,12 @@ export interface ShortReply extends Annotated {
   multipart?: ReadonlyArray<ShortPart>;
   /** Fields to send after the body. */
   trailers?: ShortFields;
+  /** Serves the file in it that the rest of the path names. */
+  folder?: string;
+  /** Store keys, and the values to write before answering. null deletes. */
+  set?: { [key: string]: unknown };
+  /** Requests to send after the answer. */
+  then?: ShortCallback | ReadonlyArray<ShortCallback>;
   /** Lua source that defines customize_response, or the path of a file that holds it. */
   lua?: string;
   /** Give it a thread of its own, where it may block without holding up the server. Default: false. */
@@ -519,15 +486,39 @@ export interface ShortPart extends Annotated {
   base64?: string;
 }
 
-/** One message of a stream. */
-export interface ShortMessage extends Annotated {
-  /** The message, in protobuf's JSON. */
+/** A request to send after the answer. */
+export interface ShortCallback extends Annotated {
+  /** Its method and URL. */
+  send: string;
+  /** How long after the answer to send it. */
+  after?: MockDuration;
+  /** Names and values. A list sends the field once for each item. */
+  headers?: ShortFields;
+  /** A string that is just one {{ placeholder }} takes the type of its value. */
   json?: unknown;
-  /** How long to wait before this message. */
-  delay?: MockDuration;
+  /** Sent as text/plain, with each {{ placeholder }} filled in. */
+  text?: string;
+  /** Sent as it is, with the type of its extension. */
+  file?: string;
+  /** Its bytes, in base64. */
+  base64?: string;
+  /** A multipart/related body, unless headers has a type. */
+  multipart?: ReadonlyArray<ShortPart>;
+  /** By default the one that the request came by, or on TLS the best that the server offers. */
+  protocol?: 'h2' | 'h2c' | 'http/1.1';
+  /** How long the server may take to answer. */
+  'timeout-ms'?: number;
+  /** PEM certificates to trust, in place of Node's own. */
+  cacert?: string;
+  /** A PEM client certificate. */
+  cert?: string;
+  /** That certificate's PEM key. */
+  key?: string;
+  /** Accept any certificate. */
+  insecure?: boolean;
 }
 
-/** How long to wait before this message. */
+/** How long after the answer to send it. */
 export interface MockDuration extends Annotated {
   /** Always this long. */
   ms?: number;
@@ -539,6 +530,14 @@ export interface MockDuration extends Annotated {
   'median-ms'?: number;
   /** With median-ms, the time is log-normal. */
   'p99-ms'?: number;
+}
+
+/** One message of a stream. */
+export interface ShortMessage extends Annotated {
+  /** The message, in protobuf's JSON. */
+  json?: unknown;
+  /** How long to wait before this message. */
+  delay?: MockDuration;
 }
 
 /** A 1xx answer. */
@@ -557,6 +556,77 @@ export interface MockGeneratedPayload extends Annotated {
   fill?: string;
   /** Bytes to put in front, in hexadecimal. */
   'prefix-hex'?: string;
+}
+
+/** A kind of request and its answers, in the short form or in Maock's. */
+export type AnyService = ResourceService | ShortService | MockService;
+
+/** A collection that remembers its items. */
+export interface ResourceService extends Annotated {
+  /** An item's path. */
+  resource: string;
+  /** The member that holds an item's id. The name of the path's last parameter by default. */
+  'id-field'?: string;
+  /** Items to start with, by their ids. */
+  initial?: { [key: string]: unknown };
+  /** How long to wait before answering: fixed, uniform or log-normal. */
+  delay?: MockDuration;
+  /** Names the service in statistics, logs and the admin API. */
+  name?: string;
+  /** Of the services that match, the highest wins. 0 by default. */
+  priority?: number;
+}
+
+/** A kind of request, and its answers. */
+export interface ShortService extends Annotated {
+  /** [METHOD[,METHOD]] PATH, where {id} takes part of a segment and a final * the rest. "*" is any. For gRPC, package.Service/Method. */
+  when: string;
+  /** Tests of the request, all of which must pass. */
+  where?: ShortWhere;
+  /** Past it, a request gets a 429. */
+  'rate-limit'?: {
+    /** Counted over all workers. */
+    'per-second': number;
+  } & Annotated;
+  /** The answer, or a list to draw one from by weight. An empty 200 by default. */
+  reply?: ShortReply | ReadonlyArray<ShortReply>;
+  /** Names the service in statistics, logs and the admin API. */
+  name?: string;
+  /** Of the services that match, the highest wins. 0 by default. */
+  priority?: number;
+}
+
+export type ShortWhere = { [key: string]: ShortTest };
+
+/** A scalar or a list to equal, or a map of tests. */
+export type ShortTest = ShortTests | string | number | bigint | boolean | null | ReadonlyArray<unknown>;
+
+/** All of them must pass. */
+export interface ShortTests extends Annotated {
+  /** The same JSON, in any order of keys. */
+  equals?: unknown;
+  /** At least these members, or an item for each of these, at every depth. */
+  includes?: unknown;
+  /** The value has this text in it. */
+  contains?: string | number;
+  /** The value starts with this text. */
+  'starts-with'?: string | number;
+  /** The value ends with this text. */
+  'ends-with'?: string | number;
+  /** An ECMAScript regex that matches the whole value. */
+  matches?: string;
+  /** The value equals one of these. */
+  'one-of'?: ReadonlyArray<unknown>;
+  /** The value is a number, and no less than this. */
+  min?: number | bigint;
+  /** The value is a number, and no more than this. */
+  max?: number | bigint;
+  /** A JSON Schema that the value is valid by, or the path of a file that holds one. */
+  schema?: object | string | boolean;
+  /** Whether the value is there. null is there. */
+  present?: boolean;
+  /** A test that the value must fail. */
+  not?: ShortTest;
 }
 
 /** A kind of request, and its answers. */

@@ -73,6 +73,20 @@ function Stream:finish(trailers) end
 ---@overload fun(headers: h2mock.OutgoingHeaders, payload?: string): h2mock.Stream
 function open_response(address, headers, payload) end
 
+---A value of the request, named as in docs/services.md: `"query.page"`, `"body.items.0.sku"`. Of several, the first.
+---@param address h2mock.Address
+---@param name string
+---@return any value Nil if it is missing.
+---@overload fun(name: string): any
+function request_value(address, name) end
+
+---All the values of that name.
+---@param address h2mock.Address
+---@param name string
+---@return any[] values
+---@overload fun(name: string): any[]
+function request_values(address, name) end
+
 ---Sets a key in the map that all scripts and workers share.
 ---@param key string
 ---@param value string|number

@@ -20,7 +20,9 @@ export function compareRules(a: RuleConfig, b: RuleConfig): number {
 /** Sorts the better fit first. It is a total order within each form; at 0, the earlier in the list wins. */
 export function compareServices(a: Fit, b: Fit): number {
   let order = Number(a.generated) - Number(b.generated) || b.priority - a.priority || b.rules.length - a.rules.length;
-  if (a.form === 'short' || b.form === 'short') return order || inOrder(opennessOf(a), opennessOf(b));
+  if (a.form === 'short' || b.form === 'short') {
+    return order || inOrder(opennessOf(a), opennessOf(b)) || Number(a.implied ?? false) - Number(b.implied ?? false);
+  }
   for (let index = 0; order === 0 && index < a.rules.length; index++) {
     order = compareRules(a.rules[index], b.rules[index]);
   }

@@ -2,9 +2,12 @@
 // It is plain data, so it can be cloned to a worker, which then needs no file and can meet no error in it.
 import type { Descriptors } from '../grpc/schema/descriptors.js';
 import type { Octets } from '../text/octets.js';
+
 import type { ConnectionFaults, Duration, ReplyFaults } from './faults.js';
-import type { Fit, TemplateConfig } from './matching.js';
+import type { Fit, HeaderConfig, TemplateConfig } from './matching.js';
+
 import type { AccessLogFormat, AnyConfig, AnyService, CleartextProtocol, MockLimits } from './mock-config.js';
+import type { CorsConfig, EffectsConfig, FolderConfig, ResourceConfig } from './serving.js';
 
 export interface Config {
   /** Absolute. A relative path that is not found from the working directory is tried from here. */
@@ -26,6 +29,9 @@ export interface Config {
   /** A Redis URL; undefined for the embedded store. */
   readonly store: string | undefined;
   readonly limits: Limits;
+  /** For every answer that lacks them. */
+  readonly headers: readonly HeaderConfig[];
+  readonly cors: CorsConfig | undefined;
   readonly connection: ConnectionFaults | undefined;
   /** Of `proto`. */
   readonly descriptors: Descriptors | undefined;
@@ -80,6 +86,10 @@ type CamelCase<Key> = Key extends `${infer Word}-${infer Rest}` ? `${Word}${Capi
 
 export interface ServiceConfig extends Fit {
   readonly name: string;
+  /** It takes what no other matches, and is itself no match. */
+  readonly isFallback?: boolean;
+  /** How many requests a second it answers. */
+  readonly rateLimit?: number | undefined;
   /** Never empty. */
   readonly replies: readonly ReplyConfig[];
   /** As the user wrote it. The services that one entry stands for share the object, and their name. */
@@ -96,6 +106,9 @@ export interface ReplyConfig {
   readonly body: TemplateConfig;
   readonly trailers: readonly HeaderConfig[];
   readonly script: ScriptConfig | undefined;
+  readonly folder?: FolderConfig | undefined;
+  readonly resource?: ResourceConfig | undefined;
+  readonly effects?: EffectsConfig | undefined;
   readonly faults: ReplyFaults | undefined;
   readonly messages?: readonly MessageConfig[];
   /** It answers gRPC's reflection. */
@@ -106,12 +119,6 @@ export interface ReplyConfig {
 export interface MessageConfig {
   readonly json: TemplateConfig;
   readonly delay: Duration | undefined;
-}
-
-export interface HeaderConfig {
-  /** As the user spelled it. */
-  readonly name: TemplateConfig;
-  readonly value: TemplateConfig;
 }
 
 export interface ScriptConfig {

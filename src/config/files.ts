@@ -1,4 +1,5 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, type Stats, statSync } from 'node:fs';
+
 import { resolve } from 'node:path';
 import { fileErrorReason } from '../text/file-error.js';
 import { UserError } from '../text/user-error.js';
@@ -26,7 +27,7 @@ export class FileFinder {
   /** The absolute path, if the text names a file. */
   find(text: string): string | undefined {
     if (text === '' || text.length > MAX_PATH_LENGTH || /[\0\r\n]/.test(text)) return undefined;
-    return this.#candidates(text).find(isFile);
+    return this.#candidates(text).find((path) => statOf(path)?.isFile());
   }
 
   /** As `find`, for text that must name a file. Throws a `UserError`. */
@@ -44,6 +45,14 @@ export class FileFinder {
   /** For a file or a folder that is read in some other way. */
   note(path: string): void {
     this.#used.add(path);
+  }
+
+  /** The absolute path of a folder. Throws a `UserError`. */
+  locateFolder(path: string): string {
+    const candidates = this.#candidates(path);
+    const found = candidates.find((each) => statOf(each)?.isDirectory());
+    if (found !== undefined) return found;
+    throw new UserError(`there is no folder at ${candidates.map(quote).join(' or ')}. Correct the path.`);
   }
 
   /** Notes that a file was expected, and gives the sentence that says where it was looked for. */
@@ -71,11 +80,11 @@ export class FileFinder {
   }
 }
 
-function isFile(path: string): boolean {
+function statOf(path: string): Stats | undefined {
   try {
-    return statSync(path, { throwIfNoEntry: false })?.isFile() === true;
+    return statSync(path, { throwIfNoEntry: false });
   } catch {
     // Most of what is tried here is a body, which need not be a legal path at all.
-    return false;
+    return undefined;
   }
 }

@@ -147,6 +147,12 @@ export interface TemplateConfig {
   readonly arguments: readonly ArgumentConfig[];
 }
 
+export interface HeaderConfig {
+  /** As the user spelled it. */
+  readonly name: TemplateConfig;
+  readonly value: TemplateConfig;
+}
+
 export interface ArgumentConfig {
   readonly value: ValueConfig;
   readonly filters: readonly FilterConfig[];
@@ -164,6 +170,8 @@ export interface Fit {
   readonly form: 'maock' | 'short';
   /** It stands for part of an OpenAPI or .proto file, and so ranks below all that are written. */
   readonly generated: boolean;
+  /** It is one of several that an entry stands for, and loses a tie with one that is written out. */
+  readonly implied?: boolean;
   readonly priority: number;
   /** In Maock's form they are distinct, and the strongest is first. */
   readonly rules: readonly RuleConfig[];

@@ -67,9 +67,13 @@ const REASON_PHRASES: Readonly<Record<number, Octets | undefined>> = {
   511: 'Network Authentication Required',
 };
 
+export function reasonPhrase(status: number): Octets {
+  return REASON_PHRASES[status] ?? '';
+}
+
 /** RFC 9112 §4: the space before the reason phrase stays even when there is no phrase. */
 export function statusLine(status: number): Octets {
-  return `HTTP/1.1 ${status} ${REASON_PHRASES[status] ?? ''}\r\n`;
+  return `HTTP/1.1 ${status} ${reasonPhrase(status)}\r\n`;
 }
 
 /** RFC 9112 §6.3: after these responses the connection no longer speaks HTTP/1.1. */

@@ -1,4 +1,5 @@
-import type { HeaderConfig, ReplyConfig } from '../config/config.js';
+import type { ReplyConfig } from '../config/config.js';
+import type { HeaderConfig } from '../config/matching.js';
 import { FilledResponse } from '../http/filled-response.js';
 import { fieldValue, hasNoContent, type Response } from '../http/message.js';
 import { buildResponse, textResponse } from '../http/response.js';

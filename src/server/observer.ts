@@ -34,6 +34,20 @@ export interface ExchangeRecord {
   readonly responseBytes: number;
 }
 
+/** What became of a request that a reply's `then` sent. */
+export interface CallbackRecord {
+  /** When it was sent, in ISO 8601. */
+  readonly time: string;
+  readonly durationMs: number;
+  readonly method: string;
+  readonly url: string;
+  /** One of these two is null. */
+  readonly status: number | null;
+  readonly error: string | null;
+}
+
+export type CallbackObserver = (callback: CallbackRecord) => void;
+
 /** Hears once of each request whose headers arrived while it was the server's observer. */
 export interface Observer {
   /** How much of every request body to keep for the record, even if nothing else reads it. */
@@ -41,4 +55,6 @@ export interface Observer {
   /** If present, the server keeps in it each exchange whose answer is being streamed, until that is observed. */
   readonly streaming?: Set<{ now(): ExchangeRecord }>;
   observe(record: ExchangeRecord): void;
+  /** The number is the `machineStartMs` of the request that it followed. */
+  observeCallback?(machineStartMs: number, callback: CallbackRecord): void;
 }

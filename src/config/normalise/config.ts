@@ -6,13 +6,14 @@ import { generatedServices } from '../grpc/samples.js';
 import type { AnyConfig, MockLimits } from '../mock-config.js';
 import type { Place } from '../place.js';
 import type { Filled } from '../schema-check.js';
+import { normaliseCors, normaliseDefaultHeaders, normaliseFallback } from '../short/every-answer.js';
 import { normaliseConnection, warnOfSplitCounts } from './faults.js';
 import { normaliseServices } from './services.js';
 import { atMostOne } from './step-values.js';
 import { normaliseTls } from './tls.js';
 
 /** A config with none of these would answer nothing. */
-const SERVING_KEYS = ['Service', 'services', 'proto'];
+const SERVING_KEYS = ['Service', 'services', 'proto', 'fallback'];
 
 /** `json` is the same config before the schema filled in its defaults. */
 export function normaliseConfig(written: AnyConfig, json: AnyConfig, place: Place): Config {
@@ -27,6 +28,7 @@ export function normaliseConfig(written: AnyConfig, json: AnyConfig, place: Plac
     const withSamples = config['proto-samples'] ?? !('fallback' in config);
     services.push(...generatedServices(schema, withSamples, place.at('proto')));
   }
+  services.push(...normaliseFallback(written.fallback, place.at('fallback')));
   if (config.threads !== 1) warnOfSplitCounts(config, listKey, place);
   return {
     folder: place.source.folder,
@@ -60,6 +62,8 @@ export function normaliseConfig(written: AnyConfig, json: AnyConfig, place: Plac
     journal: config.journal,
     store: normaliseStore(config.store, place.at('store')),
     limits: normaliseLimits(config.limits),
+    headers: normaliseDefaultHeaders(written.headers, place.at('headers')),
+    cors: normaliseCors(written.cors, place.at('cors')),
     connection: config.connection && normaliseConnection(config.connection, place.at('connection')),
     descriptors: schema?.descriptors,
     services,

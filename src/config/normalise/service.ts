@@ -1,6 +1,7 @@
 import { toOctets } from '../../text/octets.js';
 import { compareRules } from '../best-fit.js';
-import type { HeaderConfig, ReplyConfig, ServiceConfig } from '../config.js';
+import type { ReplyConfig, ServiceConfig } from '../config.js';
+import type { HeaderConfig } from '../matching.js';
 import { plainValue, type RuleConfig } from '../matching.js';
 import type { MockHeaderRule, MockPayloadRule, MockRequest, MockResponse, MockService } from '../mock-config.js';
 import type { Place } from '../place.js';

@@ -3,10 +3,11 @@ import { stringifyJson } from '../../text/json/exact.js';
 import { compareServices } from '../best-fit.js';
 import type { ServiceConfig } from '../config.js';
 import { isShortForm } from '../key-advice.js';
-import type { AnyService, MockService, ShortService } from '../mock-config.js';
+import type { AnyService, MockService, ResourceService, ShortService } from '../mock-config.js';
 import { DefaultNames } from '../names.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
+import { normaliseResource } from '../short/resource.js';
 import { normaliseShortService } from '../short/service.js';
 import { normaliseMaockService } from './service.js';
 
@@ -34,7 +35,9 @@ export function normaliseService(
   if (place.isStandIn) return [];
   if (!isShortForm(service)) return [normaliseMaockService(service as MockService, json as MockService, place)];
   // A few lines are soon mended, so the short form's checks of meaning need not cope with stand-ins.
-  return place.isDamaged ? [] : normaliseShortService(service as ShortService, json as ShortService, names, place);
+  if (place.isDamaged) return [];
+  if ('resource' in service) return normaliseResource(service, json as ResourceService, names, place);
+  return normaliseShortService(service as ShortService, json as ShortService, names, place);
 }
 
 /** Warns of each entry that an earlier one hides. */

@@ -1,6 +1,6 @@
 import { isFieldName, trimBlanks } from '../../http/field-syntax.js';
 import type { Octets } from '../../text/octets.js';
-import type { HeaderConfig } from '../config.js';
+import type { HeaderConfig } from '../matching.js';
 import { type ArgumentConfig, type FilterConfig, plainValue, type TemplateConfig } from '../matching.js';
 import type { MockArgument, MockHeader, MockPayload } from '../mock-config.js';
 import type { Place } from '../place.js';

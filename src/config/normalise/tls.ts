@@ -1,5 +1,6 @@
 // Reads the certificates, and finds at load whatever would otherwise fail on listening or in a handshake.
 import type { KeyObject, X509Certificate } from 'node:crypto';
+import type { ClientTls } from '../../net/connect.js';
 import { decodePem } from '../../net/tls/pem.js';
 import type { TlsConfig } from '../config.js';
 import type { AnyConfig } from '../mock-config.js';
@@ -17,17 +18,39 @@ export function normaliseTls(config: TlsKeys, place: Place): TlsConfig | undefin
   const key = readPem(config, 'private-key-file', place);
   const clientCa = config.mTLS ? readPem(config, 'caCert-file', place) : undefined;
 
-  const leaf = cert === undefined ? undefined : parseCertificates(cert, place.at('cert-file'));
-  const privateKey = key === undefined ? undefined : parseKey(key, place.at('private-key-file'));
+  checkPair(cert, key, config['cert-file'], place.at('cert-file'), place.at('private-key-file'));
   if (clientCa !== undefined) parseCertificates(clientCa, place.at('caCert-file'));
-  if (cert === undefined || key === undefined || leaf === undefined || privateKey === undefined) return undefined;
+  return cert === undefined || key === undefined ? undefined : { cert, key, clientCa };
+}
 
-  if (leaf.checkPrivateKey(privateKey)) checkUsable(cert, key, place.at('cert-file'));
-  else {
-    const message = `this key does not belong to the first certificate in ${quote(config['cert-file'])}.`;
-    place.at('private-key-file').error(`${message} Use the key that it was made with.`);
-  }
-  return { cert, key, clientCa };
+/** Undefined if none of the keys is given. */
+export function normaliseClientTls(
+  written: { cacert?: string; cert?: string; key?: string; insecure?: boolean },
+  place: Place,
+): ClientTls | undefined {
+  const [ca, cert, key] = (['cacert', 'cert', 'key'] as const).map((name) => readPem(written, name, place));
+  if (!written.cert !== !written.key)
+    place.at(written.cert ? 'cert' : 'key').error('"cert" and "key" go together. Give both.');
+  if (ca !== undefined) parseCertificates(ca, place.at('cacert'));
+  checkPair(cert, key, written.cert ?? '', place.at('cert'), place.at('key'));
+  return (ca ?? cert ?? written.insecure) === undefined ? undefined : { ca, cert, key, insecure: written.insecure };
+}
+
+function checkPair(
+  cert: string | undefined,
+  key: string | undefined,
+  certFile: string,
+  certPlace: Place,
+  keyPlace: Place,
+): void {
+  const leaf = cert === undefined ? undefined : parseCertificates(cert, certPlace);
+  const privateKey = key === undefined ? undefined : parseKey(key, keyPlace);
+  if (cert === undefined || key === undefined || leaf === undefined || privateKey === undefined) return;
+  if (leaf.checkPrivateKey(privateKey)) checkUsable(cert, key, certPlace);
+  else
+    keyPlace.error(
+      `this key does not belong to the first certificate in ${quote(certFile)}. Use the key that it was made with.`,
+    );
 }
 
 function checkCompanions(config: TlsKeys, place: Place): void {
@@ -46,16 +69,17 @@ function checkCompanions(config: TlsKeys, place: Place): void {
   }
 }
 
-function readPem(config: TlsKeys, key: FileKey, parent: Place): string | undefined {
-  if (config[key] === '') return undefined;
+function readPem<Key extends string>(config: { [Name in Key]?: string }, key: Key, parent: Place): string | undefined {
+  const written = config[key];
+  if (!written) return undefined;
   const place = parent.at(key);
   const { files } = place;
-  const path = files.find(config[key]);
+  const path = files.find(written);
   if (path !== undefined) return place.attempt(() => decodePem(files.read(path)));
   // The value is not repeated if it is itself PEM, which may be a secret.
-  const isInline = config[key].includes('-----BEGIN');
+  const isInline = written.includes('-----BEGIN');
   place.error(
-    isInline ? 'this takes a path. Save the PEM text to a file.' : `${files.miss(config[key])} Correct the path.`,
+    isInline ? 'this takes a path. Save the PEM text to a file.' : `${files.miss(written)} Correct the path.`,
   );
   return undefined;
 }

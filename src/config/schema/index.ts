@@ -7,7 +7,7 @@ import { branch, list, named, object, ref, type Schema, text } from './parts.js'
 import { request } from './request.js';
 import { response } from './response.js';
 import { http2Keys, listenerKeys, outputKeys, tlsKeys } from './server.js';
-import { shortDefinitions, shortKeys, shortService } from './short.js';
+import { everyAnswerKeys, resourceService, shortDefinitions, shortKeys, shortService } from './short.js';
 import { stepDefinitions } from './steps.js';
 import { templateDefinitions } from './template.js';
 import { whereDefinitions } from './where.js';
@@ -40,10 +40,14 @@ const service = named('AnyService', {
   type: 'object',
   // For editors to offer while neither form has been chosen.
   properties: { when: { title: shortKeys.when.title, description: shortKeys.when.description } },
-  ...branch({ not: hasKey('Request'), anyOf: ['when', 'where', 'reply', 'resource'].map(hasKey) }, shortService, {
-    ...maockService,
-    expected: 'an object with "when", or with "Request" and "Responses"',
-  }),
+  ...branch(
+    { not: hasKey('Request'), anyOf: ['when', 'where', 'reply', 'resource'].map(hasKey) },
+    branch(hasKey('resource'), resourceService, shortService),
+    {
+      ...maockService,
+      expected: 'an object with "when", or with "Request" and "Responses"',
+    },
+  ),
 });
 
 export const schema: Schema = {
@@ -60,6 +64,7 @@ export const schema: Schema = {
       ...limitKeys,
       ...connectionKeys,
       ...protoKeys,
+      ...everyAnswerKeys,
       services: list('Services', 'The requests to answer, and how.', ref('service')),
       Service: list('Services', "Maock's name for services.", ref('service')),
     }),

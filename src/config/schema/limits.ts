@@ -22,6 +22,7 @@ const limits: Properties = {
   'write-timeout-ms': timeout('Write timeout', 'How long a client may leave its answers unread.', 60_000),
   'drain-timeout-ms': timeout('Drain timeout', 'How long a shutdown waits for requests in progress.', 10_000),
   'script-budget-ms': timeout('Script budget', 'How long a Lua handler may run without waiting.', 5000),
+  'callback-bytes': amount('Callback size', "The most that one worker's unfinished callbacks may hold.", 64 * MIB),
   'store-bytes': amount('Store size', 'The most that the embedded store holds.', 256 * MIB),
   'journal-bytes': amount('Journal size', 'The most that the journal holds, over all workers.', 32 * MIB, 2048 * MIB),
   'capture-bytes': amount(

@@ -1,7 +1,7 @@
 // A body and its headers, as a reply, a part or a request to send has them.
 import { mediaTypeOfFile, parseMediaType } from '../../http/media-type.js';
 import type { Octets } from '../../text/octets.js';
-import type { HeaderConfig } from '../config.js';
+import type { HeaderConfig } from '../matching.js';
 import { type ArgumentConfig, plainValue, type TemplateConfig } from '../matching.js';
 import type { ShortPart, ShortReply } from '../mock-config.js';
 import { atMostOne } from '../normalise/step-values.js';

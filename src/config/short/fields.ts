@@ -1,6 +1,6 @@
 // `headers` and `trailers`: a map from a name to a value, or to a list of them.
 import { isFieldName } from '../../http/field-syntax.js';
-import type { HeaderConfig } from '../config.js';
+import type { HeaderConfig } from '../matching.js';
 import type { ShortFields } from '../mock-config.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';

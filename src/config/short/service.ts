@@ -1,9 +1,11 @@
-import type { ServiceConfig } from '../config.js';
+import type { ReplyConfig, ServiceConfig } from '../config.js';
+import type { RuleConfig } from '../matching.js';
 import type { ShortReply, ShortService } from '../mock-config.js';
 import { DefaultNames } from '../names.js';
 import { reconcileReplies } from '../normalise/faults.js';
 import type { Place } from '../place.js';
 import { normaliseShortReply } from './reply.js';
+import type { Scope } from './value.js';
 import { normaliseWhen } from './when.js';
 import { normaliseWhere } from './where.js';
 
@@ -19,13 +21,6 @@ export function normaliseShortService(
   // Without the path, every use of its parameters would be an error too.
   if (when === undefined) return [];
   const rules = [...when.rules, ...normaliseWhere(where, when.scope, place.at('where'))];
-  const written: readonly ShortReply[] = [reply].flat();
-  const placeOf = (index: number): Place => (Array.isArray(reply) ? place.at('reply', index) : place.at('reply'));
-  const replyNames = new DefaultNames((name) => written.some((each) => each.name === name));
-  const replies = written.map((each, index) => {
-    const config = normaliseShortReply(each, when.scope, placeOf(index));
-    return { ...config, name: each.name ?? replyNames.next(config.name) };
-  });
   const name = service.name ?? names.next(service.when.trim());
   return [
     {
@@ -34,8 +29,25 @@ export function normaliseShortService(
       generated: false,
       priority,
       rules,
-      replies: reconcileReplies(replies, rules, place.at('reply'), placeOf),
+      replies: normaliseReplies(reply, rules, when.scope, place.at('reply')),
+      rateLimit: service['rate-limit']?.['per-second'],
       json,
     },
   ];
+}
+
+export function normaliseReplies(
+  reply: NonNullable<ShortService['reply']>,
+  rules: readonly RuleConfig[],
+  scope: Scope,
+  place: Place,
+): ReplyConfig[] {
+  const written: readonly ShortReply[] = [reply].flat();
+  const placeOf = (index: number): Place => (Array.isArray(reply) ? place.at(index) : place);
+  const names = new DefaultNames((name) => written.some((each) => each.name === name));
+  const replies = written.map((each, index) => {
+    const config = normaliseShortReply(each, scope, placeOf(index));
+    return { ...config, name: each.name ?? names.next(config.name) };
+  });
+  return reconcileReplies(replies, rules, place, placeOf);
 }

@@ -6,6 +6,7 @@ import { installPb } from '../pb/index.js';
 import { installRapidjson } from '../rapidjson/index.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { createVm, type LuaVm, type VmOptions } from '../vm/index.js';
+import { valueFunctions } from './request-values.js';
 import { requestFunctions } from './requests.js';
 import { storeFunctions } from './store.js';
 import { streamFunctions } from './streams.js';
@@ -14,7 +15,13 @@ import { utilityFunctions } from './utilities.js';
 
 export function createScriptVm(runtime: Runtime, options: VmOptions): LuaVm {
   const vm = createPlainVm(options, runtime.log);
-  vm.define({ ...timeFunctions, ...requestFunctions, ...streamFunctions(), ...storeFunctions(runtime.store) });
+  vm.define({
+    ...timeFunctions,
+    ...requestFunctions,
+    ...streamFunctions(),
+    ...valueFunctions(runtime),
+    ...storeFunctions(runtime.store),
+  });
   return vm;
 }
 

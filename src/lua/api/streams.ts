@@ -6,8 +6,9 @@ import type { Outcome, ResponseWriter } from '../../server/exchange/exchange.js'
 import type { Octets } from '../../text/octets.js';
 import { jsonAt } from '../rapidjson/encoder.js';
 import { suspend } from '../runtime/job.js';
-import { RequestJob } from '../runtime/request-job.js';
+import type { RequestJob } from '../runtime/request-job.js';
 import { type Arguments, type HostFunction, type HostResult, LuaTable, LuaUserdata, WAIT } from '../vm/index.js';
+import { addressedJob } from './address.js';
 import { scriptResponse, tableFields } from './header-tables.js';
 import { stepsAt } from './step-tables.js';
 
@@ -71,10 +72,7 @@ export function streamFunctions(): Record<string, HostFunction> {
 }
 
 function openResponse(args: Arguments): ResponseStream {
-  const addressed = args.get(1) instanceof LuaUserdata;
-  const job = addressed ? args.userdata(1, RequestJob, 'address') : args.task?.context;
-  if (!(job instanceof RequestJob)) throw args.error("'open_response' needs an address outside a request's own code");
-  const first = addressed ? 2 : 1;
+  const [job, first] = addressedJob(args, 'open_response');
   const fields = tableFields(args.table(first));
   // Without a payload, a `content-length` is the script's promise of what it will write.
   return new ResponseStream(

@@ -63,13 +63,15 @@ class OffloadedScript implements ResponseScript {
     const thread = this.thread();
     this.#pending.set(id, { exchange });
     this.#pendingBytes += weightOf(request);
+    const { maxBodyBytes } = exchange.values;
+    const order = { id, request, protocol, path: exchange.route?.path, maxBodyBytes, draft, budgetMs };
     let wanted = true;
     exchange.onAbort = () => {
       wanted = false;
       thread.link.notify('abort', id);
     };
     void thread.loaded
-      .then(() => (wanted ? thread.link.call('customize', { id, request, protocol, draft, budgetMs }) : undefined))
+      .then(() => (wanted ? thread.link.call('customize', order) : undefined))
       .catch((error: Error) => {
         if (thread === this.#thread) this.#giveUp(error.message);
         exchange.fail(scriptFailure());

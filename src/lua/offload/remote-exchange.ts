@@ -4,7 +4,7 @@ import type { Body, Fields, Request, Response } from '../../http/message.js';
 import type { Link } from '../../net/link.js';
 import { Random } from '../../router/random.js';
 import { RequestValues } from '../../router/request-values.js';
-import type { BodyReader, Exchange, Outcome, ResponseWriter } from '../../server/exchange/exchange.js';
+import type { BodyReader, Exchange, Outcome, ResponseWriter, Route } from '../../server/exchange/exchange.js';
 import type { ProtocolName } from '../../server/observer.js';
 import type { Order, ServerMethods, Written } from './messages.js';
 
@@ -15,7 +15,7 @@ export class RemoteExchange implements Exchange, ResponseWriter {
   readonly values: RequestValues;
   readonly protocol: ProtocolName;
   readonly connection = this;
-  route = undefined;
+  route: Route;
   onAbort: (() => void) | undefined = undefined;
   open = true;
   ended = false;
@@ -25,9 +25,11 @@ export class RemoteExchange implements Exchange, ResponseWriter {
   #reader: BodyReader | undefined;
   #asking = false;
 
-  constructor({ id, request, protocol }: Order, link: Link<ServerMethods>, letGo: () => void) {
+  constructor({ id, request, protocol, path, maxBodyBytes }: Order, link: Link<ServerMethods>, letGo: () => void) {
     this.request = request;
     this.values = new RequestValues(request, random);
+    this.values.maxBodyBytes = maxBodyBytes;
+    this.route = { service: undefined, reply: undefined, delivery: undefined, path };
     this.protocol = protocol;
     this.#id = id;
     this.#link = link;
@@ -66,6 +68,9 @@ export class RemoteExchange implements Exchange, ResponseWriter {
     this.#link.notify('ignore', this.#id);
     this.#finish();
   }
+
+  /** A reply's effects stay on the server's thread. */
+  afterAnswer(): void {}
 
   stream(head: Response): ResponseWriter | undefined {
     if (!this.open) return undefined;

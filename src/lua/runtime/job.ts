@@ -40,6 +40,9 @@ export abstract class Job implements Perishable {
   /** It waited at least once, and is now over in one way or another. */
   protected released(): void {}
 
+  /** It is over, whether it waited or not. */
+  protected ended(): void {}
+
   get waiting(): boolean {
     return this.#task !== undefined;
   }
@@ -68,6 +71,7 @@ export abstract class Job implements Perishable {
     if (this.unclaimed !== undefined) this.runtime.sent.disown(this.unclaimed);
     this.unclaimed = undefined;
     if (this.openCalls !== undefined) for (const call of this.openCalls) call.cancel();
+    this.ended();
     if (this.#task === undefined) return;
     this.#task = undefined;
     this.released();

@@ -18,6 +18,8 @@ export abstract class RequestJob extends Job {
   exchange: Exchange | undefined;
   /** It is a call of a method in the schema, so its messages are JSON. */
   readonly decodesMessages: boolean;
+  /** Kept for as long as the job runs, even after its answer. */
+  #request: Pick<Exchange, 'values' | 'route'> | undefined;
   readonly #log: Log;
   readonly #method: string;
   readonly #path: string;
@@ -27,9 +29,15 @@ export abstract class RequestJob extends Job {
     super(runtime);
     this.exchange = exchange;
     this.decodesMessages = exchange.request.decoded === true;
+    this.#request = exchange;
     this.#log = log;
     this.#method = exchange.request.method;
     this.#path = exchange.request.path;
+  }
+
+  /** Undefined once both the job and its answer are over. */
+  get request(): Pick<Exchange, 'values' | 'route'> | undefined {
+    return this.#request ?? this.exchange;
   }
 
   get answersHead(): boolean {
@@ -79,6 +87,10 @@ export abstract class RequestJob extends Job {
 
   protected failed(error: LuaError): void {
     this.fail(describeError(error));
+  }
+
+  protected override ended(): void {
+    this.#request = undefined;
   }
 
   protected override released(): void {

@@ -67,6 +67,7 @@ export class ServiceList {
     const ids = (this.#byReplyId.size <= MOST_IDLE_ROWS ? this.#byReplyId : tallies).keys();
     return [...ids]
       .flatMap((id) => this.#byReplyId.get(id) ?? [])
+      .filter(({ service }) => !service.config.isFallback)
       .sort((a, b) => a.service.place - b.service.place || a.index - b.index)
       .map(({ service: { config, replyIds }, index }) => {
         const { answered = 0, throttled = 0 } = tallies.get(replyIds[index]) ?? {};

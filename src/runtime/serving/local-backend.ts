@@ -7,6 +7,7 @@ import { Server } from '../../server/server.js';
 import { ServiceTable } from '../../server/services/service-table.js';
 import type { Answer, Backend, Change, FirstChange, Measurements, ServingOptions, Usage } from './backend.js';
 import { loadObservers, type Observers, type Questions } from './observers.js';
+import { Outgoing } from './outgoing.js';
 import { loadResponders } from './reply-kinds.js';
 import type { Scripts, ScriptsOptions } from './scripts.js';
 
@@ -27,6 +28,7 @@ export class LocalBackend implements Backend {
   readonly #seed: number | undefined;
   readonly #observers: Observers;
   readonly #server: Server;
+  readonly #outgoing: Outgoing;
   #scripts: Scripts | undefined;
   #connections = 0;
 
@@ -52,6 +54,7 @@ export class LocalBackend implements Backend {
     this.#environment = { ...environment, upstream: options.upstream };
     this.#seed = options.seed === undefined ? undefined : options.seed + index * SEEDS;
     this.#observers = observers;
+    this.#outgoing = new Outgoing(options.upstream, log);
     const table = new ServiceTable(settings, { ...environment, random: new Random(this.#seed) });
     this.#server = new Server(settings, table, log);
     this.#server.observer = observers.all;
@@ -78,7 +81,7 @@ export class LocalBackend implements Backend {
     }
     const scripts = await this.#scripts?.prepare({ reset, removed, added }, limits);
     try {
-      const context = { ...this.#environment, limits, table, scripts: scripts?.responders };
+      const context = { ...this.#environment, limits, table, scripts: scripts?.responders, outgoing: this.#outgoing };
       for (const service of services) await loadResponders(service, context);
     } catch (error) {
       scripts?.conclude(false);
@@ -94,6 +97,7 @@ export class LocalBackend implements Backend {
       if (capturing !== undefined) this.#setCapturing(capturing);
       if (!reset) return;
       table.random = new Random(this.#seed);
+      this.#outgoing.cancelCallbacks();
       counter.take();
       this.#observers.meter?.take();
       this.#observers.journal?.clear();
@@ -120,6 +124,7 @@ export class LocalBackend implements Backend {
 
   async drain(): Promise<void> {
     await this.#server.drain();
+    this.#outgoing.close();
     await this.#scripts?.close();
     this.#observers.accessLog?.close();
   }

@@ -62,6 +62,9 @@ function combine(observers: readonly Observer[]): Observer | undefined {
   return {
     keepBodyBytes: Math.max(...observers.map(({ keepBodyBytes }) => keepBodyBytes)),
     streaming: observers.find(({ streaming }) => streaming)?.streaming,
+    observeCallback(machineStartMs, callback): void {
+      for (const observer of observers) observer.observeCallback?.(machineStartMs, callback);
+    },
     observe(record): void {
       for (const observer of observers) observer.observe(record);
     },

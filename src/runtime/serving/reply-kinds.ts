@@ -5,14 +5,16 @@ import { messagesResponder, reflectionResponder } from '../../server/calls/respo
 import type { Responder } from '../../server/exchange/exchange.js';
 import type { ServedService } from '../../server/services/served-service.js';
 import type { ServiceTable } from '../../server/services/service-table.js';
+import type { Outgoing } from './outgoing.js';
 import type { ScriptsOptions } from './scripts.js';
 
-type Kind = 'script' | 'messages' | 'reflection';
+type Kind = 'script' | 'messages' | 'reflection' | 'folder' | 'resource';
 
 export interface KindContext extends ScriptsOptions {
   readonly limits: Limits;
   /** The one that the service is for. */
   readonly table: ServiceTable;
+  readonly outgoing: Outgoing;
   /** They are loaded beforehand, since their globals outlast a change. */
   readonly scripts: ReadonlyMap<ScriptConfig, Responder> | undefined;
 }
@@ -27,6 +29,9 @@ const KINDS: { readonly [Name in Kind]: Loader<Name> } = {
   script: async (script, { scripts }) => scripts?.get(script),
   messages: async (messages, { table }) => messagesResponder(messages, table.router.context),
   reflection: async (_, { table }) => table.methods && reflectionResponder(table.methods.schema),
+  folder: async (folder) => new (await import('../../server/replies/folder/folder.js')).Folder(folder),
+  resource: async (resource, { store }) =>
+    new (await import('../../server/replies/resource/resource.js')).Resource(resource, store),
 };
 
 const KIND_NAMES = Object.keys(KINDS) as Kind[];
@@ -38,11 +43,18 @@ export function keepsState({ replies }: ServiceConfig): boolean {
 
 export async function loadResponders(service: ServedService, context: KindContext): Promise<void> {
   for (const reply of service.replies) {
-    for (const name of KIND_NAMES) {
-      const loading = load(name, reply.config, context);
-      const responder = loading && (await loading);
-      if (responder !== undefined) service.setResponder(reply, responder);
+    const { effects } = reply.config;
+    const kind = KIND_NAMES.find((name) => reply.config[name] !== undefined);
+    let responder = kind && (await load(kind, reply.config, context));
+    if (effects !== undefined) {
+      const { Effects } = await import('../../server/replies/effects.js');
+      responder = new Effects(
+        effects,
+        { ...context, templates: context.table.router.context, callbacks: await context.outgoing.callbacks() },
+        responder,
+      );
     }
+    if (responder !== undefined) service.setResponder(reply, responder);
   }
 }
 

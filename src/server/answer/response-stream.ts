@@ -140,7 +140,7 @@ export class ResponseStream implements ResponseWriter, ChannelListener {
 
   cancel(): void {
     if (this.ended) return;
-    this.#stop();
+    this.#stop(false);
     this.#owner?.abort();
   }
 
@@ -183,17 +183,17 @@ export class ResponseStream implements ResponseWriter, ChannelListener {
     this.#begun = true;
     this.#queue.add(
       calling(() => {
-        this.#stop();
+        this.#stop(false);
         this.#owner?.sendWhole(response);
       }),
     );
   }
 
-  #stop(): void {
+  #stop(complete = this.channel.answered): void {
     if (this.ended) return;
     this.#charge(-this.#chargedBytes);
     this.#queue.stop();
-    this.#owner?.streamEnded(this.channel.answered);
+    this.#owner?.streamEnded(complete);
     this.channel.release();
     this.#unsent.drop();
   }

@@ -163,6 +163,7 @@ export class Call implements CallControl, MessageListener {
     this.#reader.forget();
     const next: Outcome = (sent) => {
       outcome?.(sent);
+      if (sent) this.exchange.followUp();
       if (sent && !this.over) this.#reader.read(this);
     };
     if (this.writer.begun && messages === '') {

@@ -14,4 +14,6 @@ export interface Carrier extends Exchange {
   unread(bytes: Octets): void;
   /** Sends the rest of a streamed answer through these steps. */
   rewire(steps: readonly Step[]): void;
+  /** Runs what waits for the answer, now that one message has had its own. */
+  followUp(): void;
 }

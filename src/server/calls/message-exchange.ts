@@ -91,6 +91,10 @@ export class MessageExchange implements Exchange, Turn {
     this.#call.ignore(this);
   }
 
+  afterAnswer(action: Parameters<Exchange['afterAnswer']>[0]): void {
+    this.#call.exchange.afterAnswer(action);
+  }
+
   /** The call is over, though its reply is not. */
   abort(): void {
     const { onAbort } = this;

@@ -1,10 +1,11 @@
 // A request and its answer, the same on both protocols and for every kind of reply.
 import type { Step } from '../../config/faults.js';
+import type { PathTemplate } from '../../config/path-template.js';
 import type { Body, Fields, Request, Response } from '../../http/message.js';
 import type { RequestValues } from '../../router/request-values.js';
 import type { Octets } from '../../text/octets.js';
 import type { Delivery } from '../answer/delivery.js';
-import type { ProtocolName } from '../observer.js';
+import type { CallbackObserver, ProtocolName } from '../observer.js';
 
 export interface Exchange {
   readonly request: Request;
@@ -37,6 +38,8 @@ export interface Exchange {
   fail(response: Response, resetCode?: number): void;
   /** Leaves the request unanswered on purpose, until the client gives up. */
   ignore(): void;
+  /** Before the answer: has this called once it is over, unless the client leaves first or it is left hanging. */
+  afterAnswer(action: (observe: CallbackObserver | undefined) => void): void;
   /** On a decoded gRPC call, the exchange with its bytes as they are sent. Undefined if the call has failed instead. */
   asSent?(): Exchange | undefined;
 }
@@ -48,6 +51,8 @@ export interface Route {
   /** Undefined if it is none of the service's own replies. */
   readonly reply: string | undefined;
   readonly delivery: Delivery | undefined;
+  /** The path in the service's `when`, whose parameters a script may ask for. */
+  readonly path?: PathTemplate | undefined;
 }
 
 export interface BodyReader {

@@ -8,7 +8,7 @@ import {
   sliceBody,
 } from '../../http/message.js';
 import { flatCopy, type Octets } from '../../text/octets.js';
-import type { ExchangeRecord, Observer, ProtocolName } from '../observer.js';
+import type { CallbackObserver, ExchangeRecord, Observer, ProtocolName } from '../observer.js';
 import { BodyBuffer } from './body-buffer.js';
 import type { Route } from './exchange.js';
 
@@ -45,6 +45,11 @@ export class Observation {
 
   releaseSlabs(): void {
     this.#bodyStart.releaseSlabs();
+  }
+
+  /** It keeps nothing of the exchange alive. */
+  callbackObserver(): CallbackObserver | undefined {
+    return this.#observer.observeCallback?.bind(this.#observer, MACHINE_CLOCK_OFFSET_MS + this.#startedAt);
   }
 
   beginStream(request: Request, route: Route | undefined, head: Response): void {

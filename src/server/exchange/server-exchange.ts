@@ -14,7 +14,7 @@ import { ResponseStream, type StreamOwner } from '../answer/response-stream.js';
 import type { Carrier } from '../calls/carrier.js';
 import type { ServerConnection } from '../connection/connection.js';
 import { type Violation, violation } from '../connection/violation.js';
-import type { ExchangeRecord, ProtocolName } from '../observer.js';
+import type { CallbackObserver, ExchangeRecord, ProtocolName } from '../observer.js';
 import type { ServedService } from '../services/served-service.js';
 import type { ServiceTable } from '../services/service-table.js';
 import { drawMs } from '../steps/duration.js';
@@ -53,6 +53,7 @@ export abstract class ServerExchange implements Carrier, BodySource, StreamOwner
   #holderPlace = -1;
   #delay: Timer | undefined = undefined;
   #stream: ResponseStream | undefined = undefined;
+  #afterAnswer: (() => void) | undefined = undefined;
 
   constructor(connection: ServerConnection, request: ReceivedRequest, protocol: ProtocolName) {
     const { observer, services } = connection.host;
@@ -216,8 +217,9 @@ export abstract class ServerExchange implements Carrier, BodySource, StreamOwner
     }
   }
 
-  stream(head: Response, ownSteps = false): ResponseWriter | undefined {
+  stream(draft: Response, ownSteps = false): ResponseWriter | undefined {
     if (!this.open) return undefined;
+    const head = this.#withCommonFields(draft);
     const delivery = this.route?.delivery;
     if (ownSteps || delivery === undefined) return this.#openStream(head);
     const open = (encoded: Response): ResponseWriter => this.#openStream(encoded).through(delivery.wire);
@@ -237,8 +239,20 @@ export abstract class ServerExchange implements Carrier, BodySource, StreamOwner
     if (this.open) this.#hang();
   }
 
+  afterAnswer(action: (observe: CallbackObserver | undefined) => void): void {
+    const observe = this.observation?.callbackObserver();
+    this.#afterAnswer = () => action(observe);
+  }
+
+  followUp(): void {
+    const action = this.#afterAnswer;
+    this.#afterAnswer = undefined;
+    action?.();
+  }
+
   refuse({ status, reason }: Violation): void {
-    this.sendWhole(this.#services.methods?.refusal(this.request, status, reason) ?? textResponse(status, reason));
+    const response = this.#services.methods?.refusal(this.request, status, reason) ?? textResponse(status, reason);
+    this.sendWhole(this.#withCommonFields(response));
   }
 
   sendWhole(response: Response): void {
@@ -246,6 +260,7 @@ export abstract class ServerExchange implements Carrier, BodySource, StreamOwner
     this.#dropGathered();
     if (this.observation !== undefined) this.#report('answered', response);
     this.send(response);
+    this.followUp();
   }
 
   streamBegan(response: Response, whole: boolean): void {
@@ -259,10 +274,13 @@ export abstract class ServerExchange implements Carrier, BodySource, StreamOwner
   }
 
   streamEnded(complete: boolean): void {
-    if (this.#phase !== Phase.STREAMING) return;
-    this.#report('answered');
-    if (complete) this.#advance(Phase.FINISH);
-    else this.#hang();
+    // The end of the answer may have closed the exchange already.
+    if (this.#phase === Phase.STREAMING) {
+      this.#report('answered');
+      if (complete) this.#advance(Phase.FINISH);
+      else this.#hang();
+    }
+    if (complete) this.followUp();
   }
 
   abort(): void {
@@ -272,7 +290,11 @@ export abstract class ServerExchange implements Carrier, BodySource, StreamOwner
   }
 
   #encode(response: Response): Response {
-    return this.route?.delivery?.encode(response, this.request) ?? response;
+    return this.#withCommonFields(this.route?.delivery?.encode(response, this.request) ?? response);
+  }
+
+  #withCommonFields(response: Response): Response {
+    return this.#services.commonFields?.addTo(response, this.values) ?? response;
   }
 
   #openStream(response: Response): ResponseStream {

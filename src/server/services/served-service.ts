@@ -1,13 +1,16 @@
 // A service as a server runs it: its counts, its turns, and what answers for each of its replies.
 
 import type { ServiceConfig } from '../../config/config.js';
+import type { PathTemplate } from '../../config/path-template.js';
 import type { RouterContext } from '../../router/context.js';
 import type { Reply } from '../../router/reply.js';
 import { Service } from '../../router/service.js';
+import type { Store } from '../../store/store.js';
 import { Delivery } from '../answer/delivery.js';
 import type { Counter, Tally } from '../counts.js';
 import type { Exchange, Intake, Responder, Route, ServiceHandler } from '../exchange/exchange.js';
 import { takeTurn } from '../steps/turns.js';
+import { RateLimit } from './rate-limit.js';
 
 /** A service with its identity. Plain data. */
 export interface PlacedService {
@@ -21,19 +24,21 @@ export interface PlacedService {
 }
 
 class ServedReply implements Route {
-  readonly service: string;
+  readonly service: string | undefined;
   readonly reply: string;
   readonly delivery: Delivery | undefined;
+  readonly path: PathTemplate | undefined;
   readonly compiled: Reply;
   readonly tally: Tally;
   /** Undefined if what its templates make is the answer. */
   responder: Responder | undefined = undefined;
 
-  constructor(service: string, compiled: Reply, id: number) {
+  constructor(service: string | undefined, path: PathTemplate | undefined, compiled: Reply, id: number) {
     const { faults } = compiled.config;
     this.service = service;
     this.reply = compiled.name;
     this.delivery = faults && new Delivery(faults);
+    this.path = path;
     this.compiled = compiled;
     this.tally = { id, answered: 0, throttled: 0 };
   }
@@ -50,18 +55,27 @@ export class ServedService extends Service {
   readonly #replies: readonly ServedReply[];
   readonly #takesTurns: boolean;
   readonly #counter: Counter;
+  readonly #rateLimit: RateLimit | undefined;
   /** Undefined if it depends on which reply is picked. */
   #intake: Intake | undefined;
   /** Picks that had to be made at a request's head. */
   #picks: WeakMap<Exchange, ServedReply> | undefined;
 
-  constructor({ key, place, config, replyIds }: PlacedService, context: RouterContext, counter: Counter) {
+  constructor(
+    { key, place, config, replyIds }: PlacedService,
+    context: RouterContext,
+    counter: Counter,
+    store: Store | undefined,
+  ) {
     super(config, context);
     this.key = key;
     this.place = place;
-    this.#replies = this.replies.map((reply) => new ServedReply(this.name, reply, replyIds[reply.index]));
+    const [path] = config.rules.flatMap(({ test }) => (test.kind === 'fits' ? [test.argument] : []));
+    const matched = config.isFallback ? undefined : this.name;
+    this.#replies = this.replies.map((reply) => new ServedReply(matched, path, reply, replyIds[reply.index]));
     this.#takesTurns = config.replies.some(({ faults }) => faults?.turns !== undefined);
     this.#counter = counter;
+    this.#rateLimit = config.rateLimit === undefined ? undefined : store && new RateLimit(key, config.rateLimit, store);
     this.#intake = this.#commonIntake();
   }
 
@@ -83,8 +97,15 @@ export class ServedService extends Service {
   }
 
   answer(exchange: Exchange, handler: ServiceHandler | undefined): void {
+    const refusal = this.#rateLimit?.refusal();
+    if (refusal !== undefined || handler !== undefined)
+      exchange.route = { service: this.name, reply: undefined, delivery: undefined, path: this.#replies[0].path };
+    if (refusal !== undefined) {
+      this.#counter.throttled(this.#replies[0].tally);
+      exchange.respond(refusal);
+      return;
+    }
     if (handler !== undefined) {
-      exchange.route = { service: this.name, reply: undefined, delivery: undefined };
       this.#counter.answered(this.#replies[0].tally);
       const answered = this.#answered(exchange);
       if (answered !== undefined) handler.answer(answered);
@@ -99,7 +120,7 @@ export class ServedService extends Service {
     }
     this.#counter.answered(reply.tally);
     const draft = reply.compiled.render(exchange.values);
-    const { responder } = reply;
+    const responder = exchange.values.refusal === undefined ? reply.responder : undefined;
     const answered = this.#answered(exchange, responder?.undecoded || reply.compiled.config.faults?.grpcPrefix);
     if (responder === undefined) answered?.respond(draft);
     else if (answered !== undefined) responder.answer(answered, draft);

@@ -1,6 +1,7 @@
 // The services of one process, ready to answer. They come and go one at a time, and a reload makes another table.
 // A request stays with the services that its head found.
 import type { Config } from '../../config/config.js';
+import type { CorsConfig } from '../../config/serving.js';
 import { isGrpcType } from '../../grpc/fields.js';
 import { schemaOf } from '../../grpc/schema/schema.js';
 import { fieldValue, type Response } from '../../http/message.js';
@@ -19,6 +20,8 @@ import { Methods } from '../calls/methods.js';
 import type { ServedMethod } from '../calls/served-method.js';
 import { Counter } from '../counts.js';
 import type { Exchange, Intake, Route, ServiceHandler } from '../exchange/exchange.js';
+import { CommonFields } from './common-fields.js';
+import { preflightAnswer } from './cors.js';
 import { type PlacedService, ServedService } from './served-service.js';
 
 const NEAR_MISS_LINES_PER_SECOND = 5;
@@ -26,6 +29,7 @@ const NEAR_MISS_STATUSES_PER_SECOND = 50;
 const MAX_LOGGED_REQUEST_BYTES = 200;
 
 const UNMATCHED: Route = { service: undefined, reply: undefined, delivery: undefined };
+const PREFLIGHT: Route = { service: 'cors', reply: 'preflight', delivery: undefined };
 
 interface TableEnvironment {
   readonly log: Log;
@@ -44,6 +48,10 @@ export class ServiceTable {
   readonly methods: Methods | undefined;
   /** A reset replaces it, so what is counted until then hangs on it. */
   random: Random;
+  readonly commonFields: CommonFields | undefined;
+  #fallback: ServedService | undefined;
+  readonly #cors: CorsConfig | undefined;
+  readonly #store: Store | undefined;
   readonly #byKey = new Map<string, ServedService>();
   readonly #log: Log;
   readonly #nearMissLines = new Allowance(NEAR_MISS_LINES_PER_SECOND);
@@ -56,6 +64,10 @@ export class ServiceTable {
     this.router = new Router({ jsonDepth, maxBodyBytes, log, store });
     this.counter = counter;
     this.methods = config.descriptors && new Methods(schemaOf(config.descriptors), config.limits.grpcMessageBytes, log);
+    this.commonFields =
+      config.cors || config.headers.length > 0 ? new CommonFields(config, this.router.context) : undefined;
+    this.#cors = config.cors;
+    this.#store = store;
     this.#log = log;
     this.random = random;
     this.#handlers = handlers;
@@ -67,17 +79,19 @@ export class ServiceTable {
 
   /** No request finds it until it is added. */
   compile(service: PlacedService): ServedService {
-    return new ServedService(service, this.router.context, this.counter);
+    return new ServedService(service, this.router.context, this.counter, this.#store);
   }
 
   add(service: ServedService): void {
     this.#byKey.set(service.key, service);
-    this.router.add(service, service.place);
+    if (service.config.isFallback) this.#fallback = service;
+    else this.router.add(service, service.place);
   }
 
   remove(key: string): void {
     const service = this.#byKey.get(key);
     if (service !== undefined) this.router.remove(service);
+    if (service === this.#fallback) this.#fallback = undefined;
     this.#byKey.delete(key);
   }
 
@@ -91,10 +105,13 @@ export class ServiceTable {
     const { request } = exchange;
     const method = this.#methodOf(exchange, candidate);
     if (method !== undefined) return method.definition.clientStreams ? 'stream' : 'gather';
-    const intake = candidate?.intake(exchange, this.#handlerOf(candidate));
+    const intake =
+      candidate?.intake(exchange, this.#handlerOf(candidate)) ?? this.#fallback?.intake(exchange, undefined) ?? 'drop';
     // These clients may wait for an answer before they end their requests.
     if (request.method === 'CONNECT' && intake !== 'stream') return 'early';
-    return intake ?? (isGrpcType(fieldValue(request.fields, 'content-type')) ? 'early' : 'drop');
+    return candidate === undefined && intake === 'drop' && isGrpcType(fieldValue(request.fields, 'content-type'))
+      ? 'early'
+      : intake;
   }
 
   /** Takes a request that has as much of its body as the intake asked for. */
@@ -126,6 +143,12 @@ export class ServiceTable {
 
   #route(exchange: Exchange, candidate: ServedService | undefined): void {
     const { values } = exchange;
+    const preflight = this.#cors && preflightAnswer(this.#cors, values);
+    if (preflight !== undefined) {
+      exchange.route = PREFLIGHT;
+      exchange.respond(preflight);
+      return;
+    }
     const service = this.router.match(values, candidate);
     if (this.#verbose) writeToStderr(`${this.#describeMatch(values, service)}\n`);
     if (service !== undefined) {
@@ -134,6 +157,10 @@ export class ServiceTable {
     }
     this.counter.unmatched++;
     exchange.route = UNMATCHED;
+    if (this.#fallback !== undefined && values.refusal === undefined) {
+      this.#fallback.answer(exchange, undefined);
+      return;
+    }
     exchange.respond(this.#unmatched(exchange));
     if (!this.#verbose && this.#nearMissLines.take()) this.#log.warn(this.#describeMatch(values, undefined));
   }
