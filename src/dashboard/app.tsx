@@ -36,7 +36,7 @@ export function App(): JSX.Element {
     Requests: <RequestsView mock={mock} shown={view === 'Requests'} onFilter={setQuery} onOpenService={openService} />,
     Frames: <FramesView mock={mock} shown={view === 'Frames'} />,
     Services: <ServicesView mock={mock} selection={service} onSelect={setService} />,
-    Traffic: view === 'Traffic' && <TrafficView key={theme} history={mock.history} />,
+    Traffic: view === 'Traffic' && <TrafficView key={theme} mock={mock} />,
   };
   return (
     <>

@@ -68,7 +68,12 @@ export function RequestDetail({ request, mock, onOpenService }: Props): JSX.Elem
           <Message message={request} />
         </section>
         <section aria-label="Answer">
-          <h3>Answer {response?.name && <span class="quiet">{visible(response.name)}</span>}</h3>
+          <h3>
+            Answer {response && <StatusCode status={response.status} />}{' '}
+            {response?.name && response.name !== `${response.status}` && (
+              <span class="quiet">{visible(response.name)}</span>
+            )}
+          </h3>
           {response === null ? (
             <p class="quiet">
               {request.outcome === 'ignored' ? 'None, on purpose.' : 'None: the request ended first.'}

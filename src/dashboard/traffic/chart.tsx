@@ -37,9 +37,10 @@ export function Chart({ title, series, intervals, format }: Props): JSX.Element 
     };
   }, []);
   useEffect(() => {
+    // Beside the first, a line that never leaves zero would only hide the others.
     plot.current?.setData([
       intervals.map(({ timeMs }) => timeMs / 1000),
-      ...series.map(({ read }) => intervals.map(read)),
+      ...series.map(({ read }, index) => intervals.map(index === 0 || intervals.some(read) ? read : () => null)),
     ]);
   }, [intervals]);
   const shown = intervals.at(pointedAt ?? -1);

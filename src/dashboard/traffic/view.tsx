@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { Statistics } from '../../runtime/admin/api.js';
+import type { MockState } from '../api/use-mock.js';
 import { Empty } from '../parts/empty.js';
 import { count, duration } from '../parts/format.js';
 import { Chart, type Series } from './chart.js';
@@ -21,13 +21,13 @@ const LATENCY: Series[] = [
 
 const perSecond = (rate: number): string => (rate < 10 ? `${Number(rate.toFixed(1))}` : count(rate));
 
-export function TrafficView({ history }: { history: readonly Statistics[] }): JSX.Element {
+export function TrafficView({ mock: { history, overview } }: { mock: MockState }): JSX.Element {
   const latest = history.at(-1);
   if (latest === undefined || requestsOf(latest) === 0) {
     return (
       <Empty title="No traffic yet">
         <p>Rates, statuses and latency are drawn here each second. For some load, try:</p>
-        <pre>h2mock load -D 30 --rps 200 URL</pre>
+        <pre>h2mock load -D 30 --rps 200 {overview?.url}/</pre>
       </Empty>
     );
   }

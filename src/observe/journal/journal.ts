@@ -60,20 +60,23 @@ export class Journal implements Observer {
   }
 
   query(query: JournalQuery): Excerpt {
-    const { after, sampleAbove = Infinity } = query;
+    const { after, limit = Infinity, sampleAbove = Infinity } = query;
     const conditions = this.#compile(query);
     const [requestsSeen, callbacksSeen] = after?.[process.pid] ?? [0, 0];
     const unseen = this.#ring.added - requestsSeen;
     const examined = unseen > sampleAbove ? SAMPLE : unseen;
-    const found: StoredExchange[] = [];
+    let found: StoredExchange[] = [];
+    let count = 0;
     for (const record of this.#records(examined, sampleAbove < Infinity ? SAMPLE : Infinity)) {
       const exchange = new StoredExchange(record);
-      // A fresh reader is kept, since this one has parsed a head that few will need.
-      if (conditions.every(({ holds }) => holds(exchange))) found.push(new StoredExchange(record));
+      if (!conditions.every(({ holds }) => holds(exchange))) continue;
+      count++;
+      // Trimmed as it goes, since a reader for every record would take more memory than the journal does.
+      if (found.push(exchange) > 2 * limit) found = withinLimit(found, query);
     }
     const calledBack = after === undefined ? [] : this.#callbacks.requestsSince(callbacksSeen);
     return {
-      count: found.length,
+      count,
       dropped: this.#ring.dropped,
       entries: withinLimit(found, query).map((each) => ({ order: each.order, request: this.#present(each) })),
       cursor: { [process.pid]: [this.#ring.added, this.#callbacks.added] },

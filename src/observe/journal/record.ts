@@ -48,16 +48,14 @@ function writeBody(body: Body | Span, record: Buffer, at: number): void {
 
 /** Reads a record, and no more of it than is asked for. */
 export class StoredExchange {
+  /** When it arrived, comparable between processes. */
+  readonly order: number;
   readonly #record: Buffer;
   #head: Head | undefined;
 
   constructor(record: Buffer) {
     this.#record = record;
-  }
-
-  /** When it arrived, comparable between processes. */
-  get order(): number {
-    return this.#number('order');
+    this.order = this.#number('order');
   }
 
   get head(): Head {
