@@ -4,7 +4,6 @@
 import type { Step } from '../text/json/pointer.js';
 import type { SchemaFiles } from '../text/json/schema.js';
 import type { Octets } from '../text/octets.js';
-import type { PathTemplate } from './path-template.js';
 
 /** Valid JSON text, which keeps every digit of a number. */
 export type Json = Octets;
@@ -48,6 +47,21 @@ const SOURCES = {
 } as const satisfies Record<string, 'head' | 'body'>;
 
 export type SourceName = keyof typeof SOURCES;
+
+/** A path with parameters, such as `/users/{id}`. */
+export interface PathTemplate {
+  readonly text: Octets;
+  /** What lies between the slashes, starting with the nothing before the first. */
+  readonly segments: readonly PathSegment[];
+  /** Whether the last parameter takes all that is left. A bare `*` has that for its name. */
+  readonly open: boolean;
+}
+
+/** Decoded text, with a parameter between each two parts. */
+export interface PathSegment {
+  readonly literals: readonly Octets[];
+  readonly names: readonly Octets[];
+}
 
 export interface ValueConfig {
   readonly source: SourceName;

@@ -1,21 +1,7 @@
 // A path with parameters, such as `/users/{id}/files/{rest*}`, and the rules that a method and such a path come to.
 import { type Octets, percentDecoded } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
-import { plainValue, type RuleConfig } from './matching.js';
-
-export interface PathTemplate {
-  readonly text: Octets;
-  /** What lies between the slashes, starting with the nothing before the first. */
-  readonly segments: readonly PathSegment[];
-  /** Whether the last parameter takes all that is left. A bare `*` has that for its name. */
-  readonly open: boolean;
-}
-
-/** Decoded text, with a parameter between each two parts. */
-export interface PathSegment {
-  readonly literals: readonly Octets[];
-  readonly names: readonly Octets[];
-}
+import { type PathSegment, type PathTemplate, plainValue, type RuleConfig } from './matching.js';
 
 /** Throws a `UserError` that says what is wrong. */
 export function parsePathTemplate(text: Octets): PathTemplate {

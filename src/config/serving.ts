@@ -2,8 +2,7 @@
 import type { ClientTls } from '../net/connect.js';
 import type { Octets } from '../text/octets.js';
 import type { Duration } from './faults.js';
-import type { HeaderConfig, Json, TemplateConfig } from './matching.js';
-import type { PathTemplate } from './path-template.js';
+import type { HeaderConfig, Json, PathTemplate, TemplateConfig } from './matching.js';
 
 export interface FolderConfig {
   /** Absolute. */

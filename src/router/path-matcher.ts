@@ -1,6 +1,6 @@
 // Compares a request's path with a template, segment by segment. A segment is decoded after it is cut, so `%2F`
 // divides nothing.
-import type { PathTemplate } from '../config/path-template.js';
+import type { PathTemplate } from '../config/matching.js';
 import { Value } from '../text/json/value.js';
 import { type Octets, percentDecoded } from '../text/octets.js';
 import { Span, seek } from '../text/span.js';

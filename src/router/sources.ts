@@ -1,6 +1,5 @@
 // Where values come from: one entry for each source.
-import type { SourceName, ValueConfig } from '../config/matching.js';
-import type { PathTemplate } from '../config/path-template.js';
+import type { PathTemplate, SourceName, ValueConfig } from '../config/matching.js';
 import { httpDate } from '../http/date.js';
 import type { Form } from '../text/json/members.js';
 import { parsePointer } from '../text/json/pointer.js';

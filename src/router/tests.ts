@@ -1,6 +1,5 @@
 // What a rule can ask of a value: one entry for each test.
-import type { Call, Json, TestArguments } from '../config/matching.js';
-import type { PathTemplate } from '../config/path-template.js';
+import type { Call, Json, PathTemplate, TestArguments } from '../config/matching.js';
 import { equalTo, including } from '../text/json/equality.js';
 import { canonicalNumber, compareNumbers, isNumber } from '../text/json/number.js';
 import { jsonIn } from '../text/json/reader.js';

@@ -6,8 +6,7 @@ import { didYouMean } from '../../text/nearest.js';
 import { type Octets, toOctets, toText } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
 import { followSteps } from '../grpc/shape.js';
-import type { SourceName, ValueConfig } from '../matching.js';
-import type { PathTemplate } from '../path-template.js';
+import type { PathTemplate, SourceName, ValueConfig } from '../matching.js';
 import { quote } from '../problem.js';
 
 /** What a service's values may refer to. */

@@ -1,5 +1,5 @@
 // `request_value` and `request_values`: a request, by the names that rules and templates have for its parts.
-import type { PathTemplate } from '../../config/path-template.js';
+import type { PathTemplate } from '../../config/matching.js';
 import { parseValue } from '../../config/short/value.js';
 import { RouterContext } from '../../router/context.js';
 import type { ValueReader } from '../../router/request-values.js';

@@ -1,7 +1,7 @@
 // What an offloaded script and the thread that runs it ask of each other. An id stands for an exchange.
 import type { ScriptConfig } from '../../config/config.js';
 import type { Step } from '../../config/faults.js';
-import type { PathTemplate } from '../../config/path-template.js';
+import type { PathTemplate } from '../../config/matching.js';
 import type { Body, Fields, Request, Response } from '../../http/message.js';
 import type { Intake } from '../../server/exchange/exchange.js';
 import type { ProtocolName } from '../../server/observer.js';

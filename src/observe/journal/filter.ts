@@ -1,6 +1,5 @@
 // A filter as a list of conditions, each of which can say how a request fails it.
-import type { RuleConfig, ValueConfig } from '../../config/matching.js';
-import type { PathTemplate } from '../../config/path-template.js';
+import type { PathTemplate, RuleConfig, ValueConfig } from '../../config/matching.js';
 import { quote } from '../../config/problem.js';
 import type { Fields } from '../../http/message.js';
 import { RouterContext, type RouterOptions } from '../../router/context.js';

@@ -1,6 +1,6 @@
 // Picks the service that a person would say a request was meant for. The path says most, so one that is right, or
 // nearly, outweighs a few other rules, and a service that asks nothing of the path is far from every request.
-import type { PathTemplate } from '../../config/path-template.js';
+import type { PathTemplate } from '../../config/matching.js';
 import { similarity } from '../../text/nearest.js';
 import type { Octets } from '../../text/octets.js';
 import { compareRank, type Route } from '../index/route.js';

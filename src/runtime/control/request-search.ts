@@ -1,6 +1,6 @@
 // Searches the journals of all the processes that serve.
 import { loadService } from '../../config/load.js';
-import type { PathTemplate } from '../../config/path-template.js';
+import type { PathTemplate } from '../../config/matching.js';
 import { objectSource } from '../../config/source.js';
 import type { RecordedRequest, RequestFilter } from '../../observe/journal/entry.js';
 import { type JournalQuery, mergeExcerpts } from '../../observe/journal/excerpt.js';

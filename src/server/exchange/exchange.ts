@@ -1,6 +1,6 @@
 // A request and its answer, the same on both protocols and for every kind of reply.
 import type { Step } from '../../config/faults.js';
-import type { PathTemplate } from '../../config/path-template.js';
+import type { PathTemplate } from '../../config/matching.js';
 import type { Body, Fields, Request, Response } from '../../http/message.js';
 import type { RequestValues } from '../../router/request-values.js';
 import type { Octets } from '../../text/octets.js';

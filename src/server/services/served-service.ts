@@ -1,7 +1,7 @@
 // A service as a server runs it: its counts, its turns, and what answers for each of its replies.
 
 import type { ServiceConfig } from '../../config/config.js';
-import type { PathTemplate } from '../../config/path-template.js';
+import type { PathTemplate } from '../../config/matching.js';
 import type { RouterContext } from '../../router/context.js';
 import type { Reply } from '../../router/reply.js';
 import { Service } from '../../router/service.js';
