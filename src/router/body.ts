@@ -21,7 +21,10 @@ export function decodeBody(values: RequestValues): Value {
   const { type } = mediaType;
   const isForm = type === 'application/x-www-form-urlencoded';
   const hasParts = type === 'multipart/form-data' || type === 'multipart/related';
-  if (!isForm && !hasParts) return values.once(decodeText);
+  if (!isForm && !hasParts) {
+    const isPlain = mediaType.parameters.size === 0 && values.headerText('content-encoding') === undefined;
+    return isPlain ? withoutMark(values.rawBody) : values.once(decodeText);
+  }
   const content = values.once(inflateBody);
   if (content.length === 0 || jsonIn(content) !== undefined) return values.once(decodeText);
   if (isForm) return decodeForm(content, mediaType, values);

@@ -19,11 +19,13 @@ export class PathMatcher {
   readonly #template: PathTemplate;
   /** The literals of each segment. */
   readonly #segments: readonly (readonly Span[])[];
+  readonly #hasEncodedSlash: boolean;
   /** The parameter that `#fits` was asked for. */
   #captured: Value | undefined;
 
   constructor(template: PathTemplate) {
     this.#template = template;
+    this.#hasEncodedSlash = /%2f/i.test(template.text);
     this.#segments = template.segments.map(({ literals }) => literals.map(Span.constant));
   }
 
@@ -52,13 +54,18 @@ export class PathMatcher {
     const final = this.#segments.length - 1;
     for (let segment = 0, start = url.start; segment <= last; segment++) {
       const open = segment === final && this.#template.open;
-      const stop = open ? end : seek(bytes, SLASH, start, end);
-      if ((stop === end) !== (segment === final)) return false;
-      if (segment >= first) {
+      const literals = this.#segments[segment];
+      // A literal says where its segment must stop, and can be compared in place.
+      const inPlace = literals.length === 1 && !encoded && !this.#hasEncodedSlash;
+      const stop = inPlace ? start + literals[0].length : open ? end : seek(bytes, SLASH, start, end);
+      if (segment === final ? stop !== end : stop >= end || bytes[stop] !== SLASH) return false;
+      if (segment >= first && inPlace) {
+        if (!literals[0].liesAt(bytes, start)) return false;
+      } else if (segment >= first) {
         const text = encoded
           ? Span.of(percentDecoded(bytes.toString('latin1', start, stop)))
           : new Span(bytes, start, stop);
-        if (!this.#fits(this.#segments[segment], text, open, capture)) return false;
+        if (!this.#fits(literals, text, open, capture)) return false;
       }
       start = stop + 1;
     }

@@ -85,14 +85,14 @@ export class Router<S extends Service = Service> {
     const routes = this.#index.lookUp(values);
     const contest = new Contest<S>();
     for (let index = 0; index < routes.length; index++) {
-      if (allHold(routes[index].rules, values)) contest.enter(routes[index].best);
+      if (allHold(routes[index].firstRule, values)) contest.enter(routes[index].best);
     }
     return contest.winner;
   }
 
   /** At the end of the request: the candidate if its body rules hold, or else the next best whose rules all do. */
   match(values: RequestValues, candidate: S | undefined): S | undefined {
-    const stands = candidate === undefined || !candidate.hasBodyRules || allHold(candidate.bodyRules, values);
+    const stands = candidate === undefined || allHold(candidate.firstBodyRule, values);
     const winner = stands ? candidate : this.#nextBest(values, candidate);
     return values.refusal === undefined ? winner : undefined;
   }
@@ -127,15 +127,15 @@ export class Router<S extends Service = Service> {
     const begunAfter = (values.begunAfter as Change<S> | undefined) ?? this.#lastChange;
     const contest = new Contest<S>();
     for (const route of this.#index.lookUp(values)) {
-      if (route.best !== failed && !allHold(route.rules, values)) continue;
+      if (route.best !== failed && !allHold(route.firstRule, values)) continue;
       for (const service of route.lookUp(values)) {
         if (service === failed || service.addedAt > begunAfter.version) continue;
-        if (allHold(service.bodyRules, values)) contest.enter(service);
+        if (allHold(service.firstBodyRule, values)) contest.enter(service);
       }
     }
     if (begunAfter === this.#lastChange) return contest.winner;
     for (const service of removedSince(begunAfter)) {
-      if (allHold(service.headRules, values) && allHold(service.bodyRules, values)) contest.enter(service);
+      if (allHold(service.firstHeadRule, values) && allHold(service.firstBodyRule, values)) contest.enter(service);
     }
     return contest.winner;
   }

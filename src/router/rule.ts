@@ -9,6 +9,8 @@ export class Rule {
   readonly config: RuleConfig;
   readonly read: ValueReader;
   readonly test: Test;
+  /** The one to try after it. A list would be two more objects for the processor to fetch. */
+  next: Rule | undefined = undefined;
 
   constructor(config: RuleConfig, context: RouterContext) {
     this.config = config;
@@ -32,7 +34,13 @@ export class Rule {
   }
 }
 
-export function allHold(rules: readonly Rule[], values: RequestValues): boolean {
-  for (let index = 0; index < rules.length; index++) if (!rules[index].holds(values)) return false;
+/** Links rules in this order, and gives the first. */
+export function chain(rules: readonly Rule[]): Rule | undefined {
+  for (const [index, rule] of rules.entries()) rule.next = rules[index + 1];
+  return rules[0];
+}
+
+export function allHold(first: Rule | undefined, values: RequestValues): boolean {
+  for (let rule = first; rule !== undefined; rule = rule.next) if (!rule.holds(values)) return false;
   return true;
 }

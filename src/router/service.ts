@@ -2,7 +2,7 @@ import type { ServiceConfig } from '../config/config.js';
 import type { RouterContext } from './context.js';
 import type { Random } from './random.js';
 import { Reply } from './reply.js';
-import { Rule } from './rule.js';
+import { chain, Rule } from './rule.js';
 
 /**
  * Rules, and the replies to a request that meets them all. Among many services each is cold in the processor's cache,
@@ -14,6 +14,9 @@ export class Service {
   readonly isShortForm: boolean;
   readonly headRules: readonly Rule[];
   readonly bodyRules: readonly Rule[];
+  /** Those two as chains, for `allHold`. */
+  readonly firstHeadRule: Rule | undefined;
+  readonly firstBodyRule: Rule | undefined;
   readonly hasBodyRules: boolean;
   readonly replies: readonly Reply[];
   /** Set by the router: the lower place wins a tie, and the version is the one that adding it made. */
@@ -31,6 +34,11 @@ export class Service {
     this.isShortForm = config.form === 'short';
     this.headRules = rules.filter((rule) => !rule.readsBody);
     this.bodyRules = rules.filter((rule) => rule.readsBody);
+    // The path is the likeliest to fail.
+    this.firstHeadRule = chain(
+      this.headRules.toSorted((a, b) => Number(b.about === 'path') - Number(a.about === 'path')),
+    );
+    this.firstBodyRule = chain(this.bodyRules);
     this.hasBodyRules = this.bodyRules.length > 0;
     this.replies = config.replies.map((reply, index) => new Reply(reply, index, context));
     let sum = 0;

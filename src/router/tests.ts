@@ -116,17 +116,17 @@ function bytesTest(place: BytesTest['place']): Compile<Octets> {
 }
 
 /** The commonest test by far, so it is one object, with no closure. */
-class BytesTest implements Test {
+class BytesTest extends Span implements Test {
   readonly place: Exclude<Clue['place'], 'number'>;
-  readonly #text: Span;
 
   constructor(place: BytesTest['place'], text: Octets) {
+    const { bytes, start, end } = Span.constant(text);
+    super(bytes, start, end, text);
     this.place = place;
-    this.#text = Span.constant(text);
   }
 
   get clues(): Clue[] {
-    return [{ place: this.place, texts: [this.#text.octets] }];
+    return [{ place: this.place, texts: [this.octets] }];
   }
 
   passes(found: readonly Value[]): boolean {
@@ -135,9 +135,9 @@ class BytesTest implements Test {
   }
 
   #accepts(value: Value): boolean {
-    if (this.place === 'whole') return value.equals(this.#text);
-    if (this.place === 'start') return value.startsWith(this.#text);
-    return this.place === 'end' ? value.endsWith(this.#text) : value.includes(this.#text);
+    if (this.place === 'whole') return value.equals(this);
+    if (this.place === 'start') return value.startsWith(this);
+    return this.place === 'end' ? value.endsWith(this) : value.includes(this);
   }
 }
 

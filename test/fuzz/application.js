@@ -1,6 +1,7 @@
 // An application that makes random legal calls, from inside callbacks too, and checks what it is told.
 import assert from 'node:assert/strict';
 import { ErrorCode, Session } from '../../dist/h2/index.js';
+import { Span } from '../../dist/text/span.js';
 import { octets, randomPriority } from './frames.js';
 
 const REQUEST = Object.freeze([':method', 'GET', ':scheme', 'http', ':path', '/', ':authority', 'a']);
@@ -110,6 +111,7 @@ export class Application {
         this.#heard(stream);
         return random.pick(['ignore', 'reset']);
       },
+      keepValue: Span.copyOf,
       onHeaders: (stream) => this.#heard(stream),
       onPushPromise: (_, promised) => this.#heard(promised),
       onOversizedRequest: (stream) => this.#heard(stream),
@@ -173,7 +175,10 @@ export class Application {
 
   #respond(record, ended) {
     Object.assign(record, { started: true, ended });
-    this.session.respond(record.stream, this.#fields(RESPONSE), ended, this.#framing());
+    const fields = this.#fields(RESPONSE);
+    if (!this.#random.oneIn(3)) return this.session.respond(record.stream, fields, ended, this.#framing());
+    const filled = { model: [...fields], modelBytes: 0, places: [1], values: [Span.of(fields[1])] };
+    return this.session.respondFilled(record.stream, filled, ended);
   }
 
   #send(record, length, ended) {

@@ -20,7 +20,7 @@ test('a ring keeps the latest records whole, within its size, and counts the oth
     (size, lengths) => {
       const ring = new Ring(size);
       const added = lengths.flatMap((length, index) =>
-        ring.add(length)?.fill(index) ? [Buffer.alloc(length, index)] : [],
+        ring.add(length)?.view().fill(index) ? [Buffer.alloc(length, index)] : [],
       );
       const kept = [...ring.records()];
       assert.deepEqual(kept, added.slice(added.length - kept.length));

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { compareServices } from '../../dist/config/best-fit.js';
 import { fieldValue } from '../../dist/http/message.js';
-import { allHold, Rule } from '../../dist/router/rule.js';
+import { Rule } from '../../dist/router/rule.js';
 import { Service } from '../../dist/router/service.js';
 import { JsonReader } from '../../dist/text/json/reader.js';
 import { argument, header, path, pointer, service } from '../support/mock-config.js';
@@ -85,7 +85,9 @@ test('the index never changes the winner, as services come and go', () => {
     const ranked = [...router.services].sort((a, b) => compareServices(a.config, b.config));
     for (const [url, headers, x] of sent) {
       const message = request(url, { headers: headers.flatMap((value) => ['h', value]), body: JSON.stringify({ x }) });
-      const expected = ranked.find((one) => allHold([...one.headRules, ...one.bodyRules], valuesOf(message)));
+      const expected = ranked.find((one) =>
+        [...one.headRules, ...one.bodyRules].every((each) => each.holds(valuesOf(message))),
+      );
       assert.equal(winner(router, message)?.name, expected?.name);
     }
   });

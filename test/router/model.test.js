@@ -31,6 +31,8 @@ for (const [text, url, expected] of [
   ['/users/{id}', '/users%2F1', undefined],
   ['/é/{id}:cancel', '/%C3%A9/a:b%3Acancel', 'a:b'],
   ['/{name}.{type}', '/.a.b.c', '.a|b.c'],
+  ['/a%2Fb', '/a/b', undefined],
+  ['/a%2Fb', '/a%2fb', ''],
   ['/a{x}a', '/aa', undefined],
   ['/files/{rest*}', '/files/a/b', 'a/b'],
   ['/files/*', '/files/', ''],

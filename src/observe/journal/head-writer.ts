@@ -1,7 +1,7 @@
 // Writes the text of a record's head: lines, in sections. Requests in a row have mostly the same lines, so the last
 // text is kept, and written over only from the first line that differs. A value that is still bytes is the kind that
 // differs each time: it leaves a gap in its line, and comes after them all.
-import { copyBytes } from '../../h2/bytes.js';
+import { allocate, copyBytes } from '../../h2/bytes.js';
 import { GAP } from '../../http/filled-response.js';
 import type { Octets } from '../../text/octets.js';
 import { type Span, writeOctets } from '../../text/span.js';
@@ -10,22 +10,23 @@ const LF = 0x0a;
 const SECTION_END = '\r';
 
 export class HeadWriter {
-  #text = Buffer.allocUnsafeSlow(1024);
+  #text = allocate(1024);
   /** The last lines, and the offset at which each ends in `#text`. Only the first `#validLines` are still there. */
   readonly #lines: Octets[] = [];
   readonly #ends: number[] = [];
   #validLines = 0;
   #count = 0;
-  #values: Span[] = [];
+  readonly #values: Span[] = [];
+  #valueCount = 0;
   #valueBytes = 0;
 
   begin(): void {
     this.#count = 0;
     this.#valueBytes = 0;
-    this.#values = [];
+    this.#valueCount = 0;
   }
 
-  /** It holds no CR, LF or NUL, unless it is a `GAP` that `fill` is called for. */
+  /** One line, or several with LF between. It holds no CR, and no NUL but a `GAP` that `fill` is called for. */
   line(line: Octets | Span): void {
     if (typeof line !== 'string') this.fill(line);
     const text = typeof line === 'string' ? line : GAP;
@@ -34,12 +35,12 @@ export class HeadWriter {
   }
 
   fill(value: Span): void {
-    this.#values.push(value);
+    this.#values[this.#valueCount++] = value;
     this.#valueBytes += value.length + 1;
   }
 
   /** Ends a section, with these as its last lines. */
-  section(lines: readonly (Octets | Span)[] | undefined): void {
+  section(lines?: readonly (Octets | Span)[]): void {
     if (lines !== undefined) for (let index = 0; index < lines.length; index++) this.line(lines[index]);
     this.line(SECTION_END);
   }
@@ -50,8 +51,8 @@ export class HeadWriter {
 
   copyTo(target: Buffer, offset: number): void {
     let at = copyBytes(this.#text, 0, this.#ends[this.#count - 1], target, offset);
-    for (const value of this.#values) {
-      at = value.copyTo(target, at);
+    for (let index = 0; index < this.#valueCount; index++) {
+      at = this.#values[index].copyTo(target, at);
       target[at++] = LF;
     }
   }
@@ -59,7 +60,11 @@ export class HeadWriter {
   #rewrite(line: Octets): void {
     const start = this.#count === 0 ? 0 : this.#ends[this.#count - 1];
     const end = start + line.length + 1;
-    if (end > this.#text.length) this.#text = Buffer.concat([this.#text], end * 2);
+    if (end > this.#text.length) {
+      const larger = allocate(end * 2);
+      larger.set(this.#text);
+      this.#text = larger;
+    }
     this.#text[writeOctets(line, this.#text, start)] = LF;
     this.#lines[this.#count] = line;
     this.#ends[this.#count] = end;

@@ -20,6 +20,7 @@ export interface Head
 }
 
 const writer = new HeadWriter();
+let lastAnswer = { fields: [] as Fields, lines: '' };
 let lastRouting: { service?: string; reply?: string; explanation: Explanation; line: Octets } | undefined;
 
 /** What it gives lasts until the next call. */
@@ -37,8 +38,14 @@ export function encodeHead(exchange: ExchangeRecord, explanation: Explanation): 
   writer.section(request.rawFields ?? request.fields);
   writer.section(exchange.requestTrailers);
   const filled = response?.filled;
-  writer.section(filled?.model ?? response?.fields);
-  if (filled !== undefined) for (const value of filled.values) writer.fill(value);
+  const fields = filled?.model ?? response?.fields;
+  if (fields !== undefined) {
+    // Most answers are a model, whose list does not change.
+    if (fields !== lastAnswer.fields) lastAnswer = { fields, lines: fields.join('\n') };
+    writer.line(lastAnswer.lines);
+  }
+  if (filled !== undefined) for (let gap = 0; gap < filled.values.length; gap++) writer.fill(filled.values[gap]);
+  writer.section();
   writer.section(response?.trailers);
   writer.section([exchange.outcome, exchange.protocol, lastRouting.line, exchange.peerAddress]);
   return writer;

@@ -1,6 +1,6 @@
 // An exchange as the journal keeps it: a few numbers, its head as text, and the starts of its two bodies.
 import { isUtf8 } from 'node:buffer';
-import { copyBytes } from '../../h2/bytes.js';
+import { copyBytes, type WordBuffer } from '../../h2/bytes.js';
 import type { Body, Fields, Request } from '../../http/message.js';
 import type { NearMiss } from '../../router/near-miss/describe.js';
 import type { ExchangeRecord } from '../../server/observer.js';
@@ -10,11 +10,17 @@ import type { RecordedHeaders, RecordedMessage, RecordedRequest, RecordedRespons
 import { decodeHead, type Explanation, encodeHead, type Head } from './head.js';
 import type { Ring } from './ring.js';
 
-/** A record starts with so many doubles. */
-const NUMBER = { order: 0, startMs: 1, durationMs: 2, bodyBytes: 3, responseBytes: 4, bodyAt: 5, answerAt: 6 } as const;
-const numbers = new Float64Array(Object.keys(NUMBER).length);
-const numberBytes = new Uint8Array(numbers.buffer);
-const HEAD_AT = numberBytes.length;
+/** A record starts with these doubles. */
+const AT = {
+  order: 0,
+  startMs: 8,
+  durationMs: 16,
+  bodyBytes: 24,
+  responseBytes: 32,
+  bodyAt: 40,
+  answerAt: 48,
+} as const;
+const HEAD_AT = 56;
 
 export function writeRecord(ring: Ring, exchange: ExchangeRecord, explanation: Explanation, bodyLimit: number): void {
   const { request, response, bodyStart } = exchange;
@@ -24,26 +30,25 @@ export function writeRecord(ring: Ring, exchange: ExchangeRecord, explanation: E
   const answerAt = bodyAt + bodyStart.length;
   const record = ring.add(answerAt + Math.min(answer.length, bodyLimit));
   if (record === undefined) return;
-  numbers[NUMBER.order] = exchange.machineStartMs;
-  numbers[NUMBER.startMs] = exchange.startMs;
-  numbers[NUMBER.durationMs] = exchange.durationMs;
-  numbers[NUMBER.bodyBytes] = exchange.bodyBytes;
-  numbers[NUMBER.responseBytes] = exchange.responseBytes;
-  numbers[NUMBER.bodyAt] = bodyAt;
-  numbers[NUMBER.answerAt] = answerAt;
-  record.set(numberBytes);
-  head.copyTo(record, HEAD_AT);
-  writeBody(bodyStart, record, bodyAt);
-  writeBody(answer, record, answerAt);
+  const { bytes, start } = record;
+  const numbers = (bytes as WordBuffer).words as DataView;
+  numbers.setFloat64(start + AT.order, exchange.machineStartMs, true);
+  numbers.setFloat64(start + AT.startMs, exchange.startMs, true);
+  numbers.setFloat64(start + AT.durationMs, exchange.durationMs, true);
+  numbers.setFloat64(start + AT.bodyBytes, exchange.bodyBytes, true);
+  numbers.setFloat64(start + AT.responseBytes, exchange.responseBytes, true);
+  numbers.setFloat64(start + AT.bodyAt, bodyAt, true);
+  numbers.setFloat64(start + AT.answerAt, answerAt, true);
+  head.copyTo(bytes, start + HEAD_AT);
+  writeBody(bodyStart, bytes, start + bodyAt, answerAt - bodyAt);
+  writeBody(answer, bytes, start + answerAt, record.length - answerAt);
 }
 
-/** As much as there is room for. */
-function writeBody(body: Body | Span, record: Buffer, at: number): void {
-  const length = Math.min(body.length, record.length - at);
+function writeBody(body: Body | Span, target: Buffer, at: number, length: number): void {
   if (length === 0) return;
-  if (typeof body === 'string') record.write(body, at, 'latin1');
-  else if (body instanceof Span) copyBytes(body.bytes, body.start, body.start + length, record, at);
-  else record.set(length === body.length ? body : body.subarray(0, length), at);
+  if (typeof body === 'string') target.write(body, at, length, 'latin1');
+  else if (body instanceof Span) copyBytes(body.bytes, body.start, body.start + length, target, at);
+  else target.set(length === body.length ? body : body.subarray(0, length), at);
 }
 
 /** Reads a record, and no more of it than is asked for. */
@@ -109,9 +114,8 @@ export class StoredExchange {
     };
   }
 
-  #number(name: keyof typeof NUMBER): number {
-    this.#record.copy(numberBytes);
-    return numbers[NUMBER[name]];
+  #number(name: keyof typeof AT): number {
+    return this.#record.readDoubleLE(AT[name]);
   }
 }
 

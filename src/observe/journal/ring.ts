@@ -1,5 +1,7 @@
 // Byte records in order, of which the oldest make way for new ones. They are copied into segments outside the
 // JavaScript heap, so the limit is exact, and no record keeps alive the string that it was cut from.
+import { allocate } from '../../h2/bytes.js';
+import { Span } from '../../text/span.js';
 
 const MAX_SEGMENT_BYTES = 256 * 1024;
 /** Room is made a segment at a time, so a small ring has small segments. */
@@ -28,7 +30,7 @@ export class Ring {
   }
 
   /** Adds a record, for the caller to fill. Gives nothing if it is larger than the whole ring. */
-  add(length: number): Buffer | undefined {
+  add(length: number): Span | undefined {
     const needed = LENGTH_BYTES + length;
     if (needed > this.#maxBytes) {
       this.dropped++;
@@ -40,7 +42,7 @@ export class Ring {
     segment.used += needed;
     segment.records++;
     this.added++;
-    return segment.bytes.subarray(start, segment.used);
+    return new Span(segment.bytes, start, segment.used);
   }
 
   /** The latest `count`, the oldest of them first. A record is valid until the next `add`. */
@@ -72,7 +74,7 @@ export class Ring {
       this.dropped += records;
       if (bytes.length === size) spare = bytes;
     }
-    const segment = { bytes: spare ?? Buffer.allocUnsafeSlow(size), used: 0, records: 0 };
+    const segment = { bytes: spare ?? allocate(size), used: 0, records: 0 };
     this.#segments.push(segment);
     this.#heldBytes += size;
     return segment;

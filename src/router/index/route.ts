@@ -8,6 +8,7 @@ import { RuleIndex } from './rule-index.js';
 /** The services that ask the same of a request's head, which is therefore tested once for them all. */
 export class Route<S extends Service> {
   readonly rules: readonly Rule[];
+  readonly firstRule: Rule | undefined;
   /** The first of `services`. */
   best: S;
   /** The best first. */
@@ -16,8 +17,8 @@ export class Route<S extends Service> {
   #byBody: RuleIndex<S> | undefined = undefined;
 
   constructor(first: S) {
-    // The path is the likeliest to fail.
-    this.rules = first.headRules.toSorted((a, b) => Number(b.about === 'path') - Number(a.about === 'path'));
+    this.rules = first.headRules;
+    this.firstRule = first.firstHeadRule;
     this.best = first;
     this.services = [first];
   }

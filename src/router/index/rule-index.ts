@@ -13,6 +13,8 @@ const FEW_ENTRIES = 4;
 
 interface Node<Entry> {
   entries: Entry[];
+  /** Set if there is just the one. Among many nodes each list is cold in the processor's cache. */
+  sole: Entry | undefined;
   /** Undefined until it has had more than a few entries. */
   branches: Branch<Entry>[] | undefined;
   /** The last search that came here. */
@@ -60,7 +62,7 @@ export class RuleIndex<Entry> implements Finder<Node<Entry>> {
     for (let node = reached.pop(); node !== undefined; node = reached.pop()) {
       this.#follow(node, values);
       if (offered.length === 0) {
-        offered = node.entries;
+        offered = node.sole === undefined ? node.entries : [node.sole];
       } else if (node.entries.length > 0) {
         if (!own) offered = offered.slice();
         own = true;
@@ -117,11 +119,13 @@ export class RuleIndex<Entry> implements Finder<Node<Entry>> {
       node.branches = [];
       for (const each of node.entries.splice(0)) this.#add(node, each, keysOf(this.#rulesOf(each)), depth);
     }
+    noteSole(node);
   }
 
   #remove(node: Node<Entry>, entry: Entry, keys: readonly Key[], depth: number): void {
     if (node.branches === undefined || depth === keys.length) {
       node.entries.splice(node.entries.indexOf(entry), 1);
+      noteSole(node);
       return;
     }
     const branch = branchFor(node.branches, keys[depth]);
@@ -136,7 +140,11 @@ export class RuleIndex<Entry> implements Finder<Node<Entry>> {
 }
 
 function emptyNode<Entry>(): Node<Entry> {
-  return { entries: [], branches: undefined, search: 0 };
+  return { entries: [], sole: undefined, branches: undefined, search: 0 };
+}
+
+function noteSole<Entry>(node: Node<Entry>): void {
+  node.sole = node.entries.length === 1 ? node.entries[0] : undefined;
 }
 
 function branchFor<Entry>(branches: Branch<Entry>[], { rule, place }: Key): Branch<Entry> {

@@ -8,8 +8,11 @@ export interface FullNearMiss extends NearMiss {
   readonly rules?: readonly (RuleReport & { readonly passed: boolean | null })[];
 }
 
-export function reportRules({ headRules, bodyRules }: Service, values: RequestValues): FullNearMiss['rules'] {
-  const hasBody = allHold(headRules, values);
+export function reportRules(
+  { headRules, bodyRules, firstHeadRule }: Service,
+  values: RequestValues,
+): FullNearMiss['rules'] {
+  const hasBody = allHold(firstHeadRule, values);
   return [...headRules, ...bodyRules].map((rule) =>
     rule.readsBody && !hasBody
       ? { ...reportRule(rule, values), actual: null, passed: null }

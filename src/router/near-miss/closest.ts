@@ -28,7 +28,7 @@ type Measure = (expected: Octets, actual: Octets) => number;
 /** A body is kept only once some service's head rules hold, so body rules are judged only for those. */
 export function closestService<S extends Service>(routes: readonly Route<S>[], values: RequestValues): S | undefined {
   const services = routes.flatMap((route) =>
-    allHold(route.rules, values) ? route.lookNear(values, MAX_BODIES_TRIED) : [route.best],
+    allHold(route.firstRule, values) ? route.lookNear(values, MAX_BODIES_TRIED) : [route.best],
   );
   const finalists = closestFirst(services, values, sharedEnds).slice(0, FINALISTS);
   return closestFirst(finalists, values, spelledAlike).at(0);

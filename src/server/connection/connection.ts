@@ -31,6 +31,7 @@ export class ServerConnection implements Account, PumpSupervisor {
   activity = 0;
   /** The part of `heldBytes` that is for input and output buffers. */
   #bufferBytes = 0;
+  #peerAddress: string | undefined = undefined;
   #terminated = false;
   readonly #handshakeTimer = new StallTimer();
   readonly #headersTimer = new StallTimer();
@@ -58,7 +59,8 @@ export class ServerConnection implements Account, PumpSupervisor {
   }
 
   get peerAddress(): string {
-    return this.socket.remoteAddress ?? '';
+    this.#peerAddress ??= this.socket.remoteAddress;
+    return this.#peerAddress ?? '';
   }
 
   /** For logs and traces. */

@@ -53,6 +53,8 @@ class ServedReply implements Route {
 export class ServedService extends Service {
   readonly key: string;
   readonly #replies: readonly ServedReply[];
+  /** Set if there is just the one. */
+  readonly #soleReply: ServedReply | undefined;
   readonly #takesTurns: boolean;
   readonly #counter: Counter;
   readonly #rateLimit: RateLimit | undefined;
@@ -73,6 +75,7 @@ export class ServedService extends Service {
     const [path] = config.rules.flatMap(({ test }) => (test.kind === 'fits' ? [test.argument] : []));
     const matched = config.isFallback ? undefined : this.name;
     this.#replies = this.replies.map((reply) => new ServedReply(matched, path, reply, replyIds[reply.index]));
+    this.#soleReply = this.#replies.length === 1 ? this.#replies[0] : undefined;
     this.#takesTurns = config.replies.some(({ faults }) => faults?.turns !== undefined);
     this.#counter = counter;
     this.#rateLimit = config.rateLimit === undefined ? undefined : store && new RateLimit(key, config.rateLimit, store);
@@ -121,7 +124,8 @@ export class ServedService extends Service {
     this.#counter.answered(reply.tally);
     const draft = reply.compiled.render(exchange.values);
     const responder = exchange.values.refusal === undefined ? reply.responder : undefined;
-    const answered = this.#answered(exchange, responder?.undecoded || reply.compiled.config.faults?.grpcPrefix);
+    const isUndecoded = responder?.undecoded || (reply.delivery && reply.compiled.config.faults?.grpcPrefix);
+    const answered = this.#answered(exchange, isUndecoded);
     if (responder === undefined) answered?.respond(draft);
     else if (answered !== undefined) responder.answer(answered, draft);
   }
@@ -132,6 +136,7 @@ export class ServedService extends Service {
   }
 
   #pick(exchange: Exchange): ServedReply {
+    if (this.#soleReply !== undefined) return this.#soleReply;
     const chosen = this.#picks?.get(exchange) ?? (this.#takesTurns ? this.#replyInTurn(exchange) : undefined);
     return chosen ?? this.#replies[this.pick(exchange.values.random).index];
   }
