@@ -19,6 +19,7 @@ import {
   staticService,
   typicalService,
 } from './config.js';
+import { grpcGo, grpcJs, routeGuide, streamMemory, unaryTraffic } from './grpc.js';
 import { gateways, h2mock, h2o, maock, nghttpd, nodeHttp2, tlsKeys } from './servers.js';
 import * as traffic from './traffic.js';
 
@@ -82,6 +83,21 @@ export const WORKLOADS = {
     const load = traffic.gatewayTraffic();
     return [side(ours, load), side(luasio, load, speedAtLeast(1.3))];
   }),
+  grpc: byCpu('A unary gRPC call that meets two rules, and gets a templated message', () => {
+    const load = unaryTraffic();
+    return [side(routeGuide, load), side(grpcJs, load, speedAtLeast(5)), side(grpcGo, load, speedAtLeast(2))];
+  }),
+  'grpc-stream': {
+    about: 'One bidirectional gRPC call, each of whose messages is matched and answered',
+    measure: (settings) =>
+      streamMemory(
+        [
+          { name: '1,000,000 messages', messages: 1_000_000 },
+          { name: '200,000 messages', messages: 200_000, targets: [costAtMost(1.15)] },
+        ],
+        settings,
+      ),
+  },
   download: byCpu('An answer of 1 MB', () => {
     const load = traffic.downloadTraffic();
     return [...besideMaock([largeService(traffic.largeFile())], {}, load), side(h2o, load, speedAtLeast(1))];

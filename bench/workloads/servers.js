@@ -11,7 +11,7 @@ import { gatewayService, mockConfig, SMALL_BODY, staticService, workloadFile } f
 export const H2MOCK = [process.execPath, fileURLToPath(new URL('../../dist/cli.js', import.meta.url))];
 
 /** `prepare` gets a free port, and gives the command with what else `Process` needs to know. */
-function server(name, program, prepare) {
+export function server(name, program, prepare) {
   async function start(core = 'server') {
     const port = await freePort();
     const { command, env, scheme = 'http', otherPort } = await prepare(port);
