@@ -1,5 +1,5 @@
 // From a call's body, in any dialect and in pieces of any size, to its messages as JSON.
-import { type Fields, fieldValue } from '../http/message.js';
+import { fieldValue, type RawFields } from '../http/message.js';
 import type { Octets } from '../text/octets.js';
 import { decodeMessage } from './codec/decode.js';
 import { encodeMessage } from './codec/encode.js';
@@ -20,7 +20,7 @@ export class MessageReader {
   #digits: Octets = '';
 
   /** `fields` are the headers that came before the body. */
-  constructor(type: MessageType, dialect: Dialect, fields: Fields, maxBytes: number) {
+  constructor(type: MessageType, dialect: Dialect, fields: RawFields, maxBytes: number) {
     this.#type = type;
     this.#dialect = dialect;
     this.#encoding = fieldValue(fields, dialect.encodingField);

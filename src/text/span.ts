@@ -104,6 +104,11 @@ export class Span {
     return other.findIn(this.bytes, this.start, this.end) >= 0;
   }
 
+  has(isWanted: (byte: number) => boolean): boolean {
+    for (let at = this.start; at < this.end; at++) if (isWanted(this.bytes[at])) return true;
+    return false;
+  }
+
   /** Whether a buffer has these bytes at an offset. */
   liesAt(target: Buffer, offset: number): boolean {
     return sameBytes(this.bytes, this.start, target, offset, this.end - this.start);

@@ -2,6 +2,7 @@
 // absent, with its default, so that a rule or a template can see it. Unknown fields are skipped.
 import { parseTree, quoteJson } from '../../text/json/tree.js';
 import { type Octets, toText } from '../../text/octets.js';
+import { writeOctets } from '../../text/span.js';
 import type { Field, MessageType } from '../schema/schema.js';
 import { MAX_DEPTH, MessageError, within } from './message-error.js';
 import { scalarOf } from './scalars.js';
@@ -12,6 +13,9 @@ import { Input, isPackable, WIRE_TYPE_OF, WireType } from './wire.js';
 const MAX_GROWTH = 16;
 const FREE_BYTES = 4 * 1024 * 1024;
 
+/** Spares most messages a buffer of their own. */
+const scratch = Buffer.allocUnsafeSlow(4096);
+
 /** Start and end, for each part of a message. One that is sent twice is the merger of its parts. */
 type Ranges = number[];
 /** What has been read of a field: a scalar's JSON, a message's ranges, a list's items, or a map's members. */
@@ -19,15 +23,18 @@ type Slot = Octets | Ranges | Octets[] | Map<Octets, Octets> | undefined;
 
 /** Throws a MessageError. */
 export function decodeMessage(type: MessageType, bytes: Octets): Octets {
-  return new Decoder(bytes, { left: FREE_BYTES + bytes.length * MAX_GROWTH }).message(type, [0, bytes.length], 0);
+  const fits = bytes.length <= scratch.length;
+  if (fits) writeOctets(bytes, scratch, 0);
+  const input = new Input(bytes, fits ? scratch : undefined);
+  return new Decoder(input, { left: FREE_BYTES + bytes.length * MAX_GROWTH }).message(type, [0, bytes.length], 0);
 }
 
 class Decoder {
   readonly #input: Input;
   readonly #allowance: { left: number };
 
-  constructor(bytes: Octets, allowance: { left: number }) {
-    this.#input = new Input(bytes);
+  constructor(input: Input, allowance: { left: number }) {
+    this.#input = input;
     this.#allowance = allowance;
   }
 
@@ -171,7 +178,7 @@ class Decoder {
     if (type === undefined) return `{"@type":${url},"value":${base64}}`;
     const bytes = Buffer.from(base64.slice(1, -1), 'base64').toString('latin1');
     this.#spend(bytes.length);
-    const json = new Decoder(bytes, this.#allowance).message(type, [0, bytes.length], depth + 1);
+    const json = new Decoder(new Input(bytes), this.#allowance).message(type, [0, bytes.length], depth + 1);
     return `{"@type":${url}${hasOwnJson(type) ? `,"value":${json}}` : json === '{}' ? '}' : `,${json.slice(1)}`}`;
   }
 }

@@ -51,7 +51,7 @@ export function createWriter(): Writer {
 }
 
 export function writtenOctets(writer: Writer): Octets {
-  return (writer.finish(true) as Buffer).toString('latin1');
+  return (writer.buf as Buffer).toString('latin1', 0, writer.pos);
 }
 
 export function writeOctets(writer: Writer, octets: Octets): void {
@@ -78,9 +78,11 @@ export class Input {
   readonly octets: Octets;
   readonly reader: Reader;
 
-  constructor(octets: Octets) {
+  /** `bytes` starts with the same octets. */
+  constructor(octets: Octets, bytes = Buffer.from(octets, 'latin1')) {
     this.octets = octets;
-    this.reader = new (protobuf().Reader)(Buffer.from(octets, 'latin1'));
+    this.reader = new (protobuf().Reader)(bytes);
+    this.reader.len = octets.length;
   }
 
   get atEnd(): boolean {

@@ -1,5 +1,5 @@
 // The Connect protocol (connectrpc.com/docs/protocol). A unary call is plain HTTP; a stream ends with a frame of JSON.
-import { type Fields, fieldValue } from '../../http/message.js';
+import { type Fields, fieldValue, type RawFields } from '../../http/message.js';
 import { type Octets, percentDecoded, toOctets, toText } from '../../text/octets.js';
 import { detailsIn } from '../details.js';
 import { grpcFrame } from '../framing.js';
@@ -40,7 +40,7 @@ export const CONNECT_UNARY: Family = {
   },
 };
 
-function timeoutMs(fields: Fields): number | undefined {
+function timeoutMs(fields: RawFields): number | undefined {
   const value = fieldValue(fields, 'connect-timeout-ms');
   return value === undefined ? undefined : /^\d{1,10}$/.test(value) ? Number(value) : Number.NaN;
 }

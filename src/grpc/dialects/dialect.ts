@@ -1,5 +1,5 @@
 // gRPC, gRPC-Web and Connect carry the same calls. A dialect is how one content type does it.
-import type { Fields } from '../../http/message.js';
+import type { Fields, RawFields } from '../../http/message.js';
 import type { Octets } from '../../text/octets.js';
 
 export interface Dialect {
@@ -14,7 +14,7 @@ export interface Dialect {
   readonly encodingField: Octets;
   readonly acceptField: Octets;
   /** Undefined if there is none, and NaN if it is malformed. */
-  timeoutMs(fields: Fields): number | undefined;
+  timeoutMs(fields: RawFields): number | undefined;
   /** Says what gRPC would in these trailers, which have a `grpc-status`. */
   ending(trailers: Fields): Ending;
 }

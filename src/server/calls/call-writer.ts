@@ -5,7 +5,7 @@ import type { Dialect } from '../../grpc/dialects/dialect.js';
 import { COMPRESSED, grpcFrame } from '../../grpc/framing.js';
 import type { MessageType } from '../../grpc/schema/schema.js';
 import { httpDate } from '../../http/date.js';
-import { type Fields, fieldValue, type Response } from '../../http/message.js';
+import { type Fields, fieldValue, type RawFields, type Response } from '../../http/message.js';
 import type { Octets } from '../../text/octets.js';
 import type { Outcome, ResponseWriter } from '../exchange/exchange.js';
 import type { Carrier } from './carrier.js';
@@ -18,13 +18,13 @@ export class CallWriter {
   readonly #exchange: Carrier;
   readonly #type: MessageType;
   readonly #dialect: Dialect;
-  readonly #requestFields: Fields;
+  readonly #requestFields: RawFields;
   #headers: Fields = [];
   #gzip = false;
   /** What a dialect that is not framed sends at the end. */
   #heldMessage: Octets = '';
 
-  constructor(exchange: Carrier, type: MessageType, dialect: Dialect, requestFields: Fields) {
+  constructor(exchange: Carrier, type: MessageType, dialect: Dialect, requestFields: RawFields) {
     this.#exchange = exchange;
     this.#type = type;
     this.#dialect = dialect;

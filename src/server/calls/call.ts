@@ -5,7 +5,7 @@ import type { Dialect } from '../../grpc/dialects/dialect.js';
 import type { Frame } from '../../grpc/framing.js';
 import { MessageReader, readableMessages } from '../../grpc/message-reader.js';
 import { GrpcError, Status } from '../../grpc/status.js';
-import { type Fields, fieldValue } from '../../http/message.js';
+import { type Fields, fieldValue, type RawFields } from '../../http/message.js';
 import type { Octets } from '../../text/octets.js';
 import type { Exchange, Outcome } from '../exchange/exchange.js';
 import { Timer } from '../steps/timers.js';
@@ -32,7 +32,7 @@ export class Call implements CallControl, MessageListener {
   readonly writer: CallWriter;
   over = false;
   readonly #dialect: Dialect;
-  readonly #fields: Fields;
+  readonly #fields: RawFields;
   readonly #routing: CallRouting;
   readonly #reader: CallReader;
   #turn: MessageExchange;
@@ -42,7 +42,7 @@ export class Call implements CallControl, MessageListener {
   #deadline: Timer | undefined = undefined;
 
   /** `fields` are those that say how its messages are encoded. */
-  constructor(exchange: Carrier, method: ServedMethod, dialect: Dialect, fields: Fields, routing: CallRouting) {
+  constructor(exchange: Carrier, method: ServedMethod, dialect: Dialect, fields: RawFields, routing: CallRouting) {
     this.exchange = exchange;
     this.method = method;
     this.#dialect = dialect;

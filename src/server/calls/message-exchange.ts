@@ -1,7 +1,7 @@
 // A call as its services and replies see it: an exchange whose body is a message in JSON, and whose streams are gRPC's
 // frames with JSON inside. A bidirectional call has one for each message, unless a reply reads the rest for itself.
 import { type Frame, grpcFrame } from '../../grpc/framing.js';
-import type { Request, Response } from '../../http/message.js';
+import type { Fields, Request, Response } from '../../http/message.js';
 import type { RequestValues } from '../../router/request-values.js';
 import { Value } from '../../text/json/value.js';
 import type { Octets } from '../../text/octets.js';
@@ -10,8 +10,28 @@ import type { ProtocolName } from '../observer.js';
 import type { CallControl, Turn } from './call-control.js';
 import { ReplyWriter } from './reply-writer.js';
 
+class DecodedRequest implements Request {
+  readonly decoded = true;
+  readonly method: Octets;
+  body: Octets = '';
+  readonly #sent: Request;
+
+  constructor(sent: Request) {
+    this.method = sent.method;
+    this.#sent = sent;
+  }
+
+  get fields(): Fields {
+    return this.#sent.fields;
+  }
+
+  get path(): Octets {
+    return this.#sent.path;
+  }
+}
+
 export class MessageExchange implements Exchange, Turn {
-  readonly request: Omit<Request, 'body'> & { body: Octets };
+  readonly request: DecodedRequest;
   readonly protocol: ProtocolName;
   readonly connection: object;
   values: RequestValues;
@@ -28,7 +48,7 @@ export class MessageExchange implements Exchange, Turn {
 
   constructor(call: CallControl) {
     const { request, values, protocol, connection } = call.exchange;
-    this.request = { fields: request.fields, method: request.method, path: request.path, body: '', decoded: true };
+    this.request = new DecodedRequest(request);
     this.values = values;
     this.protocol = protocol;
     this.connection = connection;

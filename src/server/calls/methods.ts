@@ -47,7 +47,7 @@ export class Methods {
       return;
     }
     const query = isGet ? postOfQuery(request.path) : undefined;
-    const fields = query === undefined ? request.fields : [...query.fields, ...request.fields];
+    const fields = query === undefined ? (request.rawFields ?? request.fields) : [...query.fields, ...request.fields];
     const dialect = dialectOf(fieldValue(fields, 'content-type'));
     if (dialect !== undefined && (dialect.framed || isUnary)) {
       new Call(exchange, method, dialect, fields, routing).start(query?.body ?? request.body);

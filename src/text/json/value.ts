@@ -1,7 +1,7 @@
 import type { Octets } from '../octets.js';
 import { Span } from '../span.js';
 import { compactText, stringText } from './text.js';
-import { BACKSLASH, LOWER_F, LOWER_N, LOWER_T, OPEN_ARRAY, OPEN_OBJECT, QUOTE, skipPlain } from './tokens.js';
+import { BACKSLASH, LOWER_F, LOWER_N, LOWER_T, OPEN_ARRAY, OPEN_OBJECT, QUOTE, SPACE, skipPlain } from './tokens.js';
 
 /** `text` has no JSON type: it comes from a path, a header or the like, and may spell a number or be JSON itself. */
 export type ValueKind = 'text' | 'string' | 'number' | 'boolean' | 'null' | 'object' | 'array';
@@ -53,7 +53,8 @@ export class Value extends Span {
 
   /** An object or array without the space between its tokens. */
   compact(): Value {
-    return this.isContainer ? Value.from(compactText(this.octets), this.kind) : this;
+    const mayShrink = this.isContainer && this.has((byte) => byte <= SPACE || byte === BACKSLASH);
+    return mayShrink ? Value.from(compactText(this.octets), this.kind) : this;
   }
 }
 

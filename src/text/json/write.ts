@@ -6,6 +6,9 @@ import { checkConversion } from '../too-large.js';
 import { BACKSLASH, QUOTE, SPACE } from './tokens.js';
 import type { Value } from './value.js';
 
+/** Below this, a loop is quicker than a call into Node. */
+const SHORT_TEXT_BYTES = 256;
+
 /** Text in quotes, and any other value as the JSON that it is. */
 export function toJson(value: Value): Span {
   if (!value.isText) return value.isContainer ? wellFormed(value) : value;
@@ -30,6 +33,7 @@ export function escapedForJson(text: Span): Span {
 
 /** Bytes that are not UTF-8 become U+FFFD. */
 function wellFormed(text: Span): Span {
+  if (text.length < SHORT_TEXT_BYTES && !text.has((byte) => byte >= 0x80)) return text;
   const bytes = text.view();
   if (isUtf8(bytes)) return text;
   checkConversion(bytes.length);
