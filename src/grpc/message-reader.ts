@@ -1,6 +1,6 @@
 // From a call's body, in any dialect and in pieces of any size, to its messages as JSON.
 import { fieldValue, type RawFields } from '../http/message.js';
-import type { Octets } from '../text/octets.js';
+import { flatCopy, type Octets } from '../text/octets.js';
 import { decodeMessage } from './codec/decode.js';
 import { encodeMessage } from './codec/encode.js';
 import { MessageError } from './codec/message-error.js';
@@ -9,6 +9,8 @@ import type { Dialect } from './dialects/dialect.js';
 import { COMPRESSED, type Frame, FrameReader, grpcFrame } from './framing.js';
 import type { MessageType } from './schema/schema.js';
 import { GrpcError, Status } from './status.js';
+
+const FRAME_OBJECT_BYTES = 64;
 
 export class MessageReader {
   readonly #type: MessageType;
@@ -67,14 +69,24 @@ export class MessageReader {
   }
 }
 
-/** The messages of a body that may have been cut short, as far as they can be read. */
-export function readableMessages(reader: MessageReader, body: Octets): Frame[] {
-  const messages: Frame[] = [];
+/** The messages of a body, as far as they can be read and their JSON fits in `maxBytes`. */
+export function readableMessages(
+  reader: MessageReader,
+  body: Octets,
+  maxBytes: number,
+): { frames: Frame[]; isAll: boolean } {
+  const frames: Frame[] = [];
+  let left = maxBytes;
   try {
     reader.push(body);
-    for (let next = reader.next(); next !== undefined; next = reader.next()) messages.push(next);
+    for (let next = reader.next(); next !== undefined; next = reader.next()) {
+      left -= next.message.length + FRAME_OBJECT_BYTES;
+      if (left < 0) return { frames, isAll: false };
+      frames.push({ flags: next.flags, message: flatCopy(next.message) });
+    }
+    return { frames, isAll: true };
   } catch (error) {
     if (!(error instanceof GrpcError)) throw error;
+    return { frames, isAll: false };
   }
-  return messages;
 }

@@ -1,4 +1,5 @@
 import { fuzzFrames, fuzzHpack } from './codecs.js';
+import { fuzzCallBody, fuzzProtobuf, fuzzProtoFile } from './grpc.js';
 import { Random } from './random.js';
 import { fuzzPair, fuzzSession } from './sessions.js';
 import { fuzzBody, fuzzMultipart, fuzzParameters, fuzzShortForm } from './short-form.js';
@@ -17,6 +18,9 @@ export const TARGETS = {
   'the readers of forms and cookies': fuzzParameters,
   'the decoding of bodies': fuzzBody,
   'the readers of YAML and the short form': fuzzShortForm,
+  "protobuf's wire and JSON": fuzzProtobuf,
+  "a gRPC call's body": fuzzCallBody,
+  'the loader of .proto files': fuzzProtoFile,
 };
 
 export const replayCommand = (seed) => `npm run fuzz -- --seed ${seed} --minutes 0`;

@@ -87,7 +87,7 @@ test('JSON is canonical, with the defaults of fields that have no presence', () 
   );
   assert.equal(
     trip('all.Known', '{"any":[{"@type":"a.B","value":"AQ=="}]}'),
-    '{"any":[{"@type":"type.googleapis.com/a.B","value":"AQ=="}]}',
+    '{"any":[{"@type":"a.B","value":"AQ=="}]}',
   );
 });
 

@@ -16,7 +16,9 @@ interface Part {
   readonly body: Decoded;
 }
 
-export async function decodeBody({ headers, body, bodyBase64 }: RecordedMessage): Promise<Decoded> {
+export async function decodeBody({ headers, body, bodyBase64, messages = [] }: RecordedMessage): Promise<Decoded> {
+  if (messages.length > 0)
+    return { kind: 'JSON', text: messages.map((each) => JSON.stringify(each, null, 2)).join('\n') };
   const sent = bodyBase64 === undefined ? new TextEncoder().encode(body) : bytesOf(atob(bodyBase64));
   const bytes = await inflate(sent, first(headers, 'content-encoding').toLowerCase()).catch(() => sent);
   const type = first(headers, 'content-type');

@@ -101,7 +101,7 @@ class Encoder {
     const rest = new Map([...value].filter(([name]) => name !== '@type'));
     const only = rest.size === 1 ? rest.get('value') : undefined;
     const fullUrl = url.includes('/') ? url : `type.googleapis.com/${url}`;
-    if (type === undefined && typeof only === 'string') return [fullUrl, only];
+    if (type === undefined && typeof only === 'string') return [url, only];
     if (type === undefined) {
       const name = url.slice(url.lastIndexOf('/') + 1);
       const hint = didYouMean(toText(name), [...any.schema.messages.keys()]);

@@ -7,10 +7,12 @@ export type RecordedHeaders = Record<string, string | string[]>;
 
 export interface RecordedMessage {
   headers: RecordedHeaders;
-  /** As UTF-8 text. */
+  /** As UTF-8 text. For a call of a gRPC method, its last message as JSON. */
   body: string;
-  /** The exact bytes, present only if they are not UTF-8. */
+  /** The exact bytes, present only if `body` is not those. */
   bodyBase64?: string;
+  /** For a call of a gRPC method: each message that was kept whole, in protobuf's JSON. */
+  messages?: unknown[];
   /** The size of the whole body, which is more than was kept if `bodyTruncated`. */
   bodyBytes: number;
   bodyTruncated: boolean;

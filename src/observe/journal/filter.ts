@@ -1,6 +1,7 @@
 // A filter as a list of conditions, each of which can say how a request fails it.
 import type { PathTemplate, RuleConfig, ValueConfig } from '../../config/matching.js';
 import { quote } from '../../config/problem.js';
+import type { Method, Schema } from '../../grpc/schema/schema.js';
 import type { Fields } from '../../http/message.js';
 import { RouterContext, type RouterOptions } from '../../router/context.js';
 import { reportRule } from '../../router/near-miss/describe.js';
@@ -10,6 +11,7 @@ import { Rule } from '../../router/rule.js';
 import { similarity } from '../../text/nearest.js';
 import { escapeControls, type Octets, percentDecoded, toOctets, toText } from '../../text/octets.js';
 import { TooLargeError } from '../../text/too-large.js';
+import { callValues, fitRule, methodOf } from './calls.js';
 import type { RequestFilter } from './entry.js';
 import type { StoredExchange } from './record.js';
 
@@ -29,7 +31,11 @@ export interface Condition {
 
 const MAX_COMPARED_BYTES = 80;
 
-export function compileFilter(filter: LoadedFilter, options: () => RouterOptions): Condition[] {
+export function compileFilter(
+  filter: LoadedFilter,
+  options: () => RouterOptions,
+  schema: Schema | undefined,
+): Condition[] {
   const { method, path, pathPrefix, service, matched, status, bodyContains, headers = {}, rules = [] } = filter;
   const conditions = [
     method !== undefined && equal('method', method.toUpperCase(), ({ head }) => head.method.toUpperCase()),
@@ -44,7 +50,9 @@ export function compileFilter(filter: LoadedFilter, options: () => RouterOptions
     },
     ...Object.entries(headers).map(([name, value]) => headerCondition(name.toLowerCase(), value)),
   ].filter((condition) => condition !== false);
-  return rules.length === 0 ? conditions : [...conditions, ...ruleConditions(filter, new RouterContext(options()))];
+  return rules.length === 0
+    ? conditions
+    : [...conditions, ...ruleConditions(filter, new RouterContext(options()), schema)];
 }
 
 function mismatch(what: string, expected: unknown, actual: unknown): string {
@@ -89,20 +97,31 @@ function headerCondition(name: string, text: string): Condition {
   };
 }
 
-function ruleConditions({ rules = [], paths }: LoadedFilter, context: RouterContext): Condition[] {
+function ruleConditions(
+  { rules = [], paths }: LoadedFilter,
+  context: RouterContext,
+  schema: Schema | undefined,
+): Condition[] {
   const random = new Random();
   let last: { exchange: StoredExchange; values: RequestValues } | undefined;
   function valuesOf(exchange: StoredExchange): RequestValues {
     if (last?.exchange !== exchange) {
       last = { exchange, values: new RequestValues(exchange.keptRequest, random) };
       last.values.maxBodyBytes = context.options.maxBodyBytes ?? last.values.maxBodyBytes;
+      const method = methodOf(exchange.head, schema);
+      if (method !== undefined) last.values = callValues(last.values, method);
     }
     return last.values;
   }
   return rules.map((config) => {
-    const compiled = new Map<PathTemplate | undefined, Rule>();
+    const compiled = new Map<PathTemplate | Method | undefined, Rule>();
     // A parameter is the one of the service that the request matched. Failing that, the rule's own path fits nothing.
     function ruleFor({ head }: StoredExchange): Rule {
+      const method = methodOf(head, schema);
+      if (method !== undefined) {
+        if (!compiled.has(method)) compiled.set(method, new Rule(fitRule(config, method), context));
+        return compiled.get(method) as Rule;
+      }
       const own = config.value.path && head.service !== undefined ? paths?.get(head.service) : undefined;
       if (!compiled.has(own)) {
         const value =

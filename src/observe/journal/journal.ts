@@ -1,5 +1,8 @@
 // The latest exchanges of one worker. Each is recorded before its answer is written, so whoever has seen an answer
 // finds it in the next query.
+
+import type { Schema } from '../../grpc/schema/schema.js';
+import type { Request } from '../../http/message.js';
 import type { NearMiss } from '../../router/near-miss/describe.js';
 import { Random } from '../../router/random.js';
 import { RequestValues } from '../../router/request-values.js';
@@ -8,6 +11,7 @@ import type { ExchangeRecord, Observer } from '../../server/observer.js';
 import { Allowance } from '../../text/allowance.js';
 import { escapeOctets } from '../../text/octets.js';
 import { Callbacks } from './callbacks.js';
+import { callValues, methodOf, presentCall } from './calls.js';
 import type { RecordedCallback, RecordedRequest } from './entry.js';
 import { type Excerpt, type JournalQuery, withinLimit } from './excerpt.js';
 import { type Condition, compileFilter, type LoadedFilter } from './filter.js';
@@ -29,6 +33,8 @@ export interface NearestRequest {
   readonly message: string;
 }
 
+type Routing = Pick<Router, 'nearMiss' | 'context' | 'candidate' | 'match'>;
+
 export class Journal implements Observer {
   readonly keepBodyBytes: number;
   readonly streaming = new Set<{ now(): ExchangeRecord }>();
@@ -37,7 +43,8 @@ export class Journal implements Observer {
   readonly #random = new Random();
   readonly #callbacks = new Callbacks();
   readonly #ring: Ring;
-  #router: Pick<Router, 'nearMiss' | 'context'> | undefined;
+  #router: Routing | undefined;
+  #schema: Schema | undefined;
   #routerVersion = 0;
 
   constructor(maxBytes: number, keepBodyBytes: number) {
@@ -46,7 +53,8 @@ export class Journal implements Observer {
     this.#ring = new Ring(maxBytes);
   }
 
-  useRouter(router: Pick<Router, 'nearMiss' | 'context'>): void {
+  useRouter(router: Routing, schema?: Schema): void {
+    this.#schema = schema;
     this.#router = router;
     this.#routerVersion++;
   }
@@ -109,7 +117,7 @@ export class Journal implements Observer {
   }
 
   #compile(filter: LoadedFilter): Condition[] {
-    return compileFilter(filter, () => (this.#router as Router).context.options);
+    return compileFilter(filter, () => (this.#router as Routing).context.options, this.#schema);
   }
 
   /** The latest of the finished exchanges, and of those whose answers are still streaming. */
@@ -125,21 +133,46 @@ export class Journal implements Observer {
   #present(exchange: StoredExchange): RecordedRequest {
     const { order } = exchange;
     const callbacks = structuredClone(this.#callbacks.of(order));
-    return { id: idOf(order), ...exchange.present(this.#nearMissOf(exchange)), callbacks };
+    const method = methodOf(exchange.head, this.#schema);
+    const nearMiss = this.#nearMissOf(exchange) ?? (method && this.#missedForSample(exchange));
+    const entry = { id: idOf(order), ...exchange.present(nearMiss), callbacks };
+    return method === undefined ? entry : presentCall(entry, exchange, method);
   }
 
-  #explain({ routed, service, request }: ExchangeRecord): Explanation {
+  #explain({ routed, service, request, bodyStart }: ExchangeRecord): Explanation {
     if (!routed || service !== undefined) return undefined;
-    return this.#nearMisses.take()
-      ? this.#router?.nearMiss(new RequestValues(request, this.#random), true)
-      : this.#routerVersion;
+    if (!this.#nearMisses.take()) return this.#routerVersion;
+    const { method, path, fields } = request;
+    // A stream of messages is not gathered.
+    const isStream = methodOf(request, this.#schema)?.clientStreams;
+    return this.#router?.nearMiss(
+      this.#valuesOf(isStream ? { method, path, fields, body: `${bodyStart}` } : request),
+      true,
+    );
   }
 
   #nearMissOf(exchange: StoredExchange): NearMiss | undefined {
     const { explanation } = exchange.head;
     if (typeof explanation !== 'number') return explanation;
     if (explanation !== this.#routerVersion || exchange.body.length < exchange.head.bodyBytes) return undefined;
-    return this.#router?.nearMiss(new RequestValues(exchange.keptRequest, this.#random), true);
+    return this.#router?.nearMiss(this.#valuesOf(exchange.keptRequest), true);
+  }
+
+  /** A call that got a sample may well have been meant for one of its method's written services. */
+  #missedForSample({ keptRequest, head, body }: StoredExchange): NearMiss | undefined {
+    const router = this.#router as Routing;
+    const values = this.#valuesOf(keptRequest);
+    const winner = body.length < head.bodyBytes ? undefined : router.match(values, router.candidate(values));
+    if (!winner?.config.generated || winner.name !== head.service) return undefined;
+    const nearMiss = router.nearMiss(values, true);
+    return nearMiss?.subject === 'path' || nearMiss?.service.endsWith('(built in)') ? undefined : nearMiss;
+  }
+
+  /** A bidirectional call is recorded under what its first message matched. */
+  #valuesOf(request: Request): RequestValues {
+    const values = new RequestValues(request, this.#random);
+    const method = methodOf(request, this.#schema);
+    return method === undefined ? values : callValues(values, method, method.serverStreams ? 0 : -1);
   }
 }
 

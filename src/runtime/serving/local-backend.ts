@@ -93,7 +93,7 @@ export class LocalBackend implements Backend {
       for (const key of removed) table.remove(key);
       for (const service of services) table.add(service);
       if (settings !== undefined) this.#server.reconfigure(settings, table);
-      this.#observers.journal?.useRouter(table.router);
+      this.#observers.journal?.useRouter(table.router, table.methods?.schema);
       if (capturing !== undefined) this.#setCapturing(capturing);
       if (!reset) return;
       table.random = new Random(this.#seed);

@@ -16,6 +16,9 @@ import type { Carrier } from './carrier.js';
 import { MessageExchange } from './message-exchange.js';
 import type { ServedMethod } from './served-method.js';
 
+/** How much larger than what was kept of them a stream's messages may be, inflated and as JSON. */
+const JSON_GROWTH = 16;
+
 const OK: Fields = ['grpc-status', '0'];
 const NO_MESSAGE: Frame = { flags: 0, message: '{}' };
 
@@ -136,7 +139,9 @@ export class Call implements CallControl, MessageListener {
     if (message === undefined) return [];
     if (!clientStreams || serverStreams) return [message];
     const { kept } = this.#reader;
-    return kept === undefined ? undefined : readableMessages(this.#messageReader(), kept);
+    if (kept === undefined) return undefined;
+    const { frames, isAll } = readableMessages(this.#messageReader(), kept, JSON_GROWTH * this.method.maxMessageBytes);
+    return isAll ? frames : undefined;
   }
 
   #messageReader(): MessageReader {
