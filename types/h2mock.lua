@@ -25,8 +25,8 @@ local Body = {}
 function Body:read() end
 
 ---Waits for the next whole gRPC message, and gives it without its prefix.
----@return string? message Nil at the end.
----@return string? problem Set if the request was cut short, or the message is too large or compressed.
+---@return string|table? message Nil at the end. A table, for a method of the config's `proto`.
+---@return string|boolean? problem Set if the request was cut short, or the message is too large or compressed. With a table, whether it came compressed.
 function Body:read_message() end
 
 ---@return h2mock.Headers? trailers Nil until the body has been read to its end.
@@ -51,9 +51,10 @@ local Stream = {}
 function Stream:write(bytes) end
 
 ---As `write`, with gRPC's 5-byte prefix in front.
----@param message string
+---@param message string|table For a method of the config's `proto`, a table or JSON text.
+---@param compress? boolean For such a method.
 ---@return boolean sent
-function Stream:write_message(message) end
+function Stream:write_message(message, compress) end
 
 ---Runs steps. None of them ends the stream, unless it is `respond` or says `end_stream = true`.
 ---@param steps h2mock.Step[]

@@ -132,7 +132,11 @@ export class ServiceTable {
   #callRouting(candidate: ServedService | undefined): CallRouting {
     let isFirst = true;
     return {
-      answersAtHead: (turn) => !/^(?:drop|gather)$/.test(candidate?.intake(turn, this.#handlerOf(candidate)) ?? ''),
+      answersAtHead: (turn) => {
+        const service = candidate ?? this.#fallback;
+        const intake = service?.intake(turn, this.#handlerOf(service));
+        return intake !== 'drop' && intake !== 'gather';
+      },
       answer: (turn) => {
         const best = isFirst ? candidate : this.candidate(turn);
         isFirst = false;
