@@ -59,6 +59,10 @@ test("the user's own copy of a standard file takes its place", () => {
 test('an error names the file, the line and the cure', () => {
   for (const [content, message] of [
     [proto3('message M {\n int32 = 1; }'), /a\.proto:3: illegal name '='/],
+    [proto3('message M { int32 a = 1/* one */;\n int32 b = 1; }'), /a\.proto:3: duplicate id 1/],
+    [proto3('message M {\n int32 a = 0; }'), /a\.proto:3: the number of "a" must be from 1/],
+    ['message M { int32 a = 1; }', /a\.proto:1: .*syntax = "proto3"/],
+    ['syntax = “proto3”;', /a\.proto:1: .*straight quotes/],
     [proto3('message M {'), /a\.proto:2: illegal end of file/],
     [
       proto3('// Itme\nmessage Item {\n Itme next = 1; }'),

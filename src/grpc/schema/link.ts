@@ -3,6 +3,8 @@ import { didYouMean } from '../../text/nearest.js';
 import { type Declaration, declarations, type FieldProto } from './descriptors.js';
 import { errorIn, type ProtoFile } from './proto-file.js';
 
+const MAX_FIELD_NUMBER = 2 ** 29 - 1;
+
 type Symbol = Declaration & { readonly file: ProtoFile };
 
 export class Linker {
@@ -39,6 +41,9 @@ export class Linker {
   }
 
   #linkField(field: FieldProto, scope: string, file: ProtoFile): void {
+    if (!field.number || field.number > MAX_FIELD_NUMBER) {
+      throw errorIn(file, [`${field.name}`], `the number of "${field.name}" must be from 1 to ${MAX_FIELD_NUMBER}`);
+    }
     if (field.extendee !== undefined) field.extendee = this.#resolve(field.extendee, scope, file, ['message']).name;
     if (field.typeName === undefined) return;
     const { kind, name } = this.#resolve(field.typeName, scope, file, ['message', 'enum']);

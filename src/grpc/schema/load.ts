@@ -4,14 +4,14 @@ import { createRequire } from 'node:module';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { toUtf8 } from '../../text/decode.js';
 import { fileErrorReason } from '../../text/file-error.js';
-import { type Octets, toText } from '../../text/octets.js';
+import type { Octets } from '../../text/octets.js';
 import { Input } from '../codec/wire.js';
 import { BUILT_IN, OPTIONS_ONLY } from './built-in.js';
 import { definitionsOf } from './definitions.js';
 import { type Descriptors, decodeFile, encodeFile, splitSet } from './descriptors.js';
 import { Linker } from './link.js';
 import { parseProto, wellKnownProto } from './parse.js';
-import { errorIn, ProtoError, type ProtoFile } from './proto-file.js';
+import { errorIn, ProtoError, type ProtoFile, syntaxError, withoutComments } from './proto-file.js';
 
 export interface LoadOptions {
   /** Where imports are sought first. */
@@ -33,7 +33,6 @@ class Loader {
   readonly #linker = new Linker();
   /** By real path, or for those with none, by name. */
   readonly #files = new Map<string, ProtoFile>();
-  readonly #weakImports = new Map<ProtoFile, readonly string[]>();
   /** The name that each file goes by in the descriptors: how it was first imported. */
   readonly #names = new Map<ProtoFile, string>();
   readonly #taken = new Set<string>();
@@ -108,19 +107,13 @@ class Loader {
     return this.#files.get(key) ?? this.#parse(key, path, toUtf8(this.#read(path)).toString('latin1'));
   }
 
-  #parse(key: string, path: string, source: Octets): ProtoFile {
+  #parse(key: string, path: string, text: Octets): ProtoFile {
+    const source = withoutComments(text);
     try {
-      const { proto, weakImports } = parseProto(source.replace(/\r(?!\n)/g, '\n'));
-      const file = this.#add(key, { path, proto, source });
-      this.#weakImports.set(file, weakImports);
-      return file;
+      const { proto, weakImports } = parseProto(source);
+      return this.#add(key, { path, proto, source, weakImports });
     } catch (error) {
-      const [, problem, line] = /^(.*?)(?: \(line (\d+)\))?$/s.exec((error as Error).message) as string[];
-      throw new ProtoError(
-        path,
-        line ? Number(line) : undefined,
-        toText(problem).replace(/(?<=^illegal ).* 'null'/, 'end of file'),
-      );
+      throw syntaxError(path, source, error as Error);
     }
   }
 
@@ -135,7 +128,7 @@ class Loader {
     for (const name of file.proto.dependency) {
       const imported = this.#files.get(name) ?? this.#onDisk(name, file) ?? this.#builtIn(name);
       if (imported !== undefined) file.needs.add(this.#name(imported, name));
-      else if (!OPTIONS_ONLY.test(name) && !this.#weakImports.get(file)?.includes(name)) {
+      else if (!OPTIONS_ONLY.test(name) && !file.weakImports?.includes(name)) {
         const cure = file.descriptor ? 'Make the set with --include_imports' : 'Add its root folder to proto-path';
         throw errorIn(file, [name], `cannot find the import "${name}". ${cure}`);
       }

@@ -20,17 +20,18 @@ function protobuf(): typeof Protobuf {
   return createRequire(import.meta.url)('protobufjs');
 }
 
-/** The source is parsed as bytes, which is what a string's default is. Throws protobufjs's errors. */
+/** The source is parsed as bytes, which is what a string's default is. It must have no comments. Throws protobufjs's errors. */
 export function parseProto(source: Octets): ParsedFile {
   const { root, package: packageName, imports = [], weakImports = [] } = protobuf().parse(source, { keepCase: true });
-  const proto = file(root, packageName, [...imports, ...weakImports].map(toText));
+  const edition = /^\s*(?:syntax|edition)\s*=\s*["'](\w+)/.exec(source)?.[1] ?? 'proto2';
+  const proto = file(root, packageName, edition, [...imports, ...weakImports].map(toText));
   return { proto, weakImports: weakImports.map(toText) };
 }
 
 /** One of the well-known files that protobufjs holds ready parsed. */
 export function wellKnownProto(name: string): FileProto | undefined {
   const json = name.startsWith('google/protobuf/') ? protobuf().common.get(name) : undefined;
-  return json ? file(protobuf().Root.fromJSON(json), 'google.protobuf', []) : undefined;
+  return json ? file(protobuf().Root.fromJSON(json), 'google.protobuf', 'proto3', []) : undefined;
 }
 
 /** `unit_price` gives `unitPrice`. */
@@ -38,16 +39,15 @@ export function jsonNameOf(name: string): string {
   return name.replace(/_+([^_]?)/g, (_, letter: string) => letter.toUpperCase());
 }
 
-function file(root: Protobuf.Root, packageName: string | undefined, dependency: string[]): FileProto {
+function file(root: Protobuf.Root, packageName: string | undefined, edition: string, dependency: string[]): FileProto {
   const { Service, Type } = protobuf();
   const scope = packageName === undefined ? root : root.define(packageName);
   const messages = nested(scope, Type);
-  // protobufjs keeps a file's edition and features on each of its outermost declarations.
-  const edition = (scope.nestedArray[0] as { _edition?: string } | undefined)?._edition ?? 'proto2';
   return {
     package: packageName,
     dependency,
     ...(edition.startsWith('proto') ? { syntax: edition } : { syntax: 'editions', edition: `EDITION_${edition}` }),
+    // protobufjs keeps a file's features on each of its outermost declarations.
     options: optionsOf({ options: { features: messages[0]?.options?.features } }, [...FIELD_FEATURES, 'enum_type']),
     ...enumsAndExtensions(scope),
     messageType: messages.map(message),
@@ -73,7 +73,9 @@ function message(type: Protobuf.Type): MessageProto {
   // protobufjs mirrors an extension into the type that it extends.
   const members = type.fieldsArray.filter((member) => !member.declaringField && member.extend === undefined);
   // protoc puts the oneofs that stand for proto3's `optional` after the real ones.
-  const oneofs = type.oneofsArray.toSorted((a, b) => Number(a.isProto3Optional) - Number(b.isProto3Optional));
+  const oneofs = type.oneofsArray
+    .filter(({ fieldsArray }) => members.includes(fieldsArray[0]))
+    .sort((a, b) => Number(a.isProto3Optional) - Number(b.isProto3Optional));
   return {
     name: type.name,
     field: members.map((member) => field(member, member.partOf ? oneofs.indexOf(member.partOf) : undefined)),
