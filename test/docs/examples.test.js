@@ -110,6 +110,18 @@ test('the program forwards', async (t) => {
   assert.equal(await (await fetch(`http://127.0.0.1:${port}/users/1`)).text(), 'Ada');
 });
 
+test('the workers example starts once, and counts across workers', async (t) => {
+  const source = codeBlocks('docs/lua.md', 'lua').find((block) => block.includes('"threads": 2'));
+  const cwd = folderWith({ 'main.lua': source, 'mock.json': { port: 0, threads: 2, Service: [ANY] } });
+  const program = spawnProgram(process.execPath, [CLI, '--script=main.lua'], { cwd });
+  t.after(() => program.child.kill());
+  const [, port] = await program.printed('stdout', /port: (\d+)\n/);
+  await program.printed('stdout', /started\n/);
+  const ask = async () => (await fetch(`http://127.0.0.1:${port}/`)).text();
+  assert.equal(await ask(), "request 1, and this worker's number 1");
+  assert.match(await ask(), /^request 2,/);
+});
+
 test('the module examples print what their comments show', async () => {
   const proto =
     'syntax = "proto3"; package shop; enum Size { SMALL = 0; LARGE = 1; } message Item { string name = 1; Size size = 2; }';
