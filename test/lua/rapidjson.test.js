@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { installRapidjson } from '../../dist/lua/rapidjson/index.js';
+import { createVm } from '../../dist/lua/vm/index.js';
 import { toOctets, toText } from '../../dist/text/octets.js';
 import { folderWith, lua } from './modules.js';
 
@@ -139,4 +141,23 @@ test('files are written, and read in any Unicode encoding', () => {
   );
   fails('json.load(...)', /no such file/, path('absent'));
   assert.match(run('json.Document():parseFile(...)', path('absent'))[1], /absent: No such file/);
+});
+
+test('a document of nil is refused, though one of nothing is not', () => {
+  fails('json.Document(nil)', /none, string or table expected, got nil/);
+  gives('json.Document():stringify()', "'null'");
+});
+
+test('the first integer that is rounded gets a warning, with the cure', () => {
+  for (const read of ['rapidjson.decode(text)', 'rapidjson.Document(text):get("")']) {
+    const vm = createVm();
+    const warnings = [];
+    installRapidjson(vm, (message) => warnings.push(message));
+    const reader = vm.load(`local text = ... rapidjson.Document(text):stringify() return ${read}`, '=test');
+    vm.call(reader, '[9007199254740992, 1152921504606846976, 1.5e300, 9007199254740993.0]');
+    assert.deepEqual(warnings, []);
+    vm.call(reader, '[-9007199254740993, 9007199254740995]');
+    assert.equal(warnings.length, 1);
+    assert.match(warnings[0], /-9007199254740993 was rounded.*rapidjson\.Document/);
+  }
 });

@@ -64,6 +64,12 @@ const PLACES_TO_WAIT = [
   ],
   ['a coroutine that then fails', 'return pcall(coroutine.wrap(function() error(wait(), 0) end))', [false, 1]],
   ['__index', 'local t = setmetatable({}, { __index = function() return (wait()) end }) return t.a + t.b', [3]],
+  [
+    'comparisons and `..`',
+    'local m = { __eq = wait, __lt = wait, __concat = wait } local a, b = setmetatable({}, m), setmetatable({}, m) return a == b, a <= b, 0 .. a .. b',
+    [true, false, '03'],
+  ],
+  ['a deep recursion', 'local function f(n) return n == 0 and wait() or f(n - 1) + 1 end return f(60000)', [60001]],
   ['a required module', 'return require("waits"), require("waits")', [1, 1]],
   ['dofile', 'return dofile(folder .. "/waits.lua")', [1]],
 ];
@@ -162,6 +168,43 @@ test('a tail call from a function with a closure survives a budget check at any 
     for i = 1, 2000 do sum = sum + tail(1) if i % 7 == 0 then id() end end
     return sum`;
   assert.deepEqual(finish(source), { results: [2000] });
+});
+
+test('overflow is an ordinary error, whatever the recursion goes through', () => {
+  for (const recursion of [
+    'f()',
+    'wait() f()',
+    'error(select(2, pcall(f)), 0)',
+    'local _ = setmetatable({}, { __index = f }).x',
+    'string.gsub("a", ".", f)',
+    'coroutine.wrap(f)()',
+  ]) {
+    const { results } = finish(`local function f() ${recursion} end return select(2, pcall(f)), pcall(wait)`);
+    assert.match(results[0], /stack overflow$/, recursion);
+    assert.equal(results[1], true);
+  }
+});
+
+test('a function takes more arguments than the JavaScript stack would hold', () => {
+  const source = 'local function f(a, ...) return a, select("#", ...) end return f(unpack({ 7 }, 1, 140000))';
+  assert.deepEqual(finish(source).results, [7, 139999]);
+});
+
+test("none of a script's text reaches the JavaScript that is made of it", (context) => {
+  const sources = [];
+  const { Function: Real } = globalThis;
+  context.after(() => Object.assign(globalThis, { Function: Real }));
+  globalThis.Function = new Proxy(Real, { construct: (_, parts) => sources.push(parts.join()) && new Real(...parts) });
+  const vm = waitingVm();
+  const source = `-- marker
+    local marker_a = { marker_b = "marker_c" }
+    function marker_d(marker_e) ::marker_f:: wait() return marker_a.marker_b:upper() end
+    return marker_d()`;
+  const task = vm.start(vm.load(source, '@marker.lua'), [], RECORDER, {});
+  task.resume();
+  assert.deepEqual(task.context.results, ['MARKER_C']);
+  assert.ok(sources.length >= 2);
+  assert.doesNotMatch(sources.join(), /marker|upper/);
 });
 
 test('an error has its file, line and traceback', () => {

@@ -29,8 +29,9 @@ export function createScriptVm(runtime: Runtime, options: VmOptions): LuaVm {
 export function createPlainVm(options: VmOptions, log: Log): LuaVm {
   const vm = createVm(options);
   vm.define({ ...utilityFunctions(options.seed), time_since_epoch: timeFunctions.time_since_epoch });
-  installRapidjson(vm);
-  installPb(vm, (message) => log.warn(message));
+  const warn = (message: string): void => log.warn(message);
+  installRapidjson(vm, warn);
+  installPb(vm, warn);
   installCodec(vm);
   installGrpc(vm, options.scriptPath);
   return vm;

@@ -47,18 +47,19 @@ export function installPb(vm: LuaVm, warn?: (message: string) => void): void {
     warned = true;
   };
   const current: Current = { state: new State(onRounded) };
-  const submodules = {
-    io: LuaTable.fromRecord(IO),
-    conv: openConv(current),
-    slice: openSlice(current),
-    buffer: openBuffer(),
+  let opened: Record<string, LuaTable> | undefined;
+  const submodules = (): Record<string, LuaTable> => {
+    opened ??= {
+      io: LuaTable.fromRecord(IO),
+      conv: openConv(current),
+      slice: openSlice(current),
+      buffer: openBuffer(),
+    };
+    return opened;
   };
-  vm.defineModule('pb', () => openPb(current, submodules));
-  for (const [name, module] of Object.entries(submodules)) {
-    vm.defineModule(`pb.${name}`, () => module);
-    // Luasio's scripts have no other way to them than `_G["pb.io"]`.
-    vm.define({ [`pb.${name}`]: module });
-  }
+  vm.defineModule('pb', () => openPb(current, submodules()));
+  // Luasio's scripts have no other way to them than `_G["pb.io"]`.
+  for (const name of ['io', 'conv', 'slice', 'buffer']) vm.defineModule(`pb.${name}`, () => submodules()[name], true);
 }
 
 function openPb(current: Current, submodules: Readonly<Record<string, LuaTable>>): LuaTable {

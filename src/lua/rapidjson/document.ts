@@ -6,7 +6,17 @@ import { UserError } from '../../text/user-error.js';
 import { LuaTable, type LuaValue } from '../vm/index.js';
 import { Encoder, notJson, tooDeep } from './encoder.js';
 import { ParseFailure, parseJson } from './parser.js';
-import { createMarks, ExactNumber, forEachMember, isArray, MAX_DEPTH, type Marks, marked, NULL } from './values.js';
+import {
+  createMarks,
+  ExactNumber,
+  forEachMember,
+  isArray,
+  MAX_DEPTH,
+  type Marks,
+  marked,
+  NULL,
+  noteRounding,
+} from './values.js';
 
 /** Setting an item past an array's end fills the gap with nulls, and a pointer may come from a request. */
 const MAX_GAP = 65_536;
@@ -86,7 +96,7 @@ function place(node: LuaValue, steps: readonly Octets[], depth: number, value: L
 function copy(value: LuaValue, marks: Marks, depth: number): LuaValue {
   if (typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value)) return value;
   if (value === undefined || value === NULL) return NULL;
-  if (value instanceof ExactNumber) return value.value;
+  if (value instanceof ExactNumber) return noteRounding(value.data, value.value, marks);
   if (!(value instanceof LuaTable)) throw notJson(value);
   if (depth >= MAX_DEPTH) throw tooDeep(MAX_DEPTH);
   if (isArray(value)) {

@@ -20,9 +20,16 @@ import { ParseFailure, parseJson } from './parser.js';
 import { Schema } from './schema.js';
 import { createMarks, type JsonType, type Marks, marked, NULL } from './values.js';
 
+const KEEP_DIGITS = 'To keep its digits, leave it in a rapidjson.Document, and use :set and :stringify.';
+
 /** Offers `rapidjson` as a global and to `require`. Nothing is built until a script uses it. */
-export function installRapidjson(vm: LuaVm): void {
-  vm.defineModule('rapidjson', openRapidjson);
+export function installRapidjson(vm: LuaVm, warn?: (message: string) => void): void {
+  let warned = false;
+  const onRounded = (literal: Octets): void => {
+    if (!warned) warn?.(`rapidjson: ${literal} was rounded, since a Lua number cannot hold it. ${KEEP_DIGITS}`);
+    warned = true;
+  };
+  vm.defineModule('rapidjson', () => openRapidjson(createMarks(onRounded)));
 }
 
 class Validator {
@@ -33,8 +40,7 @@ class Validator {
   }
 }
 
-function openRapidjson(): LuaTable {
-  const marks = createMarks();
+function openRapidjson(marks: Marks): LuaTable {
   const documentClass = classOf(documentMethods(marks));
   const schemaClass = classOf({});
   const validatorClass = classOf({ validate });
@@ -103,14 +109,14 @@ function newDocument(args: Arguments): Document {
   const document = new Document();
   if (typeof source === 'string') document.parse(source);
   else if (source instanceof LuaTable) document.set([], source);
-  else if (source !== undefined) throw args.typeError(1, 'none, string or table');
+  else if (args.count > 0) throw args.typeError(1, 'none, string or table');
   return document;
 }
 
 function schemaSource(args: Arguments): Document {
   const source = args.get(1);
   if (source instanceof LuaUserdata) return documentAt(args, 1);
-  if (typeof source !== 'string') return newDocument(args);
+  if (typeof source !== 'string' || source === '') return newDocument(args);
   const document = new Document();
   const failure = document.parse(source);
   if (failure) throw args.argumentError(1, describe(failure));

@@ -18,7 +18,7 @@ import {
 } from '../../text/json/tokens.js';
 import type { Octets } from '../../text/octets.js';
 import { LuaTable, type LuaValue } from '../vm/index.js';
-import { ExactNumber, formatDouble, MAX_DEPTH, type Marks, marked, NULL } from './values.js';
+import { ExactNumber, formatDouble, MAX_DEPTH, type Marks, marked, NULL, noteRounding } from './values.js';
 
 /** RapidJSON reads C strings, so any NUL ends the text, as the one that `toBytes` adds does. */
 const END = 0;
@@ -156,7 +156,8 @@ class Parser {
     const literal = text.slice(start, end);
     const value = literal === '-0' ? 0 : Number(literal);
     if (!Number.isFinite(value)) this.#fail('Number too big to be stored in double.', start);
-    return this.#forDocument && Number.isInteger(value) ? exactNumber(literal, value) : value;
+    if (!this.#forDocument) return noteRounding(literal, value, this.#marks);
+    return Number.isInteger(value) ? exactNumber(literal, value) : value;
   }
 
   #open(depth: number): void {

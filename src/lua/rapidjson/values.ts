@@ -21,11 +21,21 @@ export class ExactNumber extends LuaUserdata<Octets> {
 
 export type JsonType = 'object' | 'array';
 
-/** The metatables that tell `{}` from `[]`. */
-export type Marks = Readonly<Record<JsonType, LuaTable>>;
+/** For one taker of values: the metatables that tell `{}` from `[]`, and who hears of integers that lose digits. */
+export interface Marks extends Readonly<Record<JsonType, LuaTable>> {
+  readonly onRounded: ((literal: Octets) => void) | undefined;
+}
 
-export function createMarks(): Marks {
-  return { object: LuaTable.fromRecord({ __jsontype: 'object' }), array: LuaTable.fromRecord({ __jsontype: 'array' }) };
+export function createMarks(onRounded?: Marks['onRounded']): Marks {
+  const mark = (type: JsonType): LuaTable => LuaTable.fromRecord({ __jsontype: type });
+  return { object: mark('object'), array: mark('array'), onRounded };
+}
+
+/** Gives the value, having told the taker if it is not quite the integer that was written. */
+export function noteRounding(literal: Octets, value: number, { onRounded }: Marks): number {
+  const isHuge = Math.abs(value) > Number.MAX_SAFE_INTEGER && /^-?\d+$/.test(literal);
+  if (isHuge && BigInt(literal) !== BigInt(value)) onRounded?.(literal);
+  return value;
 }
 
 export function marked(metatable: LuaTable, table = new LuaTable()): LuaTable {

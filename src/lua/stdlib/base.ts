@@ -1,3 +1,4 @@
+import { heapUse } from '../../store/heap-use.js';
 import type { Arguments } from '../vm/arguments.js';
 import { asNumber, asString } from '../vm/numbers.js';
 import { withShortcuts } from '../vm/shortcuts.js';
@@ -74,7 +75,7 @@ function newproxy(args: Arguments): HostResult {
 }
 
 function heapKilobytes(): number {
-  return process.memoryUsage().heapUsed / BYTES_PER_KILOBYTE;
+  return heapUse().usedBytes / BYTES_PER_KILOBYTE;
 }
 
 /** Memory is V8's to manage, so the options that steer the collector only answer as LuaJIT does by default. */

@@ -3,27 +3,28 @@ import type { Octets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
 import { spendStep } from '../vm/budget.js';
 import { Closure } from '../vm/closure.js';
-import { loadChunk } from '../vm/compiler/index.js';
+import { isDump, loadChunk } from '../vm/compiler/index.js';
 import { asString } from '../vm/numbers.js';
 import { LuaTable } from '../vm/table.js';
 import { Delegation, type HostResult, isFunction, LuaError, type LuaValue, NO_VALUES } from '../vm/values.js';
 import { LuaFile } from './file.js';
 import { failure, type Library, readTextFile } from './library.js';
 
-function loadSource({ vm, frame }: Arguments, source: Octets, chunkName: Octets): Closure {
+function loadSource({ vm, frame }: Arguments, source: Octets, chunkName: Octets, mode: Octets): Closure {
+  if (!mode.includes(isDump(source) ? 'b' : 't')) throw new LuaError('attempt to load chunk with wrong mode');
   return loadChunk(vm, source, chunkName, frame.thread.globals);
 }
 
 /** Reads standard input if there is no path. Throws a LuaError. */
-export function loadFile(args: Arguments, path: Octets | undefined): Closure {
-  if (path === undefined) return loadSource(args, LuaFile.stdin.readAll(), '=stdin');
+export function loadFile(args: Arguments, path: Octets | undefined, mode = 'bt'): Closure {
+  if (path === undefined) return loadSource(args, LuaFile.stdin.readAll(), '=stdin', mode);
   let source: Octets;
   try {
     source = readTextFile(path);
   } catch (thrown) {
     throw new LuaError(`cannot open ${failure(thrown, path)[1]}`);
   }
-  return loadSource(args, source, `@${path}`);
+  return loadSource(args, source, `@${path}`, mode);
 }
 
 /** The function, or nil and the reason. */
@@ -51,8 +52,8 @@ function load(args: Arguments): HostResult {
   const source = asString(args.get(1));
   const reader = source === undefined ? args.function(1) : undefined;
   const name = args.string(2, source ?? '=(load)');
-  if (!args.string(3, 't').includes('t')) return [undefined, 'attempt to load chunk with wrong mode'];
-  return tryLoading(args.get(4), () => loadSource(args, source ?? readPieces(args, reader), name));
+  const mode = args.string(3, 'bt');
+  return tryLoading(args.get(4), () => loadSource(args, source ?? readPieces(args, reader), name, mode));
 }
 
 function optionalPath(args: Arguments): Octets | undefined {
@@ -92,6 +93,7 @@ export const chunks: Library = {
   dofile: (args) => new Delegation(loadFile(args, optionalPath(args)), NO_VALUES),
   loadfile(args) {
     const path = optionalPath(args);
-    return tryLoading(args.get(3), () => loadFile(args, path));
+    const mode = args.string(2, 'bt');
+    return tryLoading(args.get(3), () => loadFile(args, path, mode));
   },
 };

@@ -1,9 +1,11 @@
 import { unlinkSync } from 'node:fs';
 import type { Octets } from '../../text/octets.js';
 import { type Arguments, addressOf, type HostFunction } from '../vm/arguments.js';
+import { asString } from '../vm/numbers.js';
 import { LuaTable } from '../vm/table.js';
 import { LuaUserdata } from '../vm/userdata.js';
 import { type HostResult, type LuaValue, NO_VALUES } from '../vm/values.js';
+import { base } from './base.js';
 import { Command, type Device, openDevice } from './device.js';
 import { LuaFile } from './file.js';
 import { attempt, failure, type Library, pathBytes } from './library.js';
@@ -89,6 +91,7 @@ const methods: Library = {
   write: (args) => write(args, self(args), 2),
   close: (args) => close(self(args)),
   seek: (args) => attempt(() => self(args).seek(args.option(2, ['set', 'cur', 'end'], 'cur'), args.integer(3, 0))),
+  __gc: (args) => close(self(args)),
   flush: checkOpen,
   setvbuf: checkOpen,
   __tostring(args) {
@@ -152,12 +155,17 @@ export function ioLibrary(): Record<string, LuaValue> {
       return lines(named ? openOrThrow(args, 'r') : current(args, 'r'), readFormats(args, 2), named);
     },
   };
-  return { ...functions, stdin, stdout, stderr };
+  return Object.assign(functions, { stdin, stdout, stderr });
 }
 
 /** A line goes out in one write, so that lines from several workers do not mix. As in C, a failure is ignored. */
 export function print(args: Arguments): HostResult {
-  const line = args.rest(1).map((value) => args.tostring(value));
+  const tostring = args.index(args.frame.thread.globals, 'tostring') ?? base.tostring;
+  const line = args.rest(1).map((value) => {
+    const text = asString(args.apply(tostring, [value]));
+    if (text === undefined) throw args.error("'tostring' must return a string to 'print'");
+    return text;
+  });
   attempt(() => void LuaFile.stdout.write(`${line.join('\t')}\n`));
   return NO_VALUES;
 }

@@ -12,23 +12,6 @@ export type Library = Readonly<Record<string, HostFunction>>;
 /** Of one call. */
 export const MAX_RESULTS = 150_000;
 
-const MAX_CACHED = 512;
-const MAX_CACHED_KEY_BYTES = 1024;
-
-/** Remembers what patterns and formats compile to, within bounds, since scripts may build them from requests. */
-export function cached<Compiled>(compile: (source: Octets) => Compiled): (source: Octets) => Compiled {
-  const cache = new Map<Octets, Compiled>();
-  return (source) => {
-    let compiled = cache.get(source);
-    if (compiled === undefined) {
-      compiled = compile(source);
-      if (cache.size === MAX_CACHED) cache.clear();
-      if (source.length <= MAX_CACHED_KEY_BYTES) cache.set(source, compiled);
-    }
-    return compiled;
-  };
-}
-
 /** Where C's `strerror` and libuv word a common error differently. */
 const C_WORDING: Readonly<Record<string, string>> = {
   EISDIR: 'Is a directory',

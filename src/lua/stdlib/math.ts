@@ -1,4 +1,4 @@
-import { ldexp, power } from '../vm/power.js';
+import { ldexp, power } from '../vm/arithmetic.js';
 import { randomFrom } from '../vm/seed.js';
 import { NO_VALUES } from '../vm/values.js';
 import type { Library } from './library.js';

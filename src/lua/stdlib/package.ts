@@ -1,6 +1,6 @@
 // `require`, `module` and `package` (Lua 5.1 manual §5.3).
 import { existsSync } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
+import { dirname, sep } from 'node:path';
 import { type Octets, toOctets } from '../../text/octets.js';
 import type { Arguments, HostFunction } from '../vm/arguments.js';
 import { Closure } from '../vm/closure.js';
@@ -9,13 +9,13 @@ import { asString } from '../vm/numbers.js';
 import { LuaTable } from '../vm/table.js';
 import { Delegation, type HostResult, isFunction, isTruthy, LuaError, type LuaValue, NO_VALUES } from '../vm/values.js';
 import { loadFile } from './chunks.js';
-import { type Library, pathBytes } from './library.js';
+import { pathBytes } from './library.js';
 
 /** The working directory, the script's folder, then `LUA_PATH`. Its `;;` stands for the first two, so adds nothing. */
 function searchPath(scriptPath: string | undefined): Octets {
-  const folders = new Set(['.', dirname(scriptPath ?? '.')]);
-  const templates = [...folders].flatMap((folder) => [`${folder}${sep}?.lua`, folder + sep + join('?', 'init.lua')]);
-  return toOctets([...templates, ...(process.env.LUA_PATH ?? '').split(';').filter(Boolean)].join(';'));
+  const folders = [...new Set(['.', dirname(scriptPath ?? '.')])];
+  const templates = folders.map((folder) => `${folder}${sep}?.lua;${folder}${sep}?${sep}init.lua`);
+  return toOctets(templates.concat((process.env.LUA_PATH ?? '').split(';').filter(Boolean)).join(';'));
 }
 
 /** The file, or nil and a list of those that were tried. */
@@ -107,16 +107,20 @@ export function declareModule(args: Arguments): HostResult {
   return NO_VALUES;
 }
 
-const functions: Library = {
-  searchpath: (args) => findFile(args.string(1), args.string(2), args.string(3, '.'), args.string(4, sep)),
-  loadlib: () => [undefined, 'C modules cannot be loaded', 'absent'],
-  seeall(args) {
-    const table = args.table(1);
-    table.metatable ??= new LuaTable();
-    table.metatable.set('__index', args.frame.thread.globals);
-    return NO_VALUES;
-  },
-};
+function searchpath(args: Arguments): HostResult {
+  return findFile(args.string(1), args.string(2), args.string(3, '.'), args.string(4, sep));
+}
+
+function loadlib(): HostResult {
+  return [undefined, 'C modules cannot be loaded', 'absent'];
+}
+
+function seeall(args: Arguments): HostResult {
+  const table = args.table(1);
+  table.metatable ??= new LuaTable();
+  table.metatable.set('__index', args.frame.thread.globals);
+  return NO_VALUES;
+}
 
 export function packageLibrary(
   loaded: LuaTable,
@@ -129,7 +133,9 @@ export function packageLibrary(
     (args) => searchFiles(args, settings),
   ];
   const settings: LuaTable = LuaTable.fromRecord({
-    ...functions,
+    searchpath,
+    loadlib,
+    seeall,
     loaded,
     preload,
     loaders: LuaTable.fromList(searchers),

@@ -1,8 +1,8 @@
 // `string.format`: C's conversions on 64-bit integers and doubles, with `%q`, and `%s` of any value.
 import type { Octets } from '../../text/octets.js';
 import { type Arguments, addressOf } from '../vm/arguments.js';
+import { cached } from '../vm/cache.js';
 import { formatExponential, formatFixed, formatGeneral } from '../vm/numbers.js';
-import { cached } from './library.js';
 
 interface Directive {
   readonly flags: string;

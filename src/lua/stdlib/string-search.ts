@@ -1,9 +1,10 @@
 import type { Octets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
+import { cached } from '../vm/cache.js';
 import { asString } from '../vm/numbers.js';
 import { LuaTable } from '../vm/table.js';
 import { type HostResult, isFunction, isTruthy, type LuaValue, NO_VALUES, typeName } from '../vm/values.js';
-import { cached, type Library } from './library.js';
+import type { Library } from './library.js';
 import { Matcher } from './matcher.js';
 import { compilePattern } from './pattern.js';
 

@@ -1,5 +1,7 @@
 import type { Octets } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
+import { Closure } from '../vm/closure.js';
+import { dump } from '../vm/compiler/index.js';
 import { withShortcuts } from '../vm/shortcuts.js';
 import type { HostResult, LuaValue } from '../vm/values.js';
 import { type Library, MAX_RESULTS } from './library.js';
@@ -68,6 +70,11 @@ export const string: Library = {
     with1: (code) => (isWhole(code) && code >= 0 && code <= 255 ? String.fromCharCode(code) : undefined),
   }),
   rep,
+  dump(args) {
+    const func = args.function(1);
+    if (!(func instanceof Closure)) throw args.error('unable to dump given function');
+    return dump(func);
+  },
   len: (args) => args.string(1).length,
   sub: withShortcuts((args) => substring(args.string(1), args.integer(2), args.integer(3, -1)), {
     with2: (text, first) => plainSubstring(text, first, -1),

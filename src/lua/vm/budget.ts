@@ -3,14 +3,11 @@ import { performance } from 'node:perf_hooks';
 import { HeapWatch } from './heap.js';
 
 const STEPS_BETWEEN_CHECKS = 200;
+/** One less than a prime, so that the checks do not always fall in the same loop. */
+const TURNS_BETWEEN_CHECKS = 498;
 
 /** Translated code counts its calls and the turns of its loops here, since it can take a break at those. */
-export const turns = {
-  left: STEPS_BETWEEN_CHECKS,
-  refill(): void {
-    this.left = STEPS_BETWEEN_CHECKS;
-  },
-};
+export const turns = { left: TURNS_BETWEEN_CHECKS };
 
 const running = { steps: STEPS_BETWEEN_CHECKS, deadline: Infinity, excusableMs: 0 };
 const heap = new HeapWatch();
@@ -38,7 +35,12 @@ export function spendStep(): void {
   if (--running.steps < 0) checkBudget();
 }
 
-export function checkBudget(): void {
+export function checkTurns(): void {
+  turns.left = TURNS_BETWEEN_CHECKS;
+  checkBudget();
+}
+
+function checkBudget(): void {
   running.steps = STEPS_BETWEEN_CHECKS;
   if (running.deadline === Infinity) return;
   const nowMs = performance.now();

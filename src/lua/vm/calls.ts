@@ -1,8 +1,8 @@
 // Every call but the plain one of a Lua function by another, which translated code makes by itself.
 import { Arguments, type HostFunction } from './arguments.js';
-import { checkBudget, spendStep, turns } from './budget.js';
+import { spendStep } from './budget.js';
 import { Closure } from './closure.js';
-import { fail, failOnException, failOnValue } from './failures.js';
+import { failOnException, failOnValue } from './failures.js';
 import { type Frame, type Outcome, START, UNWOUND } from './frame.js';
 import { nameOfCallee } from './traceback.js';
 import {
@@ -15,16 +15,11 @@ import {
   listOf,
   Pause,
   type Results,
-  WAIT,
 } from './values.js';
 
 /** What the functions here take of JavaScript's stack, for one call. */
 const CALL_WORDS = 100;
 const MAX_SPREAD_ARGUMENTS = 250;
-const MAX_DEPTH = 80_000;
-/** For an error handler to run in, after an overflow. */
-const SPARE_DEPTH = 500;
-const SPILL = new Pause('spill');
 
 export function call(caller: Frame, callee: LuaValue, args: readonly LuaValue[]): Outcome {
   return callIn(caller.inner ?? caller.grow(), caller, callee, args);
@@ -69,7 +64,8 @@ function callIn(frame: Frame, caller: Frame, callee: LuaValue, args: readonly Lu
   const handler = caller.thread.vm.metamethod(callee, '__call');
   if (isFunction(handler)) return callIn(frame, caller, handler, [callee, ...args]);
   const name = nameOfCallee(caller);
-  return failOnValue(caller, 'call', callee, name?.name.startsWith('(') ? undefined : name);
+  const isScriptsOwn = name?.kind !== 'metamethod' && !name?.name.startsWith('(');
+  return failOnValue(caller, 'call', callee, isScriptsOwn ? name : undefined);
 }
 
 function callClosure(frame: Frame, room: number, closure: Closure, args: readonly LuaValue[]): Outcome {
@@ -118,23 +114,4 @@ function settle(frame: Frame, result: HostResult): Outcome {
 
 function settling(frame: Frame, continuation: Continuation): (results: Results) => Outcome {
   return (results) => settle(frame, continuation(listOf(results)));
-}
-
-/** Translated code asks this when it is out of turns or of room. True if it must unwind. */
-export function interrupt(frame: Frame, point: number): boolean {
-  frame.point = point;
-  return unwindIfDue(frame) === UNWOUND;
-}
-
-function unwindIfDue(frame: Frame): Outcome {
-  const { thread } = frame;
-  if (frame.depth > MAX_DEPTH + thread.barriers * SPARE_DEPTH) return fail(frame, 'stack overflow');
-  if (frame.room < 0) return thread.unwind(frame, SPILL);
-  turns.refill();
-  try {
-    checkBudget();
-  } catch (thrown) {
-    return failOnException(frame, thrown);
-  }
-  return thread.waitableTask?.beginBreak() ? thread.unwind(frame, WAIT) : undefined;
 }

@@ -1,3 +1,4 @@
+import type { Octets } from '../../text/octets.js';
 import type { Frame, Outcome } from './frame.js';
 import type { Prototype } from './prototype.js';
 import type { LuaTable } from './table.js';
@@ -11,6 +12,9 @@ export type Resume = (this: Closure, frame: Frame, room: number, results: Result
 /** A prototype and its two translations, each made when it is first needed. */
 export interface Routine {
   readonly prototype: Prototype;
+  /** The source of its chunk, and which function of which function it is there. */
+  readonly source: Octets;
+  readonly path: readonly number[];
   readonly run: Run | undefined;
   translateRun(): Run;
   translateResume(): Resume;

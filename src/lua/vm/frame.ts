@@ -26,8 +26,8 @@ export interface Task<Context = unknown> {
   run(values: readonly LuaValue[]): void;
   /** Drops the task where it waits, or if it is running, at its next wait. */
   cancel(): void;
-  /** If this says yes, the running thread must wait. */
-  beginBreak(): boolean;
+  /** If this says yes, the running thread, which is so many calls deep, must wait. */
+  beginBreak(depth: number): boolean;
 }
 
 /** What a call knows of the thread that it runs in. */

@@ -10,10 +10,12 @@ export interface VariableName {
 
 const WRITES_NO_REGISTER = /^(?:SET.*|JMP|EQ|LT|LE|TEST|RETURN|NOP)$/;
 
-/** The function that an instruction calls. */
+/** The function or metamethod that an instruction calls. */
 export function calleeName(prototype: Prototype, pc: number): VariableName | undefined {
   const { operation, a } = prototype.code[pc];
-  return /CALL$/.test(operation) ? registerName(prototype, pc, a) : undefined;
+  if (operation.endsWith('CALL')) return registerName(prototype, pc, a);
+  const event = operation.replace(/^GET.*/, 'INDEX').replace(/^SET.*/, 'NEWINDEX');
+  return { kind: 'metamethod', name: `__${event.toLowerCase()}` };
 }
 
 /** What an instruction indexes, or one of its operands, from 0. */

@@ -1,7 +1,10 @@
 // Conversions between numbers and strings, as LuaJIT makes them.
 import type { Octets } from '../../text/octets.js';
+import { ldexp } from './arithmetic.js';
 import type { LuaValue } from './values.js';
 
+/** Of a double's last bit. */
+const LEAST_EXPONENT = -1074;
 const DECIMAL = /^(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/;
 const HEXADECIMAL = /^0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([+-]?\d+))?$/;
 const BINARY = /^0b[01]+$/;
@@ -33,7 +36,17 @@ function parseMagnitude(word: string): number | undefined {
   const hex = HEXADECIMAL.exec(word);
   if (!hex) return undefined;
   const [, whole, fraction = '', exponent = '0'] = hex;
-  return Number(`0x${whole}${fraction}`) * 2 ** (Number(exponent) - 4 * fraction.length);
+  return scaleExactly(BigInt(`0x${whole}${fraction}`), Number(exponent) - 4 * fraction.length);
+}
+
+/** Rounds once, to the even one on a tie, at whichever bit is the last that a double has there. */
+function scaleExactly(digits: bigint, exponent: number): number {
+  const width = digits.toString(2).length;
+  const dropped = Math.max(width - 53, LEAST_EXPONENT - exponent, 0);
+  if (dropped > width) return 0;
+  const kept = digits >> BigInt(dropped);
+  const rounded = dropped === 0 ? kept : (digits + (1n << BigInt(dropped - 1)) - 1n + (kept & 1n)) >> BigInt(dropped);
+  return ldexp(Number(rounded), exponent + dropped);
 }
 
 /** C's `%.14g`. */

@@ -1,10 +1,10 @@
 // What the operators do with operands that translated code has no quick answer for: coercion, metamethods or an error.
 import type { Octets } from '../../text/octets.js';
+import { modulo, power } from './arithmetic.js';
 import { callThen } from './calls.js';
 import { fail, failOnException, failOnOperand } from './failures.js';
 import type { Frame, Outcome } from './frame.js';
 import { asNumber, asString } from './numbers.js';
-import { power } from './power.js';
 import type { Arithmetic } from './prototype.js';
 import type { VmState } from './state.js';
 import { LuaTable } from './table.js';
@@ -19,10 +19,6 @@ const ARITHMETIC: Readonly<Record<Arithmetic, readonly [event: Octets, (left: nu
   POW: ['__pow', power],
   UNM: ['__unm', (operand) => -operand],
 };
-
-export function modulo(left: number, right: number): number {
-  return left - Math.floor(left / right) * right;
-}
 
 export function arithmetic(frame: Frame, point: number, name: Arithmetic, left: LuaValue, right: LuaValue): Outcome {
   frame.point = point;

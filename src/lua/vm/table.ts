@@ -55,11 +55,7 @@ export class LuaTable {
   }
 
   static fromRecord(record: Readonly<Record<Octets, LuaValue>>): LuaTable {
-    const entries: LuaValue[] = [];
-    for (const key in record) {
-      if (record[key] !== undefined) entries.push(key, record[key]);
-    }
-    return new LuaTable([], entries);
+    return new LuaTable([], entriesOf(record));
   }
 
   /** The values of a repeated name are joined with the separator. */
@@ -282,6 +278,14 @@ export class LuaTable {
     this.#index = undefined;
     this.#removed = 0;
   }
+}
+
+export function entriesOf(record: Readonly<Record<Octets, LuaValue>>): LuaValue[] {
+  const entries: LuaValue[] = [];
+  for (const key in record) {
+    if (record[key] !== undefined) entries.push(key, record[key]);
+  }
+  return entries;
 }
 
 function isPosition(key: LuaValue, length: number): boolean {

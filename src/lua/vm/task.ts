@@ -5,6 +5,7 @@ import type { Thread } from './thread.js';
 import { LuaError, type LuaValue, listOf, Pause, type Results } from './values.js';
 
 const MS_BETWEEN_BREAKS = 50;
+const MS_PER_DEPTH = 5;
 
 /** Hears how tasks end, unless they are cancelled. One observer can serve every task, through their contexts. */
 export interface TaskObserver<Context = unknown> {
@@ -80,10 +81,11 @@ export class ThreadTask<Context> implements Task<Context> {
     if (!this.#running) this.#abandonWait();
   }
 
-  beginBreak(): boolean {
+  beginBreak(depth: number): boolean {
     if (!this.#takesBreaks) return false;
     this.#breakDueMs ??= performance.now() + MS_BETWEEN_BREAKS;
-    if (performance.now() < this.#breakDueMs) return false;
+    // V8 optimises a function anew after it has been saved, so a break waits a little for an outer loop.
+    if (performance.now() < this.#breakDueMs + Math.min(depth - 1, 5) * MS_PER_DEPTH) return false;
     breaks.take(this);
     return true;
   }

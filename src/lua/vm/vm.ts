@@ -34,15 +34,15 @@ export class LuaVm extends VmState {
     for (const name in values) this.globals.set(name, values[name]);
   }
 
-  /** Offers a module to `require`, and as a global unless its name has a dot. `open` runs once, at first use. */
-  defineModule(name: Octets, open: (vm: LuaVm) => LuaValue): void {
+  /** Offers a module to `require`, and by default as a global unless its name has a dot. `open` runs once, at first use. */
+  defineModule(name: Octets, open: (vm: LuaVm) => LuaValue, isGlobal = !name.includes('.')): void {
     let module: LuaValue;
     const openOnce = (): LuaValue => {
       module ??= open(this);
       return module;
     };
     this.preload.set(name, openOnce);
-    if (!name.includes('.')) this.#unopenedGlobals.set(name, openOnce);
+    if (isGlobal) this.#unopenedGlobals.set(name, openOnce);
   }
 
   /** Compiles a chunk, or throws a LuaError. Name it as Lua does: `@file` or `=label`. */

@@ -3,11 +3,12 @@
 // - a constant is loaded by a MOVE;
 // - a test holds the target of the jump after it;
 // - a generic `for` calls its iterator at the top of the loop, so that the loop has one way in.
-import { interned, type Octets } from '../../../text/octets.js';
+import type { Octets } from '../../../text/octets.js';
 import type { Constant, Instruction, Local, Operand, Operation, Prototype } from '../prototype.js';
 import { ENVIRONMENT, type FengariPrototype, OPERATION_NAMES, octetsOf } from './fengari.js';
 
 const FIRST_CONSTANT = 256;
+const TESTS = new Set(['EQ', 'LT', 'LE', 'TEST', 'TESTSET']);
 
 export function convert(
   compiled: FengariPrototype,
@@ -50,12 +51,12 @@ function convertCode(
 ): Instruction[] {
   const { code, lineinfo } = compiled;
   const constants = compiled.k.map(({ value }): { constant: Constant } => ({
-    constant: typeof value === 'object' ? (value === null ? undefined : interned(octetsOf(value))) : value,
+    constant: typeof value === 'object' ? (value === null ? undefined : octetsOf(value)) : value,
   }));
   const operand = (field: number): Operand => (field < FIRST_CONSTANT ? field : constants[field - FIRST_CONSTANT]);
   const nameAt = (pc: number): string => (pc < 0 ? '' : OPERATION_NAMES[code[pc].opcode]);
   const jumpFrom = (pc: number): number => pc + 1 + code[pc].sBx;
-  const isTest = (pc: number): boolean => /^(?:EQ|LT|LE|TEST|TESTSET)$/.test(nameAt(pc));
+  const isTest = (pc: number): boolean => TESTS.has(nameAt(pc));
 
   function differences(pc: number): Partial<Instruction> | undefined {
     const { A, B, C, Bx } = code[pc];

@@ -50,6 +50,10 @@ export class ControlFlow {
     }
   }
 
+  get hasLoops(): boolean {
+    return this.#loops.size > 0;
+  }
+
   isLoopHead(pc: number): boolean {
     return this.#loops.has(pc);
   }

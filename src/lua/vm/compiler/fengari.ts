@@ -2,6 +2,7 @@
 // That leans on its internals, which is why package.json pins its exact version.
 import { createRequire } from 'node:module';
 import type { Octets } from '../../../text/octets.js';
+import { modulo, power } from '../arithmetic.js';
 import { parseNumber } from '../numbers.js';
 import { shortChunkName } from '../prototype.js';
 import { LuaError } from '../values.js';
@@ -42,6 +43,7 @@ interface Lexer {
 }
 
 interface FengariNumber {
+  readonly value: number;
   setfltvalue(value: number): void;
 }
 
@@ -73,6 +75,7 @@ const BEFORE_STATEMENT = new Set([
 const ENVIRONMENT_BYTES = Buffer.from(ENVIRONMENT);
 const REST_OF_NAME = /[\w\x80-\xff]*/y;
 const SPACE_OR_COMMENT = /[\t-\r ]+|--\[(=*)\[[\s\S]*?\]\1\]|--[^\r\n]*/y;
+const MAX_SHORT_BYTES = 256;
 const LUA_OPMOD = 3;
 const LUA_OPPOW = 4;
 
@@ -81,7 +84,8 @@ const original = { luaO_str2num: objects.luaO_str2num, luaO_arith: objects.luaO_
 const state = lua.lua_newstate();
 
 export function octetsOf({ realstring }: FengariString): Octets {
-  return Buffer.from(realstring).toString('latin1');
+  if (realstring.length > MAX_SHORT_BYTES) return Buffer.from(realstring).toString('latin1');
+  return String.fromCharCode.apply(undefined, realstring as unknown as number[]);
 }
 
 /** Throws a LuaError if the source is malformed. A byte order mark and a `#!` line are skipped. */
@@ -113,9 +117,10 @@ function readNumeral(bytes: Uint8Array, result: FengariNumber): number {
   return bytes.length + 1;
 }
 
-/** `%` and `^` are left to run time, where they are LuaJIT's: a NaN is never folded. */
+/** Folds constants as they would be worked out at run time. */
 function fold(state: null, operator: number, left: FengariNumber, right: FengariNumber, result: FengariNumber): void {
-  if (operator === LUA_OPMOD || operator === LUA_OPPOW) result.setfltvalue(NaN);
+  if (operator === LUA_OPMOD) result.setfltvalue(modulo(left.value, right.value));
+  else if (operator === LUA_OPPOW) result.setfltvalue(power(left.value, right.value));
   else (original.luaO_arith as typeof fold)(state, operator, left, right, result);
 }
 

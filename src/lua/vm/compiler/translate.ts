@@ -12,13 +12,15 @@
 //   }
 //
 // A function that has been saved gets a second translation, the same but for a way in at each point.
-import { turns } from '../budget.js';
-import { call, interrupt, isTailCallable, tailCall } from '../calls.js';
+
+import { power } from '../arithmetic.js';
+import { cached } from '../cache.js';
+import { call, isTailCallable, tailCall } from '../calls.js';
 import { Closure, type Resume, type Routine, type Run } from '../closure.js';
 import { before, START, UNWOUND, within } from '../frame.js';
 import { assign, index } from '../indexing.js';
+import { mustUnwind } from '../interrupts.js';
 import { arithmetic, concatenate, equal, length, less, loopBounds } from '../operators.js';
-import { power } from '../power.js';
 import type { Prototype } from '../prototype.js';
 import { LuaTable } from '../table.js';
 import { Cell, isList, listOf, NO_VALUES } from '../values.js';
@@ -28,7 +30,7 @@ import { type Translation, Writer } from './writer.js';
 
 /** All that translated code can name. */
 const HELPERS = {
-  ...{ Cell, Closure, LuaTable, NO_VALUES, isList, listOf, turns, interrupt },
+  ...{ Cell, Closure, LuaTable, NO_VALUES, isList, listOf, mustUnwind },
   ...{ call, tailCall, isTailCallable, index, assign },
   ...{ arithmetic, concatenate, equal, length, less, loopBounds, power, floor: Math.floor },
 };
@@ -36,6 +38,7 @@ const HELPER_NAMES = Object.keys(HELPERS).join();
 const HELPER_VALUES = Object.values(HELPERS);
 /** What a translated function takes of JavaScript's stack, besides two words for each register. */
 const FRAME_WORDS = 24;
+const MAX_SHARED_SOURCE_LENGTH = 16 * 1024;
 
 export function translate(prototype: Prototype, routines: readonly Routine[], resumes: false): Run;
 export function translate(prototype: Prototype, routines: readonly Routine[], resumes: true): Resume;
@@ -43,8 +46,16 @@ export function translate(prototype: Prototype, routines: readonly Routine[], re
   const w = new Writer(prototype, routines);
   const source = new Body(w, resumes).function();
   const values = w.values.map((_, at) => `const k${at}=values[${at}];`).join('');
-  return new Function(`values,${HELPER_NAMES}`, `'use strict';${values}return (${source})`)(w.values, ...HELPER_VALUES);
+  const text = `'use strict';${values}return (${source})`;
+  return (w.isSetUp ? sharedFactory(text) : factory(text))(w.values, ...HELPER_VALUES);
 }
+
+function factory(text: string): (...values: unknown[]) => Run | Resume {
+  return new Function(`values,${HELPER_NAMES}`, text) as ReturnType<typeof factory>;
+}
+
+/** Functions from one factory are quicker to make, but V8 cannot fit its code to each. */
+const sharedFactory = cached(factory, MAX_SHARED_SOURCE_LENGTH);
 
 class Body {
   readonly #w: Writer;
@@ -94,7 +105,7 @@ ${isVararg ? 'f.varargs=rest;' : ''}f.saved=true;return ${UNWOUND}}`;
 
   #prologue(): Piece {
     const { variables, prototype } = this.#w;
-    const check = `if((room<0||--turns.left<0)&&interrupt(f,${before(0)}))${this.#save(prototype.parameterCount)}`;
+    const check = `if(mustUnwind(f,${before(0)}))${this.#save(prototype.parameterCount)}`;
     return { start: START, text: variables.newCells(START, 0) + check, entries: [] };
   }
 
@@ -123,7 +134,7 @@ ${isVararg ? 'f.varargs=rest;' : ''}f.saved=true;return ${UNWOUND}}`;
     const { flow, variables } = this.#w;
     const entries: number[] = [];
     const isChecked = flow.isLoopHead(pc);
-    let text = isChecked ? `if(--turns.left<0&&interrupt(f,${before(pc)}))${this.#save(savedBefore)}` : '';
+    let text = isChecked ? `if(mustUnwind(f,${before(pc)}))${this.#save(savedBefore)}` : '';
     const enter = (point: number): void => {
       entries.push(point);
       text += entry(point);

@@ -2,6 +2,7 @@
 //
 // No text of a script's ever becomes JavaScript. Its strings, and all else that is not a number, are handed to the
 // translated function as values, which it knows as k0, k1 and so on.
+import { interned } from '../../../text/octets.js';
 import type { Routine } from '../closure.js';
 import { within } from '../frame.js';
 import type { Constant, Operand, Prototype } from '../prototype.js';
@@ -16,6 +17,8 @@ export class Writer {
   readonly variables: Variables;
   readonly flow: ControlFlow;
   readonly layouts: Layouts;
+  /** A chunk without loops mostly defines things, once. Its numbers are values too, so that many chunks read alike. */
+  readonly isSetUp: boolean;
   readonly values: unknown[] = [];
   readonly #names = new Map<unknown, string>();
   /** The instruction being translated. */
@@ -29,6 +32,7 @@ export class Writer {
     this.routines = routines;
     this.variables = new Variables(prototype);
     this.flow = new ControlFlow(prototype.code);
+    this.isSetUp = prototype.firstLine === 0 && !this.flow.hasLoops;
     this.layouts = new Layouts(prototype.code);
   }
 
@@ -79,22 +83,22 @@ export class Writer {
   /** A new `Field`, if the key is a constant string. */
   field(key: Operand): string | undefined {
     return typeof key !== 'number' && typeof key.constant === 'string'
-      ? this.value(new Field(key.constant))
+      ? this.value(new Field(interned(key.constant)))
       : undefined;
   }
 
   value(value: unknown): string {
     let name = this.#names.get(value);
     if (name === undefined) {
-      name = `k${this.values.push(value) - 1}`;
+      name = `k${this.values.push(typeof value === 'string' ? interned(value) : value) - 1}`;
       this.#names.set(value, name);
     }
     return name;
   }
 
   #constant(constant: Constant): string {
-    if (typeof constant === 'string') return this.value(constant);
-    return typeof constant === 'number' ? `(${constant})` : `${constant}`;
+    if (typeof constant === 'number' && !this.isSetUp) return `(${constant})`;
+    return typeof constant === 'string' || typeof constant === 'number' ? this.value(constant) : `${constant}`;
   }
 
   #register(register: number): string {

@@ -1,13 +1,20 @@
-// C's `pow`. JavaScript's differs at 1, and is often off by one in the last place, even for `10 ** -4`.
+// The arithmetic in which JavaScript differs from LuaJIT.
 
 /** Within this, a base near 1 cannot overflow on the way. */
 const MAX_EXACT_EXPONENT = 1024;
+const POWERS_OF_TWO = Float64Array.from({ length: 65 }, (_, exponent) => 2 ** exponent);
 const SPLITTER = 2 ** 27 + 1;
 
 /** A number with twice the digits of a double: the second part is what the first one lost. */
 type Wide = readonly [high: number, low: number];
 
+export function modulo(left: number, right: number): number {
+  return left - Math.floor(left / right) * right;
+}
+
+/** C's `pow`. JavaScript's differs at 1, is slow, and is often off by one in the last place, even for `10 ** -4`. */
 export function power(base: number, exponent: number): number {
+  if (base === 2 && exponent >= 0 && exponent <= 64 && (exponent | 0) === exponent) return POWERS_OF_TWO[exponent];
   if (exponent === 2) return base * base;
   if (base === 1 || (base === -1 && Math.abs(exponent) === Infinity)) return 1;
   if (exponent === 0.5 && base > 0) return Math.sqrt(base);
@@ -15,7 +22,8 @@ export function power(base: number, exponent: number): number {
   if (!Number.isInteger(exponent) || base === 0 || !Number.isFinite(base)) return rough;
   if (exponent >= 0 && Number.isInteger(base) && Number.isSafeInteger(rough)) return rough;
   const scale = Math.round(Math.log2(Math.abs(base)));
-  if (base === 2 || Math.abs(exponent) > MAX_EXACT_EXPONENT) return base === 2 ? ldexp(1, exponent) : rough;
+  if (Math.abs(base) === 2 ** scale) return ldexp(Math.sign(base) ** exponent, scale * exponent);
+  if (Math.abs(exponent) > MAX_EXACT_EXPONENT) return rough;
   const wide = widePower(ldexp(base, -scale), Math.abs(exponent));
   return ldexp(exponent < 0 ? reciprocal(wide) : wide[0], scale * exponent);
 }
