@@ -3,7 +3,7 @@ import { fuzzCallBody, fuzzProtobuf, fuzzProtoFile } from './grpc.js';
 import { Random } from './random.js';
 import { fuzzPair, fuzzSession } from './sessions.js';
 import { fuzzBody, fuzzMultipart, fuzzParameters, fuzzShortForm } from './short-form.js';
-import { fuzzHttp1, fuzzJson } from './text.js';
+import { fuzzConditions, fuzzHttp1, fuzzJson } from './text.js';
 
 export const TARGETS = {
   'the frame parser': fuzzFrames,
@@ -14,6 +14,7 @@ export const TARGETS = {
   'the HTTP/1.1 request parser': (random) => fuzzHttp1(random, 'server'),
   'the HTTP/1.1 response parser': (random) => fuzzHttp1(random, 'client'),
   'the JSON reader': fuzzJson,
+  'the reader of ranges and conditions': fuzzConditions,
   'the multipart reader': fuzzMultipart,
   'the readers of forms and cookies': fuzzParameters,
   'the decoding of bodies': fuzzBody,

@@ -1,5 +1,6 @@
-// The parsers of text: HTTP/1.1 and JSON.
+// The parsers of text: HTTP/1.1, ranges and JSON.
 import assert from 'node:assert/strict';
+import { preconditionStatus, rangeOf } from '../../dist/server/replies/folder/conditions.js';
 import { parsePointer } from '../../dist/text/json/pointer.js';
 import { transcript } from '../h1/transcript.js';
 import { pointerReader, verdictOf } from '../support/json.js';
@@ -40,6 +41,31 @@ export function fuzzHttp1(random, role) {
   assert.doesNotMatch(whole.error ?? '', /[^\x20-\x7e]/);
   for (const { fields, trailers = [] } of whole.messages)
     assert.doesNotMatch([...fields, ...trailers].join(), /[\0\r\n]/);
+}
+
+const CONDITIONS = ['range', 'range', 'if-range', 'if-match', 'if-none-match', 'if-modified-since'];
+const CONDITION_VALUES = [
+  'bytes=2-5',
+  'bytes=-3',
+  'bytes=7-',
+  `bytes=1-${'9'.repeat(30)}`,
+  '"a", W/"b"',
+  'Sun Nov  6 08:49:37 1994',
+];
+
+/** A range is always some bytes of the file. */
+export function fuzzConditions(random) {
+  const value = () => random.mutate(Buffer.from(random.pick(CONDITION_VALUES))).toString('latin1');
+  const fields = random
+    .list(3, () => [random.pick(CONDITIONS), random.oneIn(2) ? value() : random.pick(CONDITION_VALUES)])
+    .flat();
+  const [request, version] = [
+    { method: 'GET', fields },
+    { etag: '"a"', modifiedMs: 0, size: random.below(10) },
+  ];
+  assert.ok([undefined, 304, 412].includes(preconditionStatus(request, version)));
+  const range = rangeOf(request, version);
+  if (Array.isArray(range)) assert.ok(range[0] >= 0 && range[0] < range[1] && range[1] <= version.size, `${range}`);
 }
 
 const SCALARS = ['0', '-1.5e+3', '12', 'true', 'false', 'null', '""', '"text"', '"\\u0041\\n\\"\\\\"'];

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { gunzipSync } from 'node:zlib';
+import fc from 'fast-check';
 import { loadConfig } from '../../dist/config/load.js';
 import { objectSource } from '../../dist/config/source.js';
 import { CLIENT_PREFACE, ErrorCode } from '../../dist/h2/index.js';
@@ -220,4 +221,38 @@ test('a CONNECT that is read piece by piece is a tunnel on HTTP/1.1', async (t) 
   await client.received(/\r\n\r\none$/);
   client.socket.end('two');
   assert.match(await client.closed(), /\r\n\r\nonetwo$/);
+});
+
+test('whatever steps send a piped answer, and whenever its client leaves, nothing fails and nothing is left', async (t) => {
+  const step = fc.constantFrom(
+    ...['respond', 'headers', 'data', 'trailers', 'rst-stream'].map((action) => ({ do: action })),
+    { do: 'data', bytes: 2 },
+    { do: 'data', percent: 50 },
+    { do: 'wait', ms: 1 },
+    ...['reset', 'request-end'].map((event) => ({ do: 'wait', for: event, 'timeout-ms': 2 })),
+  );
+  const keys = fc.record(
+    { wire: fc.array(step, { maxLength: 5 }), delay: fc.constant({ ms: 1 }) },
+    { requiredKeys: [] },
+  );
+  const pieces = fc.array(fc.constantFrom('a', 'x'.repeat(16_000), '!'), { maxLength: 6 });
+  const property = fc.asyncProperty(keys, pieces, fc.boolean(), async (keys, pieces, ends) => {
+    const mock = await piping(t, keys);
+    const connections = [];
+    const open = mock.server.budget.open.bind(mock.server.budget);
+    mock.server.budget.open = (connection) => open(connections[connections.push(connection) - 1]);
+    const client = h2(mock);
+    client.send(
+      client.request(1, '/', 'POST'),
+      ...pieces.map((piece) => data(1, piece)),
+      ...(ends ? [data(1, '', true)] : []),
+    );
+    await client.roundTrip();
+    client.send({ type: 'RST_STREAM', streamId: 1, code: ErrorCode.Cancel });
+    await client.roundTrip();
+    const [connection] = connections;
+    while (connection.awaitedAnswers > 0) await client.roundTrip();
+    assert.deepEqual([mock.errors, connection.awaitedAnswers, connection.heldBytes], [[], 0, 0]);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 100, endOnFailure: true });
 });

@@ -129,6 +129,15 @@ export class ResponseStream implements ResponseWriter, ChannelListener {
     }
   }
 
+  /** Steps may go on, with what they have: one that waited for more of the body would wait for ever. */
+  exchangeClosed(): void {
+    this.channel.closed();
+    if (this.ended || this.#unsent.state !== 'growing') return;
+    this.#unsent.state = 'broken';
+    this.wake();
+    this.#owner?.abort();
+  }
+
   wake(): void {
     this.#queue.wake();
   }

@@ -332,7 +332,7 @@ export abstract class ServerExchange implements Carrier, BodySource, StreamOwner
     if (this.observation !== undefined) this.#report('aborted');
     // An answer that has begun may have closed the stream itself, so its channel decides whether it was cut short.
     if (unanswered || hanging) this.abort();
-    this.channel?.closed();
+    this.#stream?.exchangeClosed();
     const queue = this.#queue;
     if (queue !== undefined) this.#shield(() => queue.abort());
   }

@@ -101,8 +101,10 @@ export class ServedService extends Service {
 
   answer(exchange: Exchange, handler: ServiceHandler | undefined): void {
     const refusal = this.#rateLimit?.refusal();
-    if (refusal !== undefined || handler !== undefined)
-      exchange.route = { service: this.name, reply: undefined, delivery: undefined, path: this.#replies[0].path };
+    if (refusal !== undefined || handler !== undefined) {
+      const { service, path } = this.#replies[0];
+      exchange.route = { service, path, reply: undefined, delivery: undefined };
+    }
     if (refusal !== undefined) {
       this.#counter.throttled(this.#replies[0].tally);
       exchange.respond(refusal);

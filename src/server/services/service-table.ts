@@ -106,7 +106,9 @@ export class ServiceTable {
     const method = this.#methodOf(exchange, candidate);
     if (method !== undefined) return method.definition.clientStreams ? 'stream' : 'gather';
     const intake =
-      candidate?.intake(exchange, this.#handlerOf(candidate)) ?? this.#fallback?.intake(exchange, undefined) ?? 'drop';
+      candidate?.intake(exchange, this.#handlerOf(candidate)) ??
+      this.#fallback?.intake(exchange, this.#handlerOf(this.#fallback)) ??
+      'drop';
     // These clients may wait for an answer before they end their requests.
     if (request.method === 'CONNECT' && intake !== 'stream') return 'early';
     return candidate === undefined && intake === 'drop' && isGrpcType(fieldValue(request.fields, 'content-type'))
@@ -162,7 +164,7 @@ export class ServiceTable {
     this.counter.unmatched++;
     exchange.route = UNMATCHED;
     if (this.#fallback !== undefined && values.refusal === undefined) {
-      this.#fallback.answer(exchange, undefined);
+      this.#fallback.answer(exchange, this.#handlerOf(this.#fallback));
       return;
     }
     exchange.respond(this.#unmatched(exchange));
