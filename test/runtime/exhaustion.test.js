@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { test } from 'node:test';
-import { call, until } from '../support/control.js';
+import { call, script, until } from '../support/control.js';
 import { CLI, folderWith, service, spawnProgram, startCommand } from '../support/mock.js';
 
 const posix = { skip: process.platform === 'win32' && 'it needs ulimit and POSIX signals' };
@@ -47,6 +47,18 @@ for (const threads of [1, 2]) {
     mock.child.stdout.destroy();
   });
 }
+
+test('SIGTERM ends a script that is stuck printing', posix, async (t) => {
+  const chatty = script('io.stderr:write("begun\\n") print(("x"):rep(1e7))');
+  const mock = await startCommand({ Service: [service('/', chatty)] });
+  mock.child.stdout.pause();
+  call(mock.url).catch(() => {});
+  await mock.printed('stderr', /^begun$/m);
+  const signals = setInterval(() => mock.child.kill('SIGTERM'), 100);
+  t.after(() => clearInterval(signals));
+  assert.deepEqual(await once(mock.child, 'exit'), [null, 'SIGTERM']);
+  mock.child.stdout.destroy();
+});
 
 test('a store that would fill the heap refuses, and takes more once there is room', async () => {
   const program = `

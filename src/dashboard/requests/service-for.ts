@@ -2,7 +2,12 @@ import type { RecordedRequest } from '../../runtime/admin/api.js';
 import { pretty } from '../parts/json.js';
 
 /** The text of a short-form service that matches a request, with a reply to fill in. */
-export function serviceFor({ method, path: url }: RecordedRequest): string {
+export function serviceFor({ method, path: url, service, headers }: RecordedRequest): string {
+  // Otherwise the service that it matched would still win.
+  const priority = service === null ? undefined : 1;
+  if (/^application\/grpc(?:$|[+;])/.test(`${headers['content-type']}`)) {
+    return pretty({ when: url.slice(1), priority, reply: { message: {} } });
+  }
   const [path, query = ''] = url.split(/\?(.*)/s);
   // These would be a parameter, a wildcard or the end of the path.
   const literal = path.replace(/[{}*\s]/g, (char) => (char === '*' ? '%2A' : encodeURIComponent(char)));
@@ -12,6 +17,7 @@ export function serviceFor({ method, path: url }: RecordedRequest): string {
   return pretty({
     when: `${method} ${literal.startsWith('/') ? literal : '*'}`,
     where: where.length > 0 ? Object.fromEntries(where) : undefined,
+    priority,
     reply: { status: 200, json: {} },
   });
 }

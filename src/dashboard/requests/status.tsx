@@ -2,7 +2,10 @@ import type { JSX } from 'preact';
 import type { RecordedRequest } from '../../runtime/admin/api.js';
 
 export function Status({ request: { response, outcome } }: { request: RecordedRequest }): JSX.Element {
-  return response === null ? <span class="badge">{outcome}</span> : <StatusCode status={response.status} />;
+  if (response === null) return <span class="badge">{outcome}</span>;
+  // A failed call is a 200 to HTTP.
+  const [code = '0'] = [response.trailers['grpc-status'] ?? response.headers['grpc-status'] ?? []].flat();
+  return code === '0' ? <StatusCode status={response.status} /> : <span class="badge bad">gRPC {Number(code)}</span>;
 }
 
 export function StatusCode({ status }: { status: number }): JSX.Element {

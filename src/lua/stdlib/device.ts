@@ -10,6 +10,7 @@ import {
   statSync,
   writeSync,
 } from 'node:fs';
+import { patiently } from '../../net/standard-streams.js';
 import type { Octets } from '../../text/octets.js';
 import { pathBytes, systemError } from './library.js';
 import { runShell } from './os.js';
@@ -30,19 +31,6 @@ const MAX_HELD_DESCRIPTORS = 128;
 const REOPENING_FLAGS: Readonly<Record<string, number>> = { w: constants.O_WRONLY, 'w+': constants.O_RDWR };
 
 const chunk = Buffer.allocUnsafe(64 * 1024);
-const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
-
-/** Node makes the standard streams non-blocking when they are pipes, but a script expects C's patience. */
-function patiently(transfer: () => number): number {
-  for (;;) {
-    try {
-      return transfer();
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
-      Atomics.wait(neverSignalled, 0, 0, 1);
-    }
-  }
-}
 
 function readChunk(fd: number, offset: number | null): Octets {
   return chunk.toString(

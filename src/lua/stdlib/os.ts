@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { lstatSync, renameSync, rmdirSync, unlinkSync, writeFileSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { unblockOutput } from '../../net/standard-streams.js';
 import { type Octets, toOctets, toText } from '../../text/octets.js';
 import type { Arguments } from '../vm/arguments.js';
 import { blocked } from '../vm/budget.js';
@@ -12,7 +13,9 @@ import { date, time } from './os-date.js';
 
 /** Runs a command line in the shell, to its end. */
 export function runShell(command: Octets, options: SpawnSyncOptions): SpawnSyncReturns<string | Buffer> {
-  return blocked(() => spawnSync(toText(command) || ' ', { ...options, shell: true, maxBuffer: Infinity }));
+  const result = blocked(() => spawnSync(toText(command) || ' ', { ...options, shell: true, maxBuffer: Infinity }));
+  unblockOutput();
+  return result;
 }
 
 /** Creates an empty file that only this user can read. */

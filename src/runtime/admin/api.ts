@@ -16,7 +16,7 @@ export interface Failure {
 export interface Overview {
   readonly url: string;
   readonly journal: boolean;
-  /** A generated one stands for part of an OpenAPI or .proto file. */
+  /** A generated one stands for the fallback, or for part of an OpenAPI or .proto file. */
   readonly services: readonly { readonly name: string; readonly generated: boolean }[];
 }
 

@@ -8,24 +8,13 @@ import type { Source } from '../../config/source.js';
 import { type ReplyCount, Totals } from '../../observe/statistics/totals.js';
 import type { Traffic } from '../../observe/statistics/traffic.js';
 import type { Counts } from '../../server/counts.js';
-import type { PlacedService } from '../../server/services/served-service.js';
-import { nearestWord } from '../../text/nearest.js';
-import { UserError } from '../../text/user-error.js';
 import type { Backend, Change, FirstChange, Measurements, Usage } from '../serving/backend.js';
 import { keepsState } from '../serving/reply-kinds.js';
 import { Serial } from '../workers/serial.js';
+import { ControlError } from './control-error.js';
 import { keepFixedKeys } from './fixed-keys.js';
 import { RequestSearch } from './request-search.js';
 import { type Edit, ServiceList } from './service-list.js';
-
-export class ControlError extends UserError {
-  readonly reason: 'missing' | 'conflict' | 'closed';
-
-  constructor(reason: ControlError['reason'], message: string) {
-    super(message);
-    this.reason = reason;
-  }
-}
 
 export interface MockStatus {
   readonly counts: Counts<ReplyCount>;
@@ -101,7 +90,7 @@ export class Control {
   }
 
   service(name: string): AnyService {
-    return this.#existing(name)[0].config.json;
+    return this.#services.existing(name)[0].config.json;
   }
 
   /** It takes the place of the first service named `replaced`, and any others of that name go. */
@@ -109,7 +98,7 @@ export class Control {
     return this.#turns.run(async () => {
       const isTaken = (name: string): boolean => name !== replaced && this.#services.named(name).length > 0;
       const { config: added, warnings } = loadService(source, isTaken, this.#config);
-      const removed = replaced === undefined ? [] : this.#existing(replaced);
+      const removed = replaced === undefined ? [] : this.#services.existing(replaced);
       const [{ name }] = added;
       if (isTaken(name)) {
         const cure = 'Replace it, or use another name.';
@@ -121,7 +110,7 @@ export class Control {
   }
 
   removeService(name: string): Promise<void> {
-    return this.#turns.run(() => this.#apply({ removed: this.#existing(name), added: [] }));
+    return this.#turns.run(() => this.#apply({ removed: this.#services.existing(name), added: [] }));
   }
 
   /** Replaces all the written ones. */
@@ -190,17 +179,6 @@ export class Control {
   close(): Promise<void> {
     this.#closing = true;
     return this.#turns.run(async () => {});
-  }
-
-  #existing(name: string): PlacedService[] {
-    const services = this.#services.named(name);
-    if (services.length > 0) return services;
-    const nearest = nearestWord(
-      name,
-      this.serviceConfigs.map((service) => service.name),
-    );
-    const hint = nearest === undefined ? '' : ` Did you mean ${quote(nearest)}?`;
-    throw new ControlError('missing', `There is no service named ${quote(name)}.${hint}`);
   }
 
   async #apply(edit: Edit, scope?: Pick<Change, 'settings' | 'reset'>): Promise<void> {

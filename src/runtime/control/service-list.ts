@@ -4,6 +4,9 @@ import type { ServiceConfig } from '../../config/config.js';
 import { MOST_IDLE_ROWS, type ReplyCount } from '../../observe/statistics/totals.js';
 import type { Tally } from '../../server/counts.js';
 import type { PlacedService } from '../../server/services/served-service.js';
+import { quote } from '../../config/problem.js';
+import { nearestWord } from '../../text/nearest.js';
+import { ControlError } from './control-error.js';
 import { numberRepeats } from '../serving/identity.js';
 
 /** A service that is in both lists is replaced. */
@@ -27,6 +30,17 @@ export class ServiceList {
   /** The written ones. A generated service of that name is another. */
   named(name: string): PlacedService[] {
     return [...(this.#byName.get(name) ?? [])].filter(({ config }) => !config.generated);
+  }
+
+  /** As `named`, but there must be one. */
+  existing(name: string): PlacedService[] {
+    const services = this.named(name);
+    if (services.length > 0) return services;
+    const nearest = nearestWord(name, [...this.#byName.keys()]);
+    const hint = this.#byName.has(name)
+      ? ' The config generates one, which cannot be changed. Add a service that wins over it.'
+      : nearest && ` Did you mean ${quote(nearest)}?`;
+    throw new ControlError('missing', `There is no service named ${quote(name)}.${hint ?? ''}`);
   }
 
   /** Puts these where the first of the others is, or else last. Their names must be free by then. */
