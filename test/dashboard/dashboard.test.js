@@ -1,6 +1,7 @@
 // Drives the page in headless Chromium.
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { gzipSync } from 'node:zlib';
@@ -115,6 +116,42 @@ describe('the dashboard', needs('chromium'), () => {
     await press('Add');
     await see('The mock is serving this');
     assert.equal((await send()).status, 200);
+  });
+
+  test('an open request gains its callbacks, and a gRPC call shows its messages', async (t) => {
+    const proto = 'syntax = "proto3"; service Shop { rpc Get(Item) returns (Item); } message Item { string name = 1; }';
+    const calling = {
+      when: 'POST /subscribe',
+      // biome-ignore lint/suspicious/noThenProperty: it is a key of the config.
+      reply: { then: [{ send: 'PUT {{ origin }}/notify', after: { ms: 600 } }] },
+    };
+    const { mock, page, see, press, rows, post } = await open(t, 'requests', {
+      proto: join(folderWith({ 'shop.proto': proto }), 'shop.proto'),
+      services: [calling, { when: 'Shop/Get', reply: { 'grpc-status': 'NOT_FOUND' } }],
+    });
+    await post('/subscribe');
+    await rows.filter({ hasText: '/subscribe' }).click();
+    for (const text of [`PUT ${mock.url}/notify`, /^404$/])
+      await see(text, page.getByRole('region', { name: 'Callbacks' }));
+
+    const headers = { ':method': 'POST', ':path': '/Shop/Get', 'content-type': 'application/grpc' };
+    await session(t, mock.url).client.request(headers).end('\0\0\0\0\x05\n\x03<b>').toArray();
+    await rows.filter({ hasText: 'gRPC 5' }).click();
+    await see('"name": "<b>"');
+    await press('Make a service from this');
+    await press('Add');
+    await see('The mock is serving this');
+    assert.deepEqual(mock.services().at(-1), { when: 'Shop/Get', priority: 1, reply: { json: {} } });
+  });
+
+  test('under load it says that it is sampling, and keeps a bounded list', async (t) => {
+    const { mock, page, rows } = await open(t, 'requests');
+    const burst = 'GET /users/1 HTTP/1.1\r\nHost: x\r\n\r\n'.repeat(2000);
+    await until(async () => {
+      await connect(mock.port, '127.0.0.1').end(burst).toArray();
+      return page.getByText('Sampling').isVisible();
+    });
+    assert.ok((await rows.count()) <= 300);
   });
 
   test('“Copy as curl” sends the same request, whatever is in it', needs('curl', 'sh'), async (t) => {

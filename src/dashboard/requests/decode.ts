@@ -7,7 +7,7 @@ const MOST_PARTS = 100;
 const MOST_HEX_BYTES = 512;
 
 export type Decoded =
-  | { readonly kind: 'JSON' | 'Text' | 'Binary'; readonly text: string }
+  | { readonly kind: 'JSON' | 'gRPC messages' | 'Text' | 'Binary'; readonly text: string }
   | { readonly kind: 'Form'; readonly fields: readonly (readonly [string, string])[] }
   | { readonly kind: 'Parts'; readonly parts: readonly Part[] };
 
@@ -17,8 +17,7 @@ interface Part {
 }
 
 export async function decodeBody({ headers, body, bodyBase64, messages = [] }: RecordedMessage): Promise<Decoded> {
-  if (messages.length > 0)
-    return { kind: 'JSON', text: messages.map((each) => JSON.stringify(each, null, 2)).join('\n') };
+  if (messages.length > 0) return { kind: 'gRPC messages', text: messages.map(pretty).join('\n') };
   const sent = bodyBase64 === undefined ? new TextEncoder().encode(body) : bytesOf(atob(bodyBase64));
   const bytes = await inflate(sent, first(headers, 'content-encoding').toLowerCase()).catch(() => sent);
   const type = first(headers, 'content-type');

@@ -6,7 +6,7 @@ export function serviceFor({ method, path: url, service, headers }: RecordedRequ
   // Otherwise the service that it matched would still win.
   const priority = service === null ? undefined : 1;
   if (/^application\/grpc(?:$|[+;])/.test(`${headers['content-type']}`)) {
-    return pretty({ when: url.slice(1), priority, reply: { message: {} } });
+    return pretty({ when: url.slice(1), priority, reply: { json: {} } });
   }
   const [path, query = ''] = url.split(/\?(.*)/s);
   // These would be a parameter, a wildcard or the end of the path.

@@ -96,7 +96,8 @@ export function ServicesView({ mock: { overview, history }, selection, onSelect 
           ) : generated ? (
             <Empty title={visible(selection.name ?? '')}>
               <p>
-                The config generates this service, from an OpenAPI or .proto file or its fallback. A written one for the same requests wins over it.
+                The config generates this service, from an OpenAPI or .proto file or its fallback. A written one for the
+                same requests wins over it.
               </p>
             </Empty>
           ) : (

@@ -1,6 +1,9 @@
 // The journal as users see it, through the admin API and the library.
 import type { ShortWhere } from '../../config/mock-config.js';
 import type { FullNearMiss } from '../../router/near-miss/all-rules.js';
+import type { CallbackRecord as RecordedCallback } from '../../server/observer.js';
+
+export type { RecordedCallback };
 
 /** By lower-case name. A header that came more than once has a list. */
 export type RecordedHeaders = Record<string, string | string[]>;
@@ -23,18 +26,6 @@ export interface RecordedResponse extends RecordedMessage {
   /** Its name in the config; null if it is not one of the service's responses. */
   name: string | null;
   status: number;
-}
-
-/** A request that a reply's `then` sent. */
-export interface RecordedCallback {
-  /** When it was sent, in ISO 8601. */
-  time: string;
-  durationMs: number;
-  method: string;
-  url: string;
-  /** One of these two is null. */
-  status: number | null;
-  error: string | null;
 }
 
 export interface RecordedRequest extends RecordedMessage {

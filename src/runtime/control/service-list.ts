@@ -1,13 +1,13 @@
 // A mock's services, as the main process knows them. A service's identity is its name, and its order among those of
 // that name; so is a reply's within it. An edit is planned, made in every process that serves, and then committed here.
 import type { ServiceConfig } from '../../config/config.js';
+import { quote } from '../../config/problem.js';
 import { MOST_IDLE_ROWS, type ReplyCount } from '../../observe/statistics/totals.js';
 import type { Tally } from '../../server/counts.js';
 import type { PlacedService } from '../../server/services/served-service.js';
-import { quote } from '../../config/problem.js';
 import { nearestWord } from '../../text/nearest.js';
-import { ControlError } from './control-error.js';
 import { numberRepeats } from '../serving/identity.js';
+import { ControlError } from './control-error.js';
 
 /** A service that is in both lists is replaced. */
 export interface Edit {

@@ -5,6 +5,7 @@ import { get } from 'node:http';
 import { test } from 'node:test';
 import { startMock } from 'h2mock';
 import { Journal } from '../../../dist/observe/journal/journal.js';
+import { streamEvents } from '../../../dist/runtime/admin/events.js';
 import { call, session, sessionPerWorker, until } from '../../support/control.js';
 
 const services = [
@@ -46,6 +47,25 @@ test('the event stream tells of each request once, of changes and of totals, fro
   await mock.reset();
   await until(() => events('services').length === 2 && events('requests').filter(({ fresh }) => fresh).length === 2);
   assert.deepEqual(events('requests').at(-1).requests, []);
+});
+
+test('a reader that takes nothing is sent nothing more, and is caught up when it goes on', async () => {
+  const sent = [];
+  const response = { writableNeedDrain: true, write: (text) => sent.push(text) };
+  let looks = 0;
+  const control = {
+    versions: { services: 1 },
+    get closing() {
+      if (++looks === 3) {
+        assert.deepEqual(sent, []);
+        response.writableNeedDrain = false;
+      }
+      return looks > 3;
+    },
+  };
+  const alive = setInterval(() => {}, 1000);
+  await streamEvents(control, {}, response).finally(() => clearInterval(alive));
+  assert.deepEqual(sent, ['event: services\ndata: {}\n\n']);
 });
 
 test('a journal that is asked for a sample looks at few requests, and says how many it passed over', () => {
