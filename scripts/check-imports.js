@@ -6,10 +6,9 @@ import { posix, sep } from 'node:path';
 const LAYERS = [
   ['cli', 'dashboard', 'index'],
   ['runtime'],
-  ['lua', 'observe', 'tools'],
+  ['lua', 'observe', 'openapi', 'tools'],
   ['server'],
   ['router'],
-  ['openapi'],
   ['config', 'upstream'],
   ['grpc', 'store'],
   ['net'],

@@ -2,7 +2,6 @@
 // The library. Whatever is exported here is supported for good.
 
 import { fileURLToPath } from 'node:url';
-import { loadConfig } from './config/load.js';
 import type {
   AnyConfig,
   AnyService,
@@ -13,11 +12,13 @@ import type {
   ShortService,
 } from './config/mock-config.js';
 import { ConfigError, describeProblem, type Problem } from './config/problem.js';
-import { fileSource, objectSource, type Source } from './config/source.js';
+import { objectSource, type Source } from './config/source.js';
 import type { RecordedRequest, RequestFilter } from './observe/journal/entry.js';
 import { DEFAULT_WAIT_MS } from './runtime/control/request-search.js';
 import { checkFilter, checkName, checkOptions, checkWaitOptions } from './runtime/library-arguments.js';
+import { loadWholeConfig } from './runtime/load-config.js';
 import { type Mock, runMock } from './runtime/mock.js';
+import { sourceOfFiles } from './runtime/named-files.js';
 import { lineLog, writeToStderr } from './text/line-log.js';
 
 export type {
@@ -74,13 +75,13 @@ export interface RunningMock extends AsyncDisposable {
 /** Long enough to say goodbye to the clients that are listening. */
 const CLOSE_GRACE_MS = 50;
 
-/** Serves a config object or file. A wrong one is rejected with a `ConfigError`. */
+/** Serves a config object or file, an OpenAPI document or a .proto. A wrong one is rejected with a `ConfigError`. */
 export async function startMock(config: AnyConfig | string | URL, options: StartOptions = {}): Promise<RunningMock> {
   const { port, seed, log: write } = checkOptions(options);
   // Apart from the server's stack, so that what the function throws is the caller's own uncaught error.
   const log = lineLog(write === undefined ? writeToStderr : (line) => queueMicrotask(() => write(line.trimEnd())));
   const source = sourceOf(config);
-  const loaded = loadConfig(source);
+  const loaded = await loadWholeConfig(source);
   const served = { ...loaded.config, port: port ?? (source.value as AnyConfig).port ?? 0 };
   const printStatistics = served.statistics.file !== undefined;
   const mock = await runMock(served, { log, seed, printStatistics, journal: true });
@@ -89,8 +90,8 @@ export async function startMock(config: AnyConfig | string | URL, options: Start
 }
 
 function sourceOf(config: AnyConfig | string | URL): Source {
-  if (config instanceof URL) return fileSource(fileURLToPath(config));
-  return typeof config === 'string' ? fileSource(config) : objectSource(config ?? {});
+  if (config instanceof URL) return sourceOfFiles([fileURLToPath(config)]);
+  return typeof config === 'string' ? sourceOfFiles([config]) : objectSource(config ?? {});
 }
 
 function warn({ log }: Mock, { warnings }: { warnings: readonly Problem[] }): void {

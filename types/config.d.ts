@@ -80,6 +80,8 @@ export interface AnyConfig extends Annotated {
     /** Such as http://localhost:3000. */
     origins: ReadonlyArray<string>;
   } & Annotated;
+  /** OpenAPI documents whose operations are served. Written services outrank them. */
+  openapi?: string | OpenApiOptions | ReadonlyArray<string | OpenApiOptions>;
   /** The requests to answer, and how. */
   services?: ReadonlyArray<AnyService>;
   /** Maock's name for services. */
@@ -556,6 +558,20 @@ export interface MockGeneratedPayload extends Annotated {
   fill?: string;
   /** Bytes to put in front, in hexadecimal. */
   'prefix-hex'?: string;
+}
+
+/** An OpenAPI document, and how to serve it. */
+export interface OpenApiOptions extends Annotated {
+  /** The path of the document, in JSON or YAML. */
+  file: string;
+  /** What its paths are served under, in place of the path of its first server. */
+  'base-path'?: string;
+  /** Refuse requests that break the document. Default: true. */
+  validate?: boolean;
+  /** Remember what is created at the paths that look like resources. Default: false. */
+  stateful?: boolean;
+  /** Send an operation's callbacks to the URIs in its request. Default: false. */
+  callbacks?: boolean;
 }
 
 /** A kind of request and its answers, in the short form or in Maock's. */

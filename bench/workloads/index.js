@@ -20,6 +20,7 @@ import {
   typicalService,
 } from './config.js';
 import { grpcGo, grpcJs, routeGuide, streamMemory, unaryTraffic } from './grpc.js';
+import { prism, sessionDocument, writtenSessionService } from './openapi.js';
 import { gateways, h2mock, h2o, maock, nghttpd, nodeHttp2, tlsKeys } from './servers.js';
 import * as traffic from './traffic.js';
 
@@ -74,6 +75,24 @@ export const WORKLOADS = {
   short: byCpu('`typical`, written in the short form', () => [
     side(h2mock(shortServices, {}, 'short form'), traffic.typicalTraffic()),
     side(h2mock(SERVICES, {}, "Maock's form"), traffic.typicalTraffic(), costAtMost(1.1)),
+  ]),
+  openapi: byCpu(
+    '`5g`, validated and answered from an OpenAPI document. Maock does not validate; Prism gets HTTP/1.1',
+    () => {
+      const load = traffic.sessionTraffic();
+      return [
+        side(h2mock([], { openapi: sessionDocument() }), load),
+        side(maock([sessionService], {}), load, speedAtLeast(1)),
+        side(prism, traffic.sessionTraffic(['--h1', '-c8'])),
+      ];
+    },
+  ),
+  unvalidated: byCpu('`openapi` without validation, against a written service that gives the same answer', () => [
+    side(
+      h2mock([], { openapi: { file: sessionDocument(), validate: false } }, 'from the document'),
+      traffic.sessionTraffic(),
+    ),
+    side(h2mock([writtenSessionService], {}, 'written'), traffic.sessionTraffic(), costAtMost(1.3)),
   ]),
   lua: byCpu('POST answered by a `customize_response` that splits the path and builds a body', () =>
     besideMaock(WITH_LUA, {}, traffic.scriptedTraffic(), 0.7),

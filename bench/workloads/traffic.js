@@ -43,9 +43,9 @@ export const scriptedTraffic = () => ({
   bodyBytes: REQUEST_BODY.length + '{"subscriber":"","request":}'.length,
 });
 
-export const sessionTraffic = () =>
+export const sessionTraffic = (shape = MULTIPLEXED) =>
   small(
-    ...MULTIPLEXED,
+    ...shape,
     ...Object.entries(SESSION_HEADERS).flatMap(([name, value]) => ['-H', `${name}:${value}`]),
     ...['-d', scratchFile('session.json', SESSION_BODY), ...uriFile('sessions', DISTINCT_PATHS, sessionPath)],
   );

@@ -5,20 +5,23 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { dump } from 'js-yaml';
 import type { AnyConfig } from '../config/mock-config.js';
 import { fileErrorReason } from '../text/file-error.js';
+import { lineLog, writeToStderr } from '../text/line-log.js';
 import { UserError } from '../text/user-error.js';
 import { parseArguments, printHelp, usageError } from './arguments.js';
 import { shellWord } from './curl-line.js';
 
-const USAGE = `Usage: h2mock init [FILE] [--force]
+const USAGE = `Usage: h2mock init [FILE] [--from FILE] [--force]
 
 Writes a starter config to FILE (default: mock.json). It is YAML if the name ends with .yaml or .yml.
 It names its schema, so that editors complete and check it.
 
+  --from FILE  Write a service for each operation of this OpenAPI document
   --force      Replace the file if it exists
   -h, --help   Show this help
 `;
 
 const OPTIONS = {
+  from: { type: 'string' },
   force: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
@@ -42,8 +45,9 @@ export async function run(args: string[]): Promise<number> {
   if (values.help) return printHelp(USAGE);
   if (positionals.length > 1) throw usageError('h2mock init', `Expected one file, but got ${positionals.length}.`);
   const [file = 'mock.json'] = positionals;
+  const config = values.from === undefined ? STARTER : await configFrom(values.from);
   try {
-    writeFileSync(file, configText(STARTER, file), { flag: values.force ? 'w' : 'wx' });
+    writeFileSync(file, configText(config, file), { flag: values.force ? 'w' : 'wx' });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'EEXIST') {
       throw new UserError(`${file} exists already. Name another file, or add --force to replace it.`);
@@ -52,6 +56,11 @@ export async function run(args: string[]): Promise<number> {
   }
   process.stdout.write(`Wrote ${file}. Serve it with: h2mock ${shellWord(file)} --watch\n`);
   return 0;
+}
+
+async function configFrom(file: string): Promise<AnyConfig> {
+  const { servicesFromOpenApi } = await import('../openapi/starter.js');
+  return { ...STARTER, services: servicesFromOpenApi(file, lineLog(writeToStderr)) };
 }
 
 function configText(config: AnyConfig, file: string): string {

@@ -15,14 +15,14 @@ const POLL_MS = 150;
 
 export class Reloader {
   readonly #path: string;
-  readonly #load: () => Loaded<Config>;
+  readonly #load: () => Promise<Loaded<Config>>;
   /** How each file looked when it was last read. */
   #stamps = new Map<string, string>();
   /** The files that the config in use was read from. */
   #inUse: readonly string[];
 
   /** `files` are those that have just been loaded. */
-  constructor(path: string, files: readonly string[], load: () => Loaded<Config>) {
+  constructor(path: string, files: readonly string[], load: () => Promise<Loaded<Config>>) {
     this.#path = path;
     this.#load = load;
     this.#follow(files);
@@ -44,7 +44,7 @@ export class Reloader {
     // Stamped before they are read, so that a change in between causes another reload.
     this.#stamps = new Map(Array.from(this.#stamps.keys(), (file) => [file, stamp(file)]));
     try {
-      const { config, warnings, files } = this.#load();
+      const { config, warnings, files } = await this.#load();
       this.#follow(files);
       this.#refuseVanished(files);
       for (const warning of warnings) log.warn(describeProblem(warning));

@@ -1,15 +1,16 @@
 // `h2mock --script=FILE`: runs Lua programs.
 import { constants } from 'node:os';
 import type { Config } from '../config/config.js';
-import { type Loaded, loadConfig } from '../config/load.js';
-import { fileSource } from '../config/source.js';
+import type { Loaded } from '../config/load.js';
+import { loadWholeConfig } from '../runtime/load-config.js';
+import { sourceOfFiles } from '../runtime/named-files.js';
 import { Launcher } from '../runtime/program/launcher.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { UserError } from '../text/user-error.js';
 import type { Protocol, UpstreamOptions } from '../upstream/index.js';
 import { announce } from './announce.js';
 import { optionalInteger, parseArguments, printHelp, usageError } from './arguments.js';
-import { readConfigFile } from './config-file.js';
+import { readConfig } from './config-file.js';
 import { Reloader } from './reloader.js';
 import { closeOnSignal } from './signals.js';
 import { loadClientTls, TLS_HELP, TLS_OPTIONS } from './tls-flags.js';
@@ -62,14 +63,14 @@ export async function run(args: string[]): Promise<number> {
     {
       storeUrl: values.store,
       log: lineLog(writeToStderr),
-      readConfig: (path) => withBudget(readConfigFile(path), budgetMs).config,
+      readConfig: async (path) => withBudget(await readConfig(sourceOfFiles([path])), budgetMs).config,
       onListening: announce,
     },
   );
-  return runWithSignals(launcher, (path) => withBudget(loadConfig(fileSource(path)), budgetMs));
+  return runWithSignals(launcher, async (path) => withBudget(await loadWholeConfig(sourceOfFiles([path])), budgetMs));
 }
 
-async function runWithSignals(launcher: Launcher, load: (path: string) => Loaded<Config>): Promise<number> {
+async function runWithSignals(launcher: Launcher, load: (path: string) => Promise<Loaded<Config>>): Promise<number> {
   let status = 0;
   /** A signal is how a server is meant to end. Any other program it cuts short, which must not pass for success. */
   function noteSignal(signal: NodeJS.Signals): void {

@@ -1,18 +1,20 @@
-// `h2mock CONFIG`: serves a config until it is told to stop.
+// `h2mock FILE...`: serves until it is told to stop.
 import { readFileSync } from 'node:fs';
 import type { Config } from '../config/config.js';
-import { loadConfig } from '../config/load.js';
-import { fileSource } from '../config/source.js';
+import type { OpenApiOptions } from '../config/mock-config.js';
+import type { Source } from '../config/source.js';
+import { loadWholeConfig } from '../runtime/load-config.js';
 import { type Mock, runMock } from '../runtime/mock.js';
+import { sourceOfFiles } from '../runtime/named-files.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { announce } from './announce.js';
 import { type Arguments, optionalInteger, parseArguments, printHelp, usageError } from './arguments.js';
-import { readConfigFile } from './config-file.js';
+import { readConfig } from './config-file.js';
 import { curlLine } from './curl-line.js';
 import { Reloader } from './reloader.js';
 import { closeOnSignal } from './signals.js';
 
-const USAGE = `Usage: h2mock CONFIG [flags]     Serve a mock
+const USAGE = `Usage: h2mock FILE... [flags]    Serve a config, OpenAPI documents and .proto files
        h2mock --script=FILE      Run a Lua program
        h2mock init [FILE]        Write a starter config
        h2mock check CONFIG...    Report what is wrong with a config
@@ -32,6 +34,11 @@ Each command has its own --help.
       --ui                  Show the mock in a browser, at the admin port or else a free one
       --watch               Reload the config when it or one of its files changes
       --seed N              Make random choices and values repeatable
+      --stateful            OpenAPI: remember what is created
+      --callbacks           OpenAPI: send callbacks to the URIs in requests
+      --no-validate         OpenAPI: accept requests that break the document
+      --base-path PATH      OpenAPI: serve under this path, not the document's
+      --proto-path FOLDER   gRPC: look for imports here too; may be repeated
   -h, --help                Show this help
       --version             Show the version
 
@@ -47,6 +54,11 @@ const OPTIONS = {
   ui: { type: 'boolean' },
   watch: { type: 'boolean' },
   seed: { type: 'string' },
+  stateful: { type: 'boolean' },
+  callbacks: { type: 'boolean' },
+  'no-validate': { type: 'boolean' },
+  'base-path': { type: 'string' },
+  'proto-path': { type: 'string', multiple: true },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean' },
 } as const;
@@ -57,8 +69,10 @@ export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parseArguments('h2mock', args, OPTIONS);
   if (values.help) return printHelp(USAGE);
   if (values.version) return printHelp(`${packageVersion()}\n`);
-  if (positionals.length !== 1) throw usageError('h2mock', 'Name one config file, or a command.');
-  const [path] = positionals;
+  if (positionals.length === 0)
+    throw usageError('h2mock', 'Name one config file, OpenAPI documents, .proto files, or a command.');
+  const source = (): Source =>
+    sourceOfFiles(positionals, { openapi: openApiOptions(values), protoPath: values['proto-path'] });
   const seed = optionalInteger('--seed', values.seed, 2 ** 32 - 1);
   const override = overrides(values);
 
@@ -70,10 +84,10 @@ export async function run(args: string[]): Promise<number> {
   process.on('SIGHUP', () => {
     reloadIsDue = mock === undefined;
   });
-  const loaded = readConfigFile(path);
+  const loaded = await readConfig(source());
   const config = override(loaded.config);
-  const reloader = new Reloader(path, loaded.files, () => {
-    const reloaded = loadConfig(fileSource(path));
+  const reloader = new Reloader(positionals.join(', '), loaded.files, async () => {
+    const reloaded = await loadWholeConfig(source());
     return { ...reloaded, config: override(reloaded.config) };
   });
   mock = await runMock(config, { log: lineLog(writeToStderr), printStatistics: true, seed });
@@ -105,6 +119,12 @@ function overrides(flags: Flags): (written: Config) => Config {
       address: flags['admin-address'] || admin.address,
     },
   });
+}
+
+function openApiOptions(flags: Flags): Omit<OpenApiOptions, 'file'> {
+  const { stateful, callbacks, 'base-path': basePath, 'no-validate': noValidate } = flags;
+  const options = { stateful, callbacks, 'base-path': basePath, validate: noValidate && false };
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }
 
 function packageVersion(): string {

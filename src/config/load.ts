@@ -7,7 +7,7 @@ import type { Step } from './faults.js';
 import { keyCure, toleratesUnknownKeys } from './key-advice.js';
 import type { AnyConfig, AnyService, MockStep } from './mock-config.js';
 import { DefaultNames } from './names.js';
-import { normaliseConfig } from './normalise/config.js';
+import { type Expansion, normaliseConfig } from './normalise/config.js';
 import { normaliseService, normaliseServices } from './normalise/services.js';
 import { normaliseSteps } from './normalise/steps.js';
 import { Findings, Place } from './place.js';
@@ -24,8 +24,10 @@ export interface Loaded<Result> {
 }
 
 /** Like all the functions here, it throws a `ConfigError` that lists every problem. */
-export function loadConfig(source: Source): Loaded<Config> {
-  return loadPart(source, [], (filled: AnyConfig, place) => normaliseConfig(filled, source.value as AnyConfig, place));
+export function loadConfig(source: Source, expand?: Expansion): Loaded<Config> {
+  return loadPart(source, [], (filled: AnyConfig, place) =>
+    normaliseConfig(filled, source.value as AnyConfig, expand, place),
+  );
 }
 
 /** Loads one entry of `services` on its own, and gives what it stands for. Its default name is one that is not taken. */

@@ -21,8 +21,11 @@ const TEXTS: Vocabulary<string> = [
   // A client that follows pages must come to an end.
   ['page token|cursor', ''],
   ['token|secret|key|etag|hash|checksum|signature', '9c1185a5c5e9fc54'],
-  ['id', '1001'],
-  ['time|timestamp|at|created|updated|expiry', '2025-01-15T09:30:00Z'],
+  ['id|ref', '1001'],
+  ['time|timestamp|at|created|updated', '2025-01-15T09:30:00Z'],
+  // A client would throw away what has expired.
+  ['expiry|expires|expires at|expiry time|expire time|expiration time|exp time|validity time', '2099-12-31T23:59:59Z'],
+  ['valid until|end time|stop time', '2099-12-31T23:59:59Z'],
   ['date|birthday', '2025-01-15'],
   ['time zone|timezone', 'Europe/London'],
   ['address|street', '12 Market Street'],
@@ -42,6 +45,24 @@ const TEXTS: Vocabulary<string> = [
   ['description|summary|detail|comment|note|text|content', 'A short example.'],
   ['message|greeting', 'Hello'],
   ['name|title', 'Example'],
+  ['time of day', '09:30:00Z'],
+  ['iso duration', 'PT30M'],
+  ['base64', 'AQIDBA=='],
+  // 5G (3GPP TS 29.571), in the test network 001-01.
+  ['supi|ue id|supi or suci', 'imsi-001010000000001'],
+  ['suci', 'suci-0-001-01-0000-0-0-0000000001'],
+  ['imsi', '001010000000001'],
+  ['gpsi', 'msisdn-12025550123'],
+  ['msisdn', '12025550123'],
+  ['pei', 'imeisv-4370816125816151'],
+  ['mcc', '001'],
+  ['mnc', '01'],
+  ['sd|tac', '000001'],
+  ['dnn|apn', 'internet'],
+  ['bit rate', '100 Mbps'],
+  ['features|supp feat', '1'],
+  ['ipv6 prefix', '2001:db8::/64'],
+  ['diameter identity|amf name', 'amf1.example.com'],
 ];
 
 const NUMBERS: Vocabulary<number> = [
@@ -61,6 +82,9 @@ const NUMBERS: Vocabulary<number> = [
   ['width|height', 480],
   ['page size|limit', 20],
   ['offset|nanos', 0],
+  ['timer|period|duration sec', 60],
+  ['expires in|validity period', 3600],
+  ['qi', 9],
 ];
 
 export const plausibleText = lookUpIn(TEXTS);

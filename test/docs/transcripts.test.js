@@ -1,11 +1,11 @@
-// Where a page shows a YAML config and then a console, this serves the one and types the other. "…" is any text.
+// Where a page shows a YAML config and then a console, this serves the one and types the other.
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { startMock } from '../../dist/index.js';
-import { ROOT } from '../support/manual.js';
-import { folderWith, spawnProgram } from '../support/mock.js';
+import { ROOT, typeTranscript } from '../support/manual.js';
+import { folderWith } from '../support/mock.js';
 import { needs } from '../support/programs.js';
 
 const PAGES = ['docs/tutorial.md', 'docs/services.md', 'docs/state.md'];
@@ -22,15 +22,7 @@ for (const page of PAGES) {
         log: assert.fail,
       });
       t.after(() => mock.close());
-      for (const step of transcript.replaceAll(':8081', `:${mock.port}`).split(/^\$ /m).slice(1)) {
-        const [command, ...shown] = step.trim().split('\n');
-        const { stdout } = await spawnProgram('sh', ['-c', command]).exited;
-        const pattern = shown
-          .join('\n')
-          .replace(/[^\w\s…]/g, '\\$&')
-          .replaceAll('…', '.*');
-        assert.match(stdout.trim(), new RegExp(`^${pattern}$`), command);
-      }
+      await typeTranscript(transcript, mock.port);
     }
   });
 }

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { redisName } from '../../store/redis-url.js';
-import type { Config, Limits } from '../config.js';
+import type { Config, Limits, ServiceConfig } from '../config.js';
 import { normaliseProto } from '../grpc/proto.js';
 import { generatedServices } from '../grpc/samples.js';
 import type { AnyConfig, MockLimits } from '../mock-config.js';
@@ -13,10 +13,18 @@ import { atMostOne } from './step-values.js';
 import { normaliseTls } from './tls.js';
 
 /** A config with none of these would answer nothing. */
-const SERVING_KEYS = ['Service', 'services', 'proto', 'fallback'];
+const SERVING_KEYS = ['Service', 'services', 'proto', 'openapi', 'fallback'];
+
+/** Gives the services that a top-level key stands for. */
+export type Expansion = (config: AnyConfig, written: readonly ServiceConfig[], place: Place) => ServiceConfig[];
 
 /** `json` is the same config before the schema filled in its defaults. */
-export function normaliseConfig(written: AnyConfig, json: AnyConfig, place: Place): Config {
+export function normaliseConfig(
+  written: AnyConfig,
+  json: AnyConfig,
+  expand: Expansion | undefined,
+  place: Place,
+): Config {
   const config = written as Filled<AnyConfig, 'Service' | 'services' | 'no-tls-proto' | 'admin-port' | 'connection'>;
   atMostOne(config, ['Service', 'services'], place);
   if (!SERVING_KEYS.some((key) => key in config)) place.error('"Service" is missing. Add that list, or "services".');
@@ -66,7 +74,7 @@ export function normaliseConfig(written: AnyConfig, json: AnyConfig, place: Plac
     cors: normaliseCors(written.cors, place.at('cors')),
     connection: config.connection && normaliseConnection(config.connection, place.at('connection')),
     descriptors: schema?.descriptors,
-    services,
+    services: [...services, ...(expand?.(config, services, place) ?? [])],
     json: Object.fromEntries(
       Object.entries(json ?? {}).filter(([key]) => !/^(?:_.*|\$schema|Service|services)$/.test(key)),
     ),

@@ -3,6 +3,7 @@ import { controlKeys } from './control.js';
 import { connectionKeys } from './faults.js';
 import { protoKeys } from './grpc.js';
 import { limitKeys } from './limits.js';
+import { openApiKeys } from './openapi.js';
 import { branch, list, named, object, ref, type Schema, text } from './parts.js';
 import { request } from './request.js';
 import { response } from './response.js';
@@ -65,6 +66,7 @@ export const schema: Schema = {
       ...connectionKeys,
       ...protoKeys,
       ...everyAnswerKeys,
+      ...openApiKeys,
       services: list('Services', 'The requests to answer, and how.', ref('service')),
       Service: list('Services', "Maock's name for services.", ref('service')),
     }),

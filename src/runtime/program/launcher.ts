@@ -22,7 +22,7 @@ const NOT_SCALABLE =
 interface LauncherEnvironment {
   readonly storeUrl: string | undefined;
   readonly log: Log;
-  readConfig(path: string): Config;
+  readConfig(path: string): Promise<Config>;
   onListening(config: Config, mock: Mock): void;
 }
 
@@ -83,7 +83,7 @@ export class Launcher implements ProgramHost {
 
   async startServer(request: ServerRequest): Promise<HostedServer> {
     const path = this.#findConfig(request);
-    const config = this.#environment.readConfig(path);
+    const config = await this.#environment.readConfig(path);
     const ignore = (key: string, why: string): void =>
       this.#environment.log.warn(`${path}: "${key}" is ignored, ${why}`);
     if (!this.#store.adopt(config)) ignore('store', 'as another is in use by now. Name it with --store.');

@@ -8,7 +8,7 @@ import type { ServiceTable } from '../../server/services/service-table.js';
 import type { Outgoing } from './outgoing.js';
 import type { ScriptsOptions } from './scripts.js';
 
-type Kind = 'script' | 'messages' | 'reflection' | 'folder' | 'resource';
+type Kind = 'script' | 'messages' | 'reflection' | 'folder' | 'resource' | 'operation';
 
 export interface KindContext extends ScriptsOptions {
   readonly limits: Limits;
@@ -32,6 +32,10 @@ const KINDS: { readonly [Name in Kind]: Loader<Name> } = {
   folder: async (folder) => new (await import('../../server/replies/folder/folder.js')).Folder(folder),
   resource: async (resource, { store }) =>
     new (await import('../../server/replies/resource/resource.js')).Resource(resource, store),
+  operation: async (operation, context) => {
+    const { operationResponder } = await import('../../openapi/serve/responder.js');
+    return operationResponder(operation, { ...context, callbacks: await context.outgoing.callbacks() });
+  },
 };
 
 const KIND_NAMES = Object.keys(KINDS) as Kind[];

@@ -31,14 +31,14 @@ export class Collection {
   }
 
   /** The oldest first. */
-  list(): Json[] {
+  list(): (readonly [id: Octets, item: Json])[] {
     const items = new Map<Octets, Item | undefined>(this.#initial);
     for (const [key, stored] of this.#store.entries(this.#prefix)) {
       const id = key.slice(this.#prefix.length);
       items.set(id, this.#itemOf(id, stored));
     }
-    const present = [...items.values()].filter((item) => item !== undefined);
-    return present.sort((a, b) => a.order - b.order).map(({ json }) => json);
+    const present = [...items].flatMap(([id, item]) => (item === undefined ? [] : [{ id, ...item }]));
+    return present.sort((a, b) => a.order - b.order).map(({ id, json }) => [id, json]);
   }
 
   /**

@@ -55,6 +55,6 @@ function memberOf(json: Json, name: Octets): Value | undefined {
   return member;
 }
 
-function checkReadable({ refusal }: RequestValues): void {
+export function checkReadable({ refusal }: RequestValues): void {
   if (refusal !== undefined) throw new Problem(refusal.status, refusal.failure ?? '');
 }

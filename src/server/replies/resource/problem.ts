@@ -5,10 +5,12 @@ import { type Octets, toOctets, toText } from '../../../text/octets.js';
 
 /** Thrown to refuse a request with an RFC 9457 body. It is no `Error`, since it needs no stack. */
 export class Problem {
+  readonly detail: Octets;
   readonly response: Response;
 
-  constructor(status: number, detail: Octets, fields: Fields = []) {
-    const json = JSON.stringify({ title: reasonPhrase(status), status, detail: toText(detail) });
+  constructor(status: number, detail: Octets, fields: Fields = [], members: object = {}) {
+    const json = JSON.stringify({ title: reasonPhrase(status), status, detail: toText(detail), ...members });
+    this.detail = detail;
     this.response = buildResponse(status, ['content-type', 'application/problem+json', ...fields], toOctets(json));
   }
 }

@@ -50,7 +50,15 @@ export class Resource implements Responder {
 
   #collection(values: RequestValues, path: Octets): Response {
     const collection = new Collection(this.#store, path, this.#initial);
-    if (values.request.method !== 'POST') return answer(200, `[${collection.list().filter(filterOf(values)).join()}]`);
+    if (values.request.method !== 'POST')
+      return answer(
+        200,
+        `[${collection
+          .list()
+          .map(([, json]) => json)
+          .filter(filterOf(values))
+          .join()}]`,
+      );
     const [id, json] = identify(bodyJson(values), this.#config.idField, values.random);
     collection.update(id, (before) => {
       if (before !== undefined) throw new Problem(409, `there is an item ${quoteJson(id)} already`);
@@ -86,7 +94,7 @@ export class Resource implements Responder {
   }
 }
 
-function patcherOf(values: RequestValues): (item: Json) => Json {
+export function patcherOf(values: RequestValues): (item: Json) => Json {
   const patch = bodyJson(values);
   const isJsonPatch = parseMediaType(values.headerText('content-type')).type === 'application/json-patch+json';
   return (item) => {

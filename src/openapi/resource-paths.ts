@@ -1,0 +1,66 @@
+// How a document's paths hang together: which are collections, and which are their items.
+import type { Operation, OperationConfig, Parameter, Schema } from '../config/openapi.js';
+import { UserError } from '../text/user-error.js';
+import { isJsonType } from './media-types.js';
+import type { Entry } from './read/api.js';
+
+export class ResourcePaths {
+  /** By path. */
+  readonly methods = new Map<string, string[]>();
+  /** By the shape of a path, since two paths may give one parameter different names. */
+  readonly #operations = new Map<string, Operation[]>();
+  readonly #children = new Map<string, Parameter>();
+
+  constructor(entries: readonly Entry[]) {
+    for (const { method, path, operation } of entries) {
+      this.methods.set(path, [...(this.methods.get(path) ?? []), method]);
+      if (operation instanceof UserError) continue;
+      this.#operations.set(shapeOf(path), [...this.#at(path), operation]);
+      for (const parameter of operation.parameters.filter((each) => each.in === 'path')) {
+        const [parent, rest] = path.split(`/{${parameter.name}}`);
+        if (/^(\/|$)/.test(rest ?? '-')) this.#children.set(shapeOf(parent), parameter);
+      }
+    }
+  }
+
+  childOf(path: string): Parameter | undefined {
+    return this.#children.get(shapeOf(path));
+  }
+
+  /**
+   * An item is what a PUT of JSON to its path creates, or a POST of JSON to the path above. If it has no id of its own,
+   * as with `/{ueId}/settings`, a PUT and a GET must both be there.
+   */
+  resourceOf({ method, path }: Operation): OperationConfig['resource'] {
+    const child = this.childOf(path);
+    const below = `${path}/{${child?.name}}`;
+    const isCollection = child !== undefined && (method === 'POST' || method === 'GET') && !this.#itemAt(path);
+    if (!isCollection && !['GET', 'PUT', 'PATCH', 'DELETE'].includes(method)) return undefined;
+    const item = this.#itemAt(isCollection ? below : path);
+    return item && { path: isCollection ? below : path, item };
+  }
+
+  #itemAt(path: string): Schema | undefined {
+    const own = this.#at(path);
+    const parent = /^(.*)\/\{[^{}/]*\}$/.exec(path)?.[1];
+    const find = (operations: Operation[], wanted: string): Operation | undefined =>
+      operations.find(({ method, contents }) => method === wanted && (wanted === 'GET' || jsonOf(contents)));
+    const reader = find(own, 'GET');
+    const creator = find(own, 'PUT') ?? (parent === undefined ? undefined : find(this.#at(parent), 'POST'));
+    if (creator === undefined || own.length === 0 || (parent === undefined && reader === undefined)) return undefined;
+    const successes = [reader, creator].flatMap((each) => each?.answers.filter(({ code }) => code[0] === '2') ?? []);
+    return jsonOf([...successes.flatMap(({ contents }) => contents), ...creator.contents]);
+  }
+
+  #at(path: string): Operation[] {
+    return this.#operations.get(shapeOf(path)) ?? [];
+  }
+}
+
+export function shapeOf(path: string): string {
+  return path.replace(/\{[^{}]*\}/g, '{}');
+}
+
+function jsonOf(contents: Operation['contents']): Schema | undefined {
+  return contents.find(({ type }) => isJsonType(type))?.schema;
+}

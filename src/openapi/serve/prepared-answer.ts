@@ -1,0 +1,95 @@
+// One of an operation's answers, made when it is first chosen and then kept.
+
+import { isObject, type Json, type JsonObject, type Parameter } from '../../config/openapi.js';
+import { reasonPhrase } from '../../h1/status.js';
+import { isFieldName } from '../../http/field-syntax.js';
+import type { Response } from '../../http/message.js';
+import { buildResponse } from '../../http/response.js';
+import { type Octets, toOctets } from '../../text/octets.js';
+import type { Schemas } from '../schemas.js';
+import { type BodyPlan, jsonOf, planBody, textOf } from './bodies.js';
+import type { Choice } from './choice.js';
+import { Echo } from './echo.js';
+
+/** These describe the very message, so a made-up value would be a lie. */
+const NEVER_MADE_UP = /^(content-(type|encoding|length|range)|transfer-encoding|date|connection)$/;
+
+/** Documents say only that these are strings. */
+const WELL_KNOWN = new Map([
+  ['accept-encoding', 'gzip'],
+  ['allow', 'GET'],
+  ['cache-control', 'max-age=3600'],
+  ['etag', '"1"'],
+  ['expires', 'Thu, 31 Dec 2099 23:59:59 GMT'],
+  ['last-modified', 'Wed, 15 Jan 2025 09:30:00 GMT'],
+  ['link', '<https://example.com/>; rel="help"'],
+  ['retry-after', '1'],
+  ['www-authenticate', 'Bearer'],
+]);
+
+export class PreparedAnswer {
+  readonly status: number;
+  readonly plan: BodyPlan | undefined;
+  /** Undefined unless it is a success with a JSON object, and no named example. */
+  readonly echo: Echo | undefined;
+  readonly hasLocation: boolean;
+  readonly isPreferred: boolean;
+  readonly fields: Octets[] = [];
+  readonly #body: Buffer;
+
+  /** Throws a `SchemaError`. */
+  constructor({ status, answer, content, example, isPreferred }: Choice, schemas: Schemas) {
+    const plan = content && planBody(content, schemas, example);
+    const sample = example === undefined && plan?.around && isObject(plan.root) ? plan.root : undefined;
+    this.status = status;
+    this.isPreferred = isPreferred;
+    this.plan = plan;
+    this.echo = plan && sample && status < 300 ? new Echo(plan.rootSchema, sample, schemas) : undefined;
+    const isProblem = plan && sample && status >= 400 && content?.examples.length === 0;
+    this.#body = Buffer.from((isProblem ? asProblem(plan, sample, status, schemas) : plan?.body) ?? '', 'latin1');
+    if (plan !== undefined) this.fields.push('content-type', plan.type);
+    const declared = answer.headers.filter(({ name }) => isFieldName(name) && !NEVER_MADE_UP.test(name.toLowerCase()));
+    for (const header of declared.filter(({ name }) => name.toLowerCase() !== 'location')) {
+      this.fields.push(header.name.toLowerCase(), toOctets(headerText(header, schemas)));
+    }
+    this.hasLocation = status === 201 || declared.some(({ name }) => name.toLowerCase() === 'location');
+  }
+
+  /** `json` takes the place of the sample. */
+  response(json: Octets | undefined, location: Octets | undefined): Response {
+    const fields = location === undefined ? this.fields : [...this.fields, 'location', location];
+    return buildResponse(
+      this.status,
+      fields,
+      json === undefined ? this.#body : (this.plan?.around?.(json) ?? this.#body),
+    );
+  }
+}
+
+/** An error's body should agree with its status (RFC 9457 §3.1), and say nothing of other things. */
+function asProblem(plan: BodyPlan, sample: JsonObject, status: number, schemas: Schemas): Octets | undefined {
+  const { members, required } = schemas.outline(plan.rootSchema);
+  const title = reasonPhrase(status) || 'Error';
+  const told = Object.entries({
+    title,
+    status,
+    code: status,
+    message: title,
+    detail: `${title}, as preferred.`,
+  }).filter(([name, value]) => members.has(name) && schemas.accepts(members.get(name) ?? {}, value));
+  const kept = Object.entries(sample).filter(([name]) => required.has(name));
+  const problem = Object.fromEntries([...kept, ...told]);
+  return told.length > 0 && schemas.accepts(plan.rootSchema, problem) ? plan.around?.(jsonOf(problem)) : plan.body;
+}
+
+function headerText({ name, schema, style, explode }: Parameter, schemas: Schemas): string {
+  const known = WELL_KNOWN.get(name.toLowerCase());
+  const hasExample = schema.examples !== undefined;
+  const value: Json =
+    known !== undefined && !hasExample && schemas.accepts(schema, known) ? known : schemas.sample(schema, name);
+  if (style === 'json') return JSON.stringify(value);
+  const items = isObject(value)
+    ? Object.entries(value).map(([key, member]) => `${key}${explode ? '=' : ','}${textOf(member)}`)
+    : [value].flat().map(textOf);
+  return items.join();
+}

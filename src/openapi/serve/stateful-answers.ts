@@ -1,0 +1,156 @@
+// An operation's answers, from a collection in the store. The document still chooses their status, headers and shape.
+import { isObject, type Json, type OperationConfig } from '../../config/openapi.js';
+import type { Response } from '../../http/message.js';
+import { Collection } from '../../server/replies/resource/collection.js';
+import { Problem } from '../../server/replies/resource/problem.js';
+import { patcherOf } from '../../server/replies/resource/resource.js';
+import type { Store } from '../../store/store.js';
+import { compactText } from '../../text/json/text.js';
+import { Value } from '../../text/json/value.js';
+import { type Octets, percentDecoded, toOctets, toText } from '../../text/octets.js';
+import type { Schemas } from '../schemas.js';
+import { type Answers, identifiersOf, locationOf } from './answers.js';
+import { textOf } from './bodies.js';
+import { chooseStatus } from './choice.js';
+import { Echo } from './echo.js';
+import { listing } from './listing.js';
+import type { PreparedAnswer } from './prepared-answer.js';
+import type { Identifier, Received, ReceivedBody } from './received.js';
+import { invalid } from './request-check.js';
+
+const NO_INITIAL_ITEMS = new Map<Octets, never>();
+const ID_COUNTER_KEY = 'resource:id';
+
+type Resource = NonNullable<OperationConfig['resource']>;
+
+export class StatefulAnswers {
+  readonly #config: OperationConfig;
+  readonly #resource: Resource;
+  readonly #answers: Answers;
+  readonly #schemas: Schemas;
+  readonly #store: Store;
+  /** Makes an item of what a request sends. Undefined if items are not objects. */
+  readonly #itemMaker: Echo | undefined;
+
+  constructor(config: OperationConfig, resource: Resource, answers: Answers, schemas: Schemas, store: Store) {
+    const sample = schemas.sample(resource.item);
+    this.#config = config;
+    this.#resource = resource;
+    this.#answers = answers;
+    this.#schemas = schemas;
+    this.#store = store;
+    this.#itemMaker = isObject(sample)
+      ? new Echo(resource.item, sample, schemas, config.validates ? 'all' : 'verbatim')
+      : undefined;
+  }
+
+  /** Throws a `Problem`, or what the store throws. */
+  respond(received: Received): Response {
+    const { method, path: template } = this.#config.operation;
+    const path = received.values.url.octets.split('?', 1)[0].replace(/\/$/, '');
+    if (template !== this.#resource.path) {
+      const collection = new Collection(this.#store, path, NO_INITIAL_ITEMS);
+      return method === 'POST' ? this.#create(collection, received) : this.#list(collection, received);
+    }
+    const slash = path.lastIndexOf('/');
+    const id = percentDecoded(path.slice(slash + 1));
+    const collection = new Collection(this.#store, path.slice(0, slash), NO_INITIAL_ITEMS);
+    const existing = (json: Octets | undefined): Octets => {
+      if (json === undefined) throw new Problem(404, `there is nothing at ${path}`);
+      return json;
+    };
+    if (method === 'GET') return this.#show(existing(collection.get(id)), [200], received);
+    if (method === 'DELETE')
+      return this.#show(existing(collection.update(id, () => undefined).before), [204], received);
+    if (method === 'PUT') {
+      const item = this.#itemOf(received);
+      return this.#show(item, collection.update(id, () => item).before === undefined ? [201] : [200, 204], received);
+    }
+    const patch = patcherOf(received.values);
+    const { after } = collection.update(id, (before) => this.#checked(patch(existing(before))));
+    // A 200 that is not the item reports the changes that failed.
+    return this.#show(existing(after), this.#isItem(this.#answerWith([200], received)) ? [200] : [204], received);
+  }
+
+  #create(collection: Collection, received: Received): Response {
+    const name = this.#config.child?.name ?? 'id';
+    const member = this.#itemMaker?.memberFor(name, true);
+    const given =
+      member !== undefined && this.#itemMaker?.maySet(member)
+        ? this.#answers.givenId(received.body?.root, member)
+        : undefined;
+    const created = [name, given ?? this.#newId(received, member)] as const;
+    const item = this.#itemOf(received, created);
+    collection.update(toOctets(created[1]), (before) => {
+      if (before !== undefined)
+        throw new Problem(409, toOctets(`there is an item ${JSON.stringify(created[1])} already`));
+      return item;
+    });
+    return this.#show(item, [201], received, created);
+  }
+
+  /** One that both the path and the item can hold. The NRF's subscription ids, for one, may have no hyphen. */
+  #newId({ values }: Received, member: string | undefined): string {
+    const inPath = this.#config.child?.schema ?? {};
+    const inItem = member === undefined ? {} : this.#schemas.outline(this.#resource.item).member(member);
+    const uuid = values.random.uuid();
+    const count = Number(this.#store.increment(ID_COUNTER_KEY, 1));
+    const fits = (id: string): boolean =>
+      [inPath, inItem].every((schema) => [id, Number(id) || id].some((each) => this.#schemas.accepts(schema, each)));
+    return [uuid, uuid.replaceAll('-', ''), `${count}`].find(fits) ?? textOf(this.#schemas.sample(inPath, '', count));
+  }
+
+  #list(collection: Collection, received: Received): Response {
+    const answer = this.#answerWith([200], received);
+    const items = collection.list().map(([id, json]) => ({ json, url: locationOf(received.values, toText(id)) }));
+    const json = answer.plan && listing(items, answer.plan, this.#resource.item, received.values, this.#schemas);
+    return answer.response(json, undefined);
+  }
+
+  #itemOf(received: Received, created?: Identifier): Octets {
+    const { body } = received;
+    if (body?.root === undefined || body.rootText === undefined) throw new Problem(400, 'the body must be JSON');
+    const made = isObject(body.root) ? this.#itemMaker?.answer(identifiersOf(received, created), body) : undefined;
+    return compactText(made ?? body.rootText.octets);
+  }
+
+  #checked(item: Octets): Octets {
+    const faults = this.#config.validates ? this.#schemas.faults(this.#resource.item, parse(item), item.length) : [];
+    if (faults.length === 0) return item;
+    throw invalid(
+      faults.map(({ pointer, reason }) => ({ param: pointer || 'body', reason: `${reason}, after the patch` })),
+    );
+  }
+
+  #show(item: Octets, statuses: readonly number[], received: Received, created?: Identifier): Response {
+    const answer = this.#answerWith(statuses, received);
+    const asBody = (): ReceivedBody => ({
+      content: undefined,
+      value: undefined,
+      root: parse(item),
+      rootText: Value.from(item),
+      rootName: '',
+      bytes: item.length,
+    });
+    const json = this.#isItem(answer) ? item : answer.echo?.answer(identifiersOf(received, created), asBody());
+    const hasLocation = answer.hasLocation || created !== undefined;
+    return answer.response(json, hasLocation ? locationOf(received.values, created?.[1]) : undefined);
+  }
+
+  /** The first of these that the operation has, or else its usual answer. */
+  #answerWith(statuses: readonly number[], { values }: Received): PreparedAnswer {
+    for (const status of statuses) {
+      const answer = this.#config.operation.answers.find(({ code }) => code === `${status}`);
+      if (answer !== undefined) return this.#answers.prepare(chooseStatus(status, answer, values.headerText('accept')));
+    }
+    return this.#answers.chosenFor(values);
+  }
+
+  #isItem({ plan }: PreparedAnswer): boolean {
+    return plan !== undefined && JSON.stringify(plan.rootSchema) === JSON.stringify(this.#resource.item);
+  }
+}
+
+function parse(json: Octets): Json {
+  return JSON.parse(toText(json));
+}

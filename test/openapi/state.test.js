@@ -1,0 +1,124 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { fileURLToPath } from 'node:url';
+import { startMock } from '../../dist/index.js';
+import { codeBlocks, ROOT, typeTranscript } from '../support/manual.js';
+import { folderWith } from '../support/mock.js';
+import { needs } from '../support/programs.js';
+import { blamed, content, document, INTEGER, object, ref, serve, serveFiles, TEXT } from './harness.js';
+
+const LIBRARY = { 'library.yaml': readFileSync(new URL('examples/openapi/library.yaml', ROOT)) };
+const MERGE = { 'content-type': 'application/merge-patch+json' };
+const PATCH = { 'content-type': 'application/json-patch+json' };
+
+async function listener(t) {
+  const mock = await startMock({ services: [{ when: '*', reply: { status: 204 } }] });
+  t.after(() => mock.close());
+  return mock;
+}
+
+for (const threads of [1, 2]) {
+  test(`the example remembers its books, with ${threads} threads`, async (t) => {
+    const { send, mock } = await serveFiles(t, LIBRARY, { stateful: true }, { threads });
+    const added = await send('POST /v1/books', { title: 'Emma', shelf: 4 });
+    assert.deepEqual([added.status, added.headers.location], [201, `${mock.url}/v1/books/1`]);
+    assert.deepEqual(added.json, { bookId: 1, title: 'Emma', shelf: 4 });
+    await send('POST /v1/books', { title: 'Kim' });
+    assert.equal((await send('PATCH /v1/books/2', { state: 'lent' }, MERGE)).status, 200);
+    assert.equal(blamed(await send('PATCH /v1/books/2', { title: null }, MERGE)), '/title');
+    assert.deepEqual((await send('GET /v1/books?state=lent')).json, [{ bookId: 2, title: 'Kim', state: 'lent' }]);
+    assert.deepEqual((await send('GET /v1/books?limit=1')).json, [added.json]);
+    assert.equal((await send('DELETE /v1/books/1')).status, 204);
+    assert.equal((await send('GET /v1/books/1')).json.status, 404);
+    await mock.reset();
+    assert.deepEqual((await send('GET /v1/books')).json, []);
+  });
+}
+
+test('callbacks are sent only when asked for', async (t) => {
+  const reader = await listener(t);
+  for (const callbacks of [false, true]) {
+    const { send } = await serveFiles(t, LIBRARY, { callbacks });
+    await send('POST /v1/books/7/holds', { notifyUri: `${reader.url}/${callbacks}` });
+  }
+  assert.equal(JSON.parse((await reader.waitForRequest({ path: '/true' })).body).bookId, 7);
+  assert.equal((await reader.requests()).length, 1);
+});
+
+const named = (name, schema) => [{ name, in: 'path', required: true, schema }];
+const notifying = {
+  post: { requestBody: content(object({ subscriptionId: TEXT, event: { enum: ['UP'] } }, ['event'])) },
+};
+const REGISTRY = document(
+  {
+    '/nodes': { get: { responses: { 200: content(object({ _links: { type: 'object' }, totalItemCount: INTEGER })) } } },
+    '/nodes/{nodeID}': {
+      parameters: named('nodeID', TEXT),
+      get: { responses: { 200: content(ref('Node')) } },
+      put: { requestBody: content(ref('Node')), responses: { 200: content(ref('Node')), 201: content(ref('Node')) } },
+      patch: {
+        requestBody: content({ type: 'array' }, PATCH['content-type']),
+        responses: { 200: content(object({ report: TEXT })), 204: {} },
+      },
+    },
+    '/subscriptions': {
+      post: {
+        requestBody: content(ref('Subscription')),
+        responses: { 201: content(ref('Subscription')) },
+        callbacks: {
+          up: { '{request.body#/uri}/notify': notifying },
+          gone: { '{$request.body#/uri}/terminate': notifying },
+        },
+      },
+    },
+    '/subscriptions/{subscriptionID}': {
+      parameters: named('subscriptionID', { ...TEXT, pattern: '^[^-]+$' }),
+      delete: { responses: { 204: {} } },
+    },
+  },
+  {
+    Node: object({ nodeId: TEXT, load: INTEGER, name: TEXT }, ['nodeId']),
+    Subscription: object({ uri: TEXT, subscriptionId: { ...TEXT, readOnly: true } }, ['subscriptionId']),
+  },
+);
+
+test('a registry in 3GPP’s manner: register, heartbeat, list, subscribe and notify', async (t) => {
+  const { send, mock } = await serve(t, REGISTRY, { stateful: true, callbacks: true });
+  const put = async () => (await send('PUT /nodes/a', { nodeId: 'a', load: 1 })).status;
+  assert.deepEqual([await put(), await put()], [201, 200]);
+  const patch = async (path, member) =>
+    (await send(`PATCH ${path}`, [{ op: 'replace', path: member, value: 5 }], PATCH)).status;
+  assert.deepEqual(
+    [await patch('/nodes/a', '/load'), await patch('/nodes/a', '/none'), await patch('/nodes/b', '/load')],
+    [204, 409, 404],
+  );
+  assert.deepEqual((await send('GET /nodes/a')).json, { nodeId: 'a', load: 5 });
+  const _links = { self: { href: `${mock.url}/nodes` }, item: [{ href: `${mock.url}/nodes/a` }] };
+  assert.deepEqual((await send('GET /nodes')).json, { totalItemCount: 1, _links });
+
+  const subscriber = await listener(t);
+  const { subscriptionId } = (await send('POST /subscriptions', { uri: subscriber.url })).json;
+  assert.match(subscriptionId, /^[\da-f]{32}$/);
+  assert.deepEqual(JSON.parse((await subscriber.waitForRequest({ path: '/notify' })).body), {
+    subscriptionId,
+    event: 'UP',
+  });
+  assert.equal((await send(`DELETE /subscriptions/${subscriptionId}`)).status, 204);
+  assert.equal((await subscriber.requests()).length, 1);
+});
+
+test('the manual’s examples answer as it shows', needs('curl', 'sh'), async (t) => {
+  const cwd = fileURLToPath(ROOT);
+  const [config] = codeBlocks('docs/openapi.md', 'yaml');
+  const files = [
+    join(cwd, 'examples/openapi/library.yaml'),
+    join(folderWith({ 'mock.yaml': config.replace('examples', join(cwd, 'examples')) }), 'mock.yaml'),
+  ];
+  for (const [index, transcript] of codeBlocks('docs/openapi.md', 'console').entries()) {
+    const mock = await startMock(files[index], { port: 0, log() {} });
+    t.after(() => mock.close());
+    await typeTranscript(transcript, mock.port);
+  }
+});
