@@ -13,6 +13,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['get', () => import('./cli/get.js')],
   ['init', () => import('./cli/init.js')],
   ['load', () => import('./cli/load.js')],
+  ['record', () => import('./cli/record.js')],
   ['scenario', () => import('./cli/scenario.js')],
   ['test-client', () => import('./cli/test-client.js')],
 ]);

@@ -432,6 +432,25 @@ export interface ShortReply extends Annotated {
   lua?: string;
   /** Give it a thread of its own, where it may block without holding up the server. Default: false. */
   'lua-offload'?: boolean;
+  /** Passes the request on to another server, and its answer back. */
+  proxy?: string | {
+    /** The server. The request's path and query go after its own. */
+    url: string;
+    /** Taken off the start of the request's path. */
+    'strip-prefix'?: string;
+    /** By default the one that the request came by, or on TLS the best that the server offers. */
+    protocol?: 'h2' | 'h2c' | 'http/1.1';
+    /** How long the server may take to answer. */
+    'timeout-ms'?: number;
+    /** PEM certificates to trust, in place of Node's own. */
+    cacert?: string;
+    /** A PEM client certificate. */
+    cert?: string;
+    /** That certificate's PEM key. */
+    key?: string;
+    /** Accept any certificate. */
+    insecure?: boolean;
+  } & Annotated;
   /** The messages of a gRPC method that answers with a stream. */
   messages?: ReadonlyArray<ShortMessage>;
   /** Ends the call with this status, by name or number. OK by default. */

@@ -4,7 +4,7 @@ import { pinned } from './cores.js';
 import { scratchFolder } from './scratch.js';
 import { usageOf } from './usage.js';
 
-const KEPT_OUTPUT = 16_384;
+const KEPT_OUTPUT = 256 * 1024;
 const alive = new Set();
 
 export class Process {

@@ -3,7 +3,7 @@
 import { freePort } from '../../test/support/sockets.js';
 import { cpuPerRequest } from '../measures/cpu.js';
 import { latencyAtFixedRate } from '../measures/latency.js';
-import { generatorCpu } from '../measures/load-generator.js';
+import { flowCpu, generatorCpu } from '../measures/load-generator.js';
 import { residentMemory } from '../measures/memory.js';
 import { startUpTime } from '../measures/start-up.js';
 import { codec } from '../micro/codec.js';
@@ -19,9 +19,10 @@ import {
   staticService,
   typicalService,
 } from './config.js';
+import { flowScenario, flowServices } from './flow.js';
 import { grpcGo, grpcJs, routeGuide, streamMemory, unaryTraffic } from './grpc.js';
 import { prism, sessionDocument, writtenSessionService } from './openapi.js';
-import { gateways, h2mock, h2o, maock, nghttpd, nodeHttp2, tlsKeys } from './servers.js';
+import { gateways, h2mock, h2o, maock, nghttpd, nodeHttp2, proxies, tlsKeys } from './servers.js';
 import * as traffic from './traffic.js';
 
 const SERVICES = [staticService, typicalService];
@@ -117,6 +118,11 @@ export const WORKLOADS = {
         settings,
       ),
   },
+  proxy: byCpu('`typical`, passed on to a backend over HTTP/2 by `proxy`', async () => {
+    const [ours, nghttpx] = await proxies(SERVICES);
+    const load = traffic.typicalTraffic();
+    return [side(ours, load), side(nghttpx, load, speedAtLeast(1))];
+  }),
   download: byCpu('An answer of 1 MB', () => {
     const load = traffic.downloadTraffic();
     return [...besideMaock([largeService(traffic.largeFile())], {}, load), side(h2o, load, speedAtLeast(1))];
@@ -135,7 +141,18 @@ export const WORKLOADS = {
   ]),
   load: {
     about: "The CPU of `h2mock load` against h2load's",
-    measure: (settings) => generatorCpu(h2mock(SERVICES), traffic.staticTraffic(), [costAtMost(1.5)], settings),
+    measure: (settings) => generatorCpu(h2mock(SERVICES), traffic.staticTraffic(), [costAtMost(1.1)], settings),
+  },
+  flow: {
+    about: "The CPU of `h2mock load` against h2loadrunner's, for a flow that subscribes, updates and deletes",
+    measure: (settings) =>
+      flowCpu(
+        h2mock([staticService, ...flowServices]),
+        traffic.staticTraffic(),
+        flowScenario,
+        [speedAtLeast(2)],
+        settings,
+      ),
   },
   latency: {
     about: '`typical` at a fixed rate, sent by `h2mock load`, whose own delays are in the figures',

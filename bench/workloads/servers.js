@@ -81,3 +81,15 @@ export async function gateways() {
     server('Luasio', 'h2loadrunner', runScript(['h2loadrunner'])),
   ];
 }
+
+/** Both proxies, in front of one backend that shares h2load's core. */
+export async function proxies(services) {
+  const { url } = await h2mock(services).start('load');
+  const nghttpx = (port) => ({
+    command: [
+      ...['nghttpx', `--conf=${scratchFile('nghttpx.conf', '')}`, '--single-process', '--no-ocsp'],
+      ...[`--frontend=127.0.0.1,${port};no-tls`, `--backend=127.0.0.1,${new URL(url).port};;proto=h2`],
+    ],
+  });
+  return [h2mock([{ when: '*', reply: { proxy: url } }]), server('nghttpx', 'nghttpx', nghttpx)];
+}

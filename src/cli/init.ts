@@ -1,13 +1,8 @@
 // `h2mock init`: a config to start from, which editors can complete.
-import { writeFileSync } from 'node:fs';
-import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { dump } from 'js-yaml';
 import type { AnyConfig } from '../config/mock-config.js';
-import { fileErrorReason } from '../text/file-error.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
-import { UserError } from '../text/user-error.js';
 import { parseArguments, printHelp, usageError } from './arguments.js';
+import { configText, createConfigFile } from './config-text.js';
 import { shellWord } from './curl-line.js';
 
 const USAGE = `Usage: h2mock init [FILE] [--from FILE] [--force]
@@ -46,14 +41,7 @@ export async function run(args: string[]): Promise<number> {
   if (positionals.length > 1) throw usageError('h2mock init', `Expected one file, but got ${positionals.length}.`);
   const [file = 'mock.json'] = positionals;
   const config = values.from === undefined ? STARTER : await configFrom(values.from);
-  try {
-    writeFileSync(file, configText(config, file), { flag: values.force ? 'w' : 'wx' });
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'EEXIST') {
-      throw new UserError(`${file} exists already. Name another file, or add --force to replace it.`);
-    }
-    throw new UserError(`Cannot write ${file}: ${fileErrorReason(error)}.`);
-  }
+  createConfigFile(file, configText(config, file), values.force ?? false);
   process.stdout.write(`Wrote ${file}. Serve it with: h2mock ${shellWord(file)} --watch\n`);
   return 0;
 }
@@ -61,18 +49,4 @@ export async function run(args: string[]): Promise<number> {
 async function configFrom(file: string): Promise<AnyConfig> {
   const { servicesFromOpenApi } = await import('../openapi/starter.js');
   return { ...STARTER, services: servicesFromOpenApi(file, lineLog(writeToStderr)) };
-}
-
-function configText(config: AnyConfig, file: string): string {
-  const $schema = schemaReference(dirname(resolve(file)));
-  if (!/\.ya?ml$/i.test(file)) return `${JSON.stringify({ $schema, ...config }, null, 2)}\n`;
-  return `# yaml-language-server: $schema=${$schema}\n${dump(config, { quotingType: '"', lineWidth: -1 })}`;
-}
-
-/** Relative if h2mock is installed in the config's own project, so that the config can be shared. */
-function schemaReference(folder: string): string {
-  const schema = fileURLToPath(new URL('../config.schema.json', import.meta.url));
-  const path = relative(folder, schema);
-  const inProject = !isAbsolute(path) && /^(\.\.[/\\])*(node_modules|dist)[/\\]/.test(path);
-  return inProject ? `${path.startsWith('..') ? '' : './'}${path.replaceAll(sep, '/')}` : pathToFileURL(schema).href;
 }

@@ -18,6 +18,7 @@ const USAGE = `Usage: h2mock FILE... [flags]    Serve a config, OpenAPI document
        h2mock --script=FILE      Run a Lua program
        h2mock init [FILE]        Write a starter config
        h2mock check CONFIG...    Report what is wrong with a config
+       h2mock record URL         Write a config from a real server's answers
        h2mock get URL...         Fetch URLs, and show their frames
        h2mock load URI...        Benchmark a server
        h2mock scenario NAME      Serve a named misbehaviour; --list shows them

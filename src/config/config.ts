@@ -6,7 +6,7 @@ import type { ConnectionFaults, Duration, ReplyFaults } from './faults.js';
 import type { Fit, HeaderConfig, TemplateConfig } from './matching.js';
 import type { AccessLogFormat, AnyConfig, AnyService, CleartextProtocol, MockLimits } from './mock-config.js';
 import type { OperationConfig } from './openapi.js';
-import type { CorsConfig, EffectsConfig, FolderConfig, ResourceConfig } from './serving.js';
+import type { CorsConfig, EffectsConfig, FolderConfig, ProxyConfig, ResourceConfig } from './serving.js';
 
 export interface Config {
   /** Absolute. A relative path that is not found from the working directory is tried from here. */
@@ -106,6 +106,7 @@ export interface ReplyConfig {
   readonly trailers: readonly HeaderConfig[];
   readonly script: ScriptConfig | undefined;
   readonly folder?: FolderConfig | undefined;
+  readonly proxy?: ProxyConfig | undefined;
   readonly resource?: ResourceConfig | undefined;
   readonly effects?: EffectsConfig | undefined;
   readonly operation?: OperationConfig;

@@ -29,6 +29,7 @@ const SOURCES = {
   /** Those of a gRPC call, as a list. */
   messages: 'body',
   text: 'body',
+  digest: 'body',
   part: 'body',
   /** `name` is its JSON. */
   literal: 'head',

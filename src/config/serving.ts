@@ -48,6 +48,11 @@ export interface TargetConfig {
   readonly tls: ClientTls | undefined;
 }
 
+export interface ProxyConfig extends TargetConfig {
+  readonly url: TemplateConfig;
+  readonly stripPrefix: TemplateConfig;
+}
+
 export interface CorsConfig {
   /** Undefined for any. */
   readonly origins: readonly Octets[] | undefined;

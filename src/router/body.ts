@@ -65,6 +65,14 @@ export function inflateBody(values: RequestValues): Value {
   return attempt(() => held(inflate(rawBody.view(), codings.join(), maxBodyBytes), values), values) ?? NOTHING;
 }
 
+/** SHA-256 in hex, for a body that no other value can hold. A boundary is left out, as clients draw it afresh. */
+export function digestBody(values: RequestValues): Value {
+  const boundary = mediaTypeOf(values).parameters.get('boundary');
+  const content = values.once(inflateBody);
+  const bytes = boundary ? Buffer.from(content.octets.replaceAll(boundary, ''), 'latin1') : content.view();
+  return Value.from(process.getBuiltinModule('node:crypto').createHash('sha256').update(bytes).digest('hex'));
+}
+
 /** None, unless the body is multipart. */
 export function splitParts(values: RequestValues): readonly Part[] {
   const mediaType = mediaTypeOf(values);

@@ -5,7 +5,7 @@ import type { Form } from '../text/json/members.js';
 import { parsePointer } from '../text/json/pointer.js';
 import { Value } from '../text/json/value.js';
 import { interned } from '../text/octets.js';
-import { decodeCookies, decodeParts, decodeQuery, decodeText } from './body.js';
+import { decodeCookies, decodeParts, decodeQuery, decodeText, digestBody } from './body.js';
 import type { RouterContext } from './context.js';
 import { FRACTIONS, fractionValue } from './fraction.js';
 import { PathMatcher } from './path-matcher.js';
@@ -58,6 +58,7 @@ const SOURCES: Record<SourceName, Source> = {
     storeReader(config, context, (name) => compileValue({ ...config, source: 'parameter', name, steps: [] }, context)),
   messages: () => (values) => values.once(readMessages),
   text: () => readText,
+  digest: () => (values) => [values.once(digestBody)],
   part: formSource(decodeParts),
   literal: ({ name }) => {
     const found = [Value.fromJson(name)];

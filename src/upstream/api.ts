@@ -31,6 +31,8 @@ export interface Route {
   readonly connectTo?: Octets;
   /** How many HTTP/2 connections share the origin's requests. 1 unless given. */
   readonly connections?: number;
+  /** While those are at the server's limit of streams, more are opened, up to this many in all. */
+  readonly maxConnections?: number;
 }
 
 export interface UpstreamRequest extends Route {
@@ -73,8 +75,6 @@ export interface StreamRequest extends Omit<UpstreamRequest, 'body'> {
 
 /** Hears `onHead`, any `onData` and `onEnd`, unless `onFailure` or a cancellation cuts that short. */
 export interface StreamListener {
-  /** A 1xx response. */
-  onInterim?(fields: Fields): void;
   /** `:status` first, and no hop-by-hop field. If `ended`, the response is these fields alone. */
   onHead(fields: Fields, ended: boolean): void;
   /** The bytes are overwritten after this call. */
@@ -82,8 +82,13 @@ export interface StreamListener {
   onEnd(trailers: Fields | undefined): void;
   /** After a `write` that returned false. It may come after `onEnd`. */
   onDrain?(): void;
-  /** `resetCode` is that of the server's RST_STREAM. */
-  onFailure(reason: string, cause: { readonly timedOut: boolean; readonly resetCode: number | undefined }): void;
+  onFailure(reason: string, cause: StreamFailure): void;
+}
+
+export interface StreamFailure {
+  readonly timedOut: boolean;
+  /** That of the server's RST_STREAM. */
+  readonly resetCode: number | undefined;
 }
 
 /** Once the server wants no more of the request, what is written is dropped. */

@@ -2,6 +2,9 @@ import type { ClientTls } from '../net/connect.js';
 import type { Upstream, UpstreamOptions } from './api.js';
 import { createUpstream } from './client.js';
 
+/** A proxy holds this much for each stream whose client is slow. */
+const WINDOW_BYTES = 512 * 1024;
+
 /** A client for each way of doing TLS, made when it is first wanted. They outlast a change, and so do their connections. */
 export class Clients {
   readonly #options: UpstreamOptions;
@@ -18,7 +21,7 @@ export class Clients {
     let client = this.#byIdentity.get(tls);
     if (client === undefined) {
       const text = JSON.stringify(tls);
-      client = this.#byText.get(text) ?? createUpstream({ ...this.#options, tls });
+      client = this.#byText.get(text) ?? createUpstream({ windowBytes: WINDOW_BYTES, ...this.#options, tls });
       this.#byText.set(text, client);
       this.#byIdentity.set(tls, client);
     }

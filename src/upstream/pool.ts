@@ -25,8 +25,9 @@ const GROWTH_PAUSE_MS = 1000;
 const RUN_LENGTH = 16;
 
 export class Pool implements DialListener {
-  /** How many HTTP/2 connections to keep. */
+  /** How many HTTP/2 connections to keep, and how many there may be while all are full. */
   size = 1;
+  maxSize = 1;
   readonly #dialer: Dialer;
   readonly #maxHttp1: number;
   readonly #mayFallBack: boolean;
@@ -34,7 +35,7 @@ export class Pool implements DialListener {
   readonly #fresh = new CallQueue();
   /** The connections that are not retired, and of those, the HTTP/2 ones and the idle HTTP/1.1 ones (newest last). */
   readonly #usable = new Set<ClientConnection>();
-  readonly #multiplexed: ClientConnection[] = [];
+  readonly #multiplexed: Http2Connection[] = [];
   readonly #idle: ClientConnection[] = [];
   readonly #awaitingConnection: ConnectCallback[] = [];
   /** What the next connection is likely to speak. */
@@ -153,7 +154,7 @@ export class Pool implements DialListener {
   #enlist(connection: ClientConnection): void {
     this.#usable.add(connection);
     this.#expectsHttp1 = !(connection instanceof Http2Connection);
-    if (!this.#expectsHttp1) this.#multiplexed.push(connection);
+    if (connection instanceof Http2Connection) this.#multiplexed.push(connection);
   }
 
   #dispatch(): void {
@@ -187,12 +188,20 @@ export class Pool implements DialListener {
   #grow(): void {
     const dialer = this.#dialer;
     const needed = Math.max(1, this.#usable.size + this.#waiting);
-    const wanted = this.#expectsHttp1 ? Math.min(needed, this.#maxHttp1) : this.size;
+    const wanted = this.#expectsHttp1 ? Math.min(needed, this.#maxHttp1) : this.#wantedHttp2;
     const have = this.#usable.size + dialer.attemptCount;
     if (have >= wanted) return;
     const paused = performance.now() < this.#growAfterMs;
     const allowed = paused ? 1 : wanted;
     for (let count = have; count < allowed; count++) dialer.dial();
+  }
+
+  /** One more at a time, since only a server's SETTINGS tell how many calls a connection takes. */
+  get #wantedHttp2(): number {
+    const { length } = this.#multiplexed;
+    const areFull =
+      length < this.maxSize && this.#waiting > 0 && this.#multiplexed.every(({ established }) => established);
+    return Math.max(this.size, areFull ? length + 1 : 0);
   }
 
   #failWaiting(reason: string): void {

@@ -41,7 +41,7 @@ export class Pools {
   }
 
   /** Throws a `UserError` whose message is a clause. */
-  find(scheme: Octets, authority: Octets, { protocol, connectTo, connections = 1 }: Route): Pool {
+  find(scheme: Octets, authority: Octets, { protocol, connectTo, connections = 1, maxConnections = 1 }: Route): Pool {
     let last = this.#last;
     if (
       last?.authority !== authority ||
@@ -54,6 +54,7 @@ export class Pools {
     }
     const { pool } = last;
     if (connections > pool.size) pool.size = Math.min(Math.floor(connections), MAX_POOL_SIZE);
+    if (maxConnections > pool.maxSize) pool.maxSize = maxConnections;
     return pool;
   }
 

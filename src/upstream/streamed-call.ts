@@ -64,10 +64,6 @@ export class StreamedCall extends Call implements UpstreamStream, Flushable {
     this.#listener?.onDrain?.();
   }
 
-  override onInterim(fields: Fields): void {
-    this.#listener?.onInterim?.(this.stream === undefined ? withoutHopByHop(fields) : fields);
-  }
-
   override onHead(fields: Fields, ended: boolean): void {
     this.#listener?.onHead(this.stream === undefined ? withoutHopByHop(fields) : fields, ended);
   }

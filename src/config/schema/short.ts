@@ -46,6 +46,18 @@ const callback = named(
   ),
 );
 
+const proxyUrl = text('URL', "The server. The request's path and query go after its own.");
+
+const proxy = byType('Proxy', 'Passes the request on to another server, and its answer back.', {
+  string: proxyUrl,
+  object: object(
+    'Proxy',
+    'The server, and how to reach it.',
+    { url: proxyUrl, 'strip-prefix': text('Prefix', "Taken off the start of the request's path."), ...targetKeys },
+    ['url'],
+  ),
+});
+
 const reply = object('Reply', 'One possible answer.', {
   name: text('Name', 'Names the reply in statistics. Its status by default.'),
   status: integer('Status', 'The HTTP status, or 0 to send no answer. 200 by default.', { minimum: 0, maximum: 999 }),
@@ -60,6 +72,7 @@ const reply = object('Reply', 'One possible answer.', {
   }),
   lua: scriptKeys.luaScript,
   'lua-offload': scriptKeys['lua-offload'],
+  proxy,
   ...grpcReplyKeys,
   ...drawKeys,
   ...responseFaultKeys,

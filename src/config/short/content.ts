@@ -30,7 +30,9 @@ export function normaliseContent(written: Written, scope: Scope, place: Place): 
   const headers = normaliseFields(written.headers, scope, place.at('headers'));
   if (written.multipart !== undefined) return multipartOf(written.multipart, headers, scope, place.at('multipart'));
   const [body, type] = bodyOf(written, scope, place);
-  return { body, headers: type === undefined || typeIn(headers) ? headers : [typeField([type]), ...headers] };
+  // An empty list names the field too, and so leaves it out.
+  const isTyped = Object.keys(written.headers ?? {}).some((name) => name.toLowerCase() === 'content-type');
+  return { body, headers: type === undefined || isTyped ? headers : [typeField([type]), ...headers] };
 }
 
 function bodyOf({ json, text, file, base64 }: Written, scope: Scope, place: Place): [TemplateConfig, Octets?] {

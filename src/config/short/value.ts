@@ -44,6 +44,7 @@ const VALUES: Readonly<Record<string, Parse>> = {
   body: stepped('body'),
   messages: stepped('messages'),
   text: stepped('text'),
+  digest: whole('digest'),
   part: stepped('part'),
   store: ([name, ...steps], scope) => {
     if (typeof name !== 'string') throw new UserError('Name a key after it, as in store.user-{id}.');

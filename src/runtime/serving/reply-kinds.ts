@@ -8,7 +8,7 @@ import type { ServiceTable } from '../../server/services/service-table.js';
 import type { Outgoing } from './outgoing.js';
 import type { ScriptsOptions } from './scripts.js';
 
-type Kind = 'script' | 'messages' | 'reflection' | 'folder' | 'resource' | 'operation';
+type Kind = 'script' | 'messages' | 'reflection' | 'folder' | 'proxy' | 'resource' | 'operation';
 
 export interface KindContext extends ScriptsOptions {
   readonly limits: Limits;
@@ -30,6 +30,10 @@ const KINDS: { readonly [Name in Kind]: Loader<Name> } = {
   messages: async (messages, { table }) => messagesResponder(messages, table.router.context),
   reflection: async (_, { table }) => table.methods && reflectionResponder(table.methods.schema),
   folder: async (folder) => new (await import('../../server/replies/folder/folder.js')).Folder(folder),
+  proxy: async (proxy, { table, outgoing }) => {
+    const { ProxyReply } = await import('../../server/replies/proxy/proxy.js');
+    return new ProxyReply(proxy, table.router.context, (await outgoing.clients()).get(proxy.tls));
+  },
   resource: async (resource, { store }) =>
     new (await import('../../server/replies/resource/resource.js')).Resource(resource, store),
   operation: async (operation, context) => {

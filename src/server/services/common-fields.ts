@@ -1,6 +1,7 @@
 // The fields that the config's `headers` and `cors` add to every answer that lacks them.
 import type { Config } from '../../config/config.js';
 import type { CorsConfig } from '../../config/serving.js';
+import { inheritNeverIndexed } from '../../h2/hpack/never-indexed.js';
 import { type Fields, fieldValue, type Response } from '../../http/message.js';
 import { buildTrailers } from '../../http/response.js';
 import type { RouterContext } from '../../router/context.js';
@@ -29,7 +30,7 @@ export class CommonFields {
     const known = isConstant ? this.#extended.get(response) : undefined;
     if (known !== undefined) return known;
     const { status, body, trailers, http1 } = response;
-    const fields = response.fields.slice();
+    const fields = inheritNeverIndexed(response.fields, response.fields.slice());
     addLacking(fields, this.#defaultsFor(values));
     if (origin !== undefined) addLacking(fields, corsFields(origin, fields));
     // Even without an origin, or a cache would hand this answer to a request that has one.

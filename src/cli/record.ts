@@ -1,0 +1,133 @@
+// `h2mock record`: proxies every request, and writes a config that gives the same answers.
+import { renameSync, writeFileSync } from 'node:fs';
+import { loadConfig } from '../config/load.js';
+import type { ProxyConfig } from '../config/serving.js';
+import { objectSource } from '../config/source.js';
+import { fieldValue } from '../http/message.js';
+import { buildResponse } from '../http/response.js';
+import { RouterContext } from '../router/context.js';
+import { runMock } from '../runtime/mock.js';
+import type { ServiceHandler } from '../server/exchange/exchange.js';
+import { ProxyReply } from '../server/replies/proxy/proxy.js';
+import { fileErrorReason } from '../text/file-error.js';
+import { lineLog, writeToStderr } from '../text/line-log.js';
+import { UserError } from '../text/user-error.js';
+import { BodyFiles } from '../tools/record/body-files.js';
+import { type Capture, capturing } from '../tools/record/capture.js';
+import { describeAnswer, describeRequest } from '../tools/record/describe.js';
+import { Recording } from '../tools/record/recording.js';
+import { Clients } from '../upstream/clients.js';
+import { announce } from './announce.js';
+import { optionalInteger, parseArguments, printHelp, usageError } from './arguments.js';
+import { configText, createConfigFile } from './config-text.js';
+import { parseUrl } from './request-flags.js';
+import { closeOnSignal } from './signals.js';
+import { loadClientTls, TLS_HELP, TLS_OPTIONS } from './tls-flags.js';
+
+const COMMAND = 'h2mock record';
+const USAGE = `Usage: ${COMMAND} URL --out FILE [flags]
+
+Passes every request on to URL, and writes a config that gives the same answers. Stop it with Ctrl-C.
+
+  -o, --out FILE            The config: YAML or JSON, by its name. Large and binary bodies go
+                            in a folder beside it
+      --force               Replace that file if it exists
+      --port N              Listen on this port (default: 8081); 0 picks a free one
+      --address ADDRESS     Listen on this address (default: 127.0.0.1)
+      --protocol NAME       Speak h2 or http/1.1 to the server (default: as the client did)
+${TLS_HELP}
+  -h, --help                Show this help
+`;
+
+const OPTIONS = {
+  out: { type: 'string', short: 'o' },
+  force: { type: 'boolean', default: false },
+  port: { type: 'string' },
+  address: { type: 'string', default: '127.0.0.1' },
+  protocol: { type: 'string' },
+  ...TLS_OPTIONS,
+  help: { type: 'boolean', short: 'h' },
+} as const;
+
+/** The file is written this soon after a change, so that little is lost however the command ends. */
+const SAVE_DELAY_MS = 200;
+const NO_HEADERS = buildResponse(200, [], '');
+
+export async function run(args: string[]): Promise<number> {
+  const { values, positionals } = parseArguments(COMMAND, args, OPTIONS);
+  if (values.help) return printHelp(USAGE);
+  const { out, force, address, protocol } = values;
+  if (positionals.length !== 1 || out === undefined)
+    throw usageError(COMMAND, 'Name one URL to record, and --out FILE.');
+  if (protocol !== undefined && protocol !== 'h2' && protocol !== 'h2c' && protocol !== 'http/1.1') {
+    throw new UserError(`--protocol takes h2 or http/1.1, not ${JSON.stringify(protocol)}.`);
+  }
+  const url = parseUrl(positionals[0]);
+  if (url.search !== '') throw usageError(COMMAND, 'The URL may have a path, but no query.');
+  const port = optionalInteger('--port', values.port, 65_535) ?? 8081;
+  const service = { name: 'record', when: '*', reply: { proxy: { url: url.href, protocol } } };
+  const { config } = loadConfig(objectSource({ address, port, services: [service] }));
+  const clients = new Clients({ tls: loadClientTls(values) });
+  const log = lineLog(writeToStderr);
+
+  const recording = new Recording();
+  let largestRequest = config.limits.requestBodyBytes;
+  let timer: NodeJS.Timeout | undefined;
+  let status = 0;
+  const complain = (problem: string): void => {
+    status = 1;
+    log.error(problem);
+  };
+  const text = (): string => {
+    const limits =
+      largestRequest > config.limits.requestBodyBytes ? { 'request-body-bytes': largestRequest } : undefined;
+    return configText({ port: mock.port, ...(limits && { limits }), services: recording.services }, out);
+  };
+  const save = (): void => {
+    timer = undefined;
+    try {
+      // A reader, or a crash, must never find half of it.
+      writeFileSync(`${out}.${process.pid}`, text());
+      renameSync(`${out}.${process.pid}`, out);
+    } catch (error) {
+      complain(`Cannot write ${out}: ${fileErrorReason(error)}.`);
+    }
+  };
+  const record = (capture: Capture): void => {
+    const target = fieldValue(capture.requestFields, ':path') as string;
+    const match = describeRequest(
+      capture,
+      target === '*' ? target : target.slice(url.pathname.replace(/\/$/, '').length),
+    );
+    recording.add(match, describeAnswer(capture));
+    largestRequest = Math.max(largestRequest, capture.requestBytes);
+    process.stdout.write(`${match.when} ${capture.fields[1]}\n`);
+    timer ??= setTimeout(save, Math.max(SAVE_DELAY_MS, recording.size));
+  };
+
+  const files = new BodyFiles(`${out.replace(/\.(?:json|ya?ml)$/i, '')}-bodies`, complain);
+  const templates = new RouterContext({ jsonDepth: config.limits.jsonDepth, log });
+  const proxy = new ProxyReply(
+    config.services[0].replies[0].proxy as ProxyConfig,
+    templates,
+    capturing(clients.get(), files, record),
+  );
+  const handler: ServiceHandler = { intake: proxy.intake, answer: (exchange) => proxy.answer(exchange, NO_HEADERS) };
+  const mock = await runMock(config, { log, printStatistics: false, handlers: new Map([[service.name, handler]]) });
+  try {
+    createConfigFile(out, text(), force);
+  } catch (error) {
+    await mock.close();
+    throw error;
+  }
+  const closed = closeOnSignal(mock);
+  announce(config, mock);
+  writeToStderr(`Recording ${url.origin}. Send requests to ${mock.url}, and stop with Ctrl-C.\n`);
+  await closed;
+  clients.close();
+  clearTimeout(timer);
+  save();
+  if (status === 0)
+    process.stdout.write(`Wrote ${out}, with ${recording.size} ${recording.size === 1 ? 'service' : 'services'}.\n`);
+  return status;
+}
