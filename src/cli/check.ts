@@ -31,7 +31,8 @@ export async function run(args: string[]): Promise<number> {
         true,
       );
       await checkScripts(config, lineLog(writeToStderr));
-      const { length } = config.services;
+      // What one entry stands for, such as a resource's services, counts once.
+      const length = new Set(config.services.map((service) => service.json ?? service)).size;
       process.stdout.write(`${path} is valid, with ${length} ${length === 1 ? 'service' : 'services'}.\n`);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;

@@ -11,9 +11,11 @@ export class Rule {
   readonly test: Test;
   /** The one to try after it. A list would be two more objects for the processor to fetch. */
   next: Rule | undefined = undefined;
+  readonly context: RouterContext;
 
   constructor(config: RuleConfig, context: RouterContext) {
     this.config = config;
+    this.context = context;
     this.read = compileValue(config.value, context);
     this.test = compileTest(config.test, context);
   }

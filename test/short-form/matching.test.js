@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import fc from 'fast-check';
 import { save } from '../config/harness.js';
 import { path, service } from '../support/mock-config.js';
 import { mockOf } from './harness.js';
@@ -127,4 +128,31 @@ test('among many services, each is found by its own regex, query or stored value
   assert.equal(mock.winner('GET /q?id=1&id=299.0'), 'q1');
   assert.equal(mock.winner('GET /r', { headers: { cookie: 'id=%C3%A9%C3%A9-42' } }), 'r42');
   assert.deepEqual([mock.winner('GET /s/a'), mock.winner('GET /s/b')], ['s7', undefined]);
+});
+
+test('among many services that ask for objects, the index misses none that would match alone', () => {
+  const scalar = fc.constantFrom(1, 2, '1', 'é"', true, null);
+  const { json } = fc.letrec((tie) => ({
+    json: fc.oneof(
+      { maxDepth: 2 },
+      scalar,
+      fc.array(tie('json'), { maxLength: 2 }),
+      fc.dictionary(fc.constantFrom('a', '0'), tie('json')),
+    ),
+  }));
+  const checks = fc.array(fc.tuple(fc.constantFrom('equals', 'includes'), json), { minLength: 12, maxLength: 12 });
+  const property = fc.property(fc.constantFrom('body', 'query.q'), checks, (value, all) => {
+    const services = all.map(([kind, wanted], index) => ({
+      name: `${index}`,
+      when: '/',
+      where: { [value]: { [kind]: wanted } },
+    }));
+    const [together, alone] = [mockOf(services), services.map((service) => mockOf([service]))];
+    for (const [, sent] of all) {
+      const body = JSON.stringify(sent, null, 1);
+      const winnerOf = (mock) => mock.winner(`POST /?q=${encodeURIComponent(body)}`, { body });
+      assert.equal(winnerOf(together), alone.map(winnerOf).find(Boolean));
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 40 });
 });

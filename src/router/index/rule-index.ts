@@ -3,9 +3,10 @@
 // its last clue, so memory is linear. It may offer an entry that does not match, but never leaves out one that does.
 import type { Octets } from '../../text/octets.js';
 import type { RequestValues, ValueReader } from '../request-values.js';
-import type { Rule } from '../rule.js';
+import { Rule } from '../rule.js';
 import { valueId } from '../sources.js';
 import type { Clue } from './clue.js';
+import { leafRules } from './leaves.js';
 import { type Finder, TextTable } from './text-table.js';
 
 /** Trying so many entries in turn costs no more than looking one up. */
@@ -164,6 +165,7 @@ function childKeys(children: TextTable<unknown>, texts: readonly Octets[]): Set<
 /** The path comes first, since it most often tells services apart. The method hardly does, and is left out. */
 function keysOf(rules: readonly Rule[]): Key[] {
   const keys = [...rules.filter((rule) => rule.about === 'path'), ...rules.filter((rule) => rule.about === 'other')]
+    .flatMap((rule) => [rule, ...leafRules(rule.config).map((leaf) => new Rule(leaf, rule.context))])
     .flatMap((rule) => rule.test.clues.map((clue) => ({ ...clue, rule })))
     .filter(({ place, texts }) => texts.length > 0 && !(place === 'inside' && texts.includes('')));
   const choice = keys.find(({ texts }) => texts.length > 1);
