@@ -52,8 +52,35 @@ async function bundle() {
     entryFileNames: ({ facadeModuleId }) => relative('dist', facadeModuleId).replaceAll(sep, '/'),
     chunkFileNames: 'bundled/[hash].js',
     minifyInternalExports: false,
+    manualChunks: startUpChunks(),
   });
   chmodSync(COMMAND, 0o755);
+}
+
+/**
+ * Left to itself, rollup cuts what every mock needs into 80 files, by who else shares each part. This makes it four, by
+ * layer, so that the other commands can still load only the lower ones.
+ */
+function startUpChunks() {
+  const roots = ['mock', 'load-config', 'serving/local-backend'].map((name) => `dist/runtime/${name}.js`);
+  const layers = { engines: ['h1', 'h2', 'http', 'net', 'text'], config: ['config', 'grpc', 'store', 'upstream'] };
+  let chunks;
+  return (id, { getModuleInfo }) => {
+    function importedBy(paths) {
+      const found = new Set(paths.map((path) => resolve(path)));
+      for (const each of found) for (const next of getModuleInfo(each).importedIds) found.add(next);
+      return [...found];
+    }
+    const layerOf = (module) =>
+      Object.keys(layers).find((name) => layers[name].includes(relative('dist', module).split(sep)[0]));
+    chunks ??= new Map([
+      ...importedBy(roots).map((module) => [module, layerOf(module) ?? 'serving']),
+      ...importedBy([COMMAND])
+        .slice(1)
+        .map((module) => [module, 'base']),
+    ]);
+    return chunks.get(id);
+  };
 }
 
 /** Has each module import the timers and clocks that it would find as globals, which a user's test may fake. */

@@ -20,7 +20,7 @@ async function compile(schema, esm) {
   const { Ajv } = await import('ajv');
   const { default: standaloneCode } = await import('ajv/dist/standalone/index.js');
   const options = { allErrors: true, verbose: true, useDefaults: true, allowUnionTypes: true, inlineRefs: false };
-  const ajv = new Ajv({ ...options, keywords: ADVICE_KEYWORDS, code: { source: true, esm } });
+  const ajv = new Ajv({ ...options, messages: false, keywords: ADVICE_KEYWORDS, code: { source: true, esm } });
   return standaloneCode(ajv, ajv.compile(without(TYPE_KEYWORDS, schema)));
 }
 

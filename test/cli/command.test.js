@@ -104,9 +104,10 @@ test('a plain start loads none of the parts that it does not use', async (t) => 
   const mock = await startCommand({ Service: [service('/')] }, options);
   t.after(() => mock.stop());
   await mock.printed('stderr', /^Try: /m);
-  assert.match(mock.output.stderr, /^class Shard$/m);
+  assert.match(mock.output.stderr, /^class LocalBackend$/m);
+  assert.ok(mock.output.stderr.match(/^file:/gm).length < 20, 'it is loaded from a few files');
   assert.doesNotMatch(
     mock.output.stderr,
-    /^node:(tls|http|crypto|worker_threads)$|^class (LuaTable|Pool|Journal|Refusal)$/m,
+    /^node:(tls|http|crypto|worker_threads)$|^class (LuaTable|WorkerPool|Pool|Journal|Refusal)$/m,
   );
 });
