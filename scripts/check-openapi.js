@@ -30,7 +30,7 @@ async function send(client, { headers, body }) {
 /** OpenAPI 2.0 has one schema for all media types. */
 const schemaOf = (holder, type) =>
   (holder?.content
-    ? Object.entries(holder.content).find(([name]) => name.replace(' ', '') === type || name.includes('*'))?.[1]
+    ? Object.entries(holder.content).find(([name]) => name.replace(/ |:$/, '') === type || name.includes('*'))?.[1]
     : holder
   )?.schema;
 

@@ -46,10 +46,11 @@ class OpenApiValidator extends Validator {
       return new ValidatorResult(instance, schema, options, context);
     }
     if (typeof schema !== 'object') return super.validateSchema(instance, schema, options, context);
+    const properties = resolved(schema.properties);
     const isNeeded = (name) =>
-      ![schema.properties?.[name]].flatMap((each) => [each, resolved(each)]).some((each) => each?.[this.excused]);
+      ![properties?.[name]].flatMap((each) => [each, resolved(each)]).some((each) => each?.[this.excused]);
     const required = Array.isArray(schema.required) ? schema.required.filter(isNeeded) : [];
-    return super.validateSchema(instance, { ...schema, required }, options, context);
+    return super.validateSchema(instance, { ...schema, ...(properties && { properties }), required }, options, context);
   }
 }
 

@@ -13,6 +13,8 @@ function pairsOf({ name, style, explode, separator }, value) {
   if (Array.isArray(value)) {
     return isExploded ? value.map((item) => [name, textOf(item)]) : [[name, value.map(textOf).join(separator)]];
   }
+  // No style has a way to nest, and 5G sends JSON there.
+  if (Object.values(value).some((member) => typeof member === 'object')) return [[name, JSON.stringify(value)]];
   const members = Object.entries(value).map(([key, member]) => [key, textOf(member)]);
   if (style === 'deepObject') return members.map(([key, text]) => [`${name}[${key}]`, text]);
   return isExploded ? members : [[name, members.map((pair) => pair.join(explode ? '=' : ',')).join(',')]];
@@ -59,8 +61,9 @@ export function requestFor(operation, schemas, isFull) {
   headers[':path'] =
     encodeURI(path).replaceAll('%25', '%') + (places.query.length > 0 ? `?${new URLSearchParams(places.query)}` : '');
   for (const [name, text] of places.header) headers[name] = text;
-  // It would have to be true.
-  for (const name of Object.keys(headers)) if (/^content-(encoding|length)$/i.test(name)) delete headers[name];
+  // These would have to be true.
+  for (const name of Object.keys(headers))
+    if (/^(content-(encoding|length)|connection|upgrade)$/i.test(name)) delete headers[name];
   if (places.cookie.length > 0) headers.cookie = places.cookie.map((pair) => pair.join('=')).join('; ');
 
   const [content] = operation.contents;

@@ -34,6 +34,7 @@ export class StyleReader {
 
     const { types, items: itemSchema } = this.#schemas.outline(schema);
     const readings: Json[] = [];
+    if (types.has('array') && whole.startsWith('{')) readings.push(parsed(`[${texts}]`) ?? whole);
     if (types.has('array')) readings.push(items.map((item) => this.scalar(itemSchema, item)));
     if (types.has('object') && !whole.startsWith('{')) {
       const members = explode

@@ -34,6 +34,11 @@ const STYLES = [
     '?p[at][x]=1',
   ],
   [{ in: 'query', ...content({ type: 'array', items: POINT }) }, '?p=[{"x":1,"y":2}]', '?p=[{"x":1'],
+  [
+    { in: 'query', schema: { type: 'array', items: POINT }, explode: false },
+    '?p={"x":1,"y":2},{"x":3,"y":4}',
+    '?p={"x":1}',
+  ],
   [{ in: 'header', schema: LIST }, { P: '1, 2' }, { P: '1' }],
   [{ in: 'cookie', schema: INTEGER }, { cookie: 'a=b; p=1' }, { cookie: 'p=b' }],
 ];

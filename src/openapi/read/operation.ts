@@ -89,7 +89,8 @@ export class OperationReader {
     ];
     const contents = holder.at('content').children();
     return contents.map((content) => ({
-      type: content.name.replace(/\/\s+/, '/'),
+      // Two slips in 3GPP's files: a space after the slash, and a colon at the end.
+      type: content.name.replace(/(?<=\/)\s+|:$/g, ''),
       schema: this.schemas.read(content.at('schema'), direction),
       examples: examplesOf(content),
       encodings: Object.fromEntries(content.at('encoding').children().map(encoding)),

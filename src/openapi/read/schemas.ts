@@ -63,7 +63,9 @@ export class SchemaReader {
         if (COMBINATIONS.includes(keyword)) schema[keyword] = child.children().map(beside);
         else if (keyword === 'items' || keyword === 'prefixItems') schema.prefixItems = child.children().map(inner);
       } else if (BY_NAME.includes(keyword)) {
-        schema[keyword] = Object.fromEntries(child.children().map((member) => [member.name, inner(member)]));
+        schema[keyword] = Object.fromEntries(
+          (targetIfSound(child)[0] ?? child).children().map((member) => [member.name, inner(member)]),
+        );
       } else if (FOR_THE_REST.includes(keyword)) schema[keyword] = value === false ? false : inner(child);
       else if (ONE_SCHEMA.includes(keyword) || CONDITIONS.includes(keyword)) schema[keyword] = inner(child);
     }
