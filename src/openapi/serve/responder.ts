@@ -32,7 +32,6 @@ interface OperationContext {
 }
 
 const shared = new WeakMap<Buffer, Schemas>();
-const refusalLines = new Allowance(LOGGED_REFUSALS_PER_SECOND);
 
 /** Of a document's hundreds of operations a test calls a few, so each is put together at its first request. */
 export function operationResponder(config: OperationConfig, context: OperationContext): Responder {
@@ -54,6 +53,7 @@ class ServedOperation {
   readonly #stateful: StatefulAnswers | undefined;
   readonly #notifier: Notifier | undefined;
   readonly #context: OperationContext;
+  readonly #refusalLines = new Allowance(LOGGED_REFUSALS_PER_SECOND);
 
   constructor(config: OperationConfig, context: OperationContext) {
     const { log, store } = context;
@@ -97,7 +97,7 @@ class ServedOperation {
 
   #refuse({ response, detail }: Problem, { request }: RequestValues): Response {
     // A missing item is an ordinary answer.
-    if (response.status !== 404 && refusalLines.take()) {
+    if (response.status !== 404 && this.#refusalLines.take()) {
       const line = `${request.method} ${request.path.slice(0, MAX_LOGGED_BYTES)} gets a ${response.status}: ${detail.slice(0, MAX_LOGGED_BYTES)}`;
       this.#context.log.warn(escapeOctets(line));
     }
