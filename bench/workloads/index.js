@@ -113,7 +113,7 @@ export const WORKLOADS = {
       streamMemory(
         [
           { name: '1,000,000 messages', messages: 1_000_000 },
-          { name: '200,000 messages', messages: 200_000, targets: [costAtMost(1.15)] },
+          { name: '500,000 messages', messages: 500_000, targets: [costAtMost(1.15)] },
         ],
         settings,
       ),
