@@ -29,6 +29,15 @@ export function configText(config: AnyConfig, file: string): string {
   return `# yaml-language-server: $schema=${$schema}\n${yaml}`;
 }
 
+/** The keys that name a schema, with paths from the config's folder. */
+export function protoKeys(protos: readonly string[], roots: readonly string[] | undefined, file: string): AnyConfig {
+  const from = (paths: readonly string[]): string | string[] => {
+    const found = paths.map((path) => relative(dirname(resolve(file)), path).replaceAll(sep, '/') || '.');
+    return found.length === 1 ? found[0] : found;
+  };
+  return { proto: from(protos), ...(roots && { 'proto-path': from(roots) }) };
+}
+
 function stringsIn(value: unknown): string[] {
   if (typeof value === 'string') return [value];
   return typeof value === 'object' && value !== null ? Object.values(value).flatMap(stringsIn) : [];

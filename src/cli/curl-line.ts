@@ -1,13 +1,14 @@
 // A command that a new user can paste to get the first answer.
 import type { Config } from '../config/config.js';
+import type { SchemaChecks } from '../config/grpc/checks.js';
 import type { RuleConfig, TestConfig } from '../config/matching.js';
 
 const PLAIN_TESTS = ['EqualsTo', 'StartsWith', 'EndsWith', 'Contains', 'starts-with', 'ends-with', 'contains'];
 
 type Field = readonly [name: string, value: string];
 
-export function curlLine({ tls, cleartext, services }: Config, url: string): string {
-  const example = services.find(({ rules }) => rules.every(fieldFor));
+export function curlLine({ tls, cleartext, services }: Config, url: string, proto?: SchemaChecks): string {
+  const example = services.find(({ rules }) => rules.every((rule) => fieldFor(rule) && !namesStream(rule, proto)));
   const words = ['curl', '-i'];
   if (tls !== undefined) words.push('--insecure');
   else if (cleartext !== 'http/1.1') words.push('--http2-prior-knowledge');
@@ -22,6 +23,12 @@ export function curlLine({ tls, cleartext, services }: Config, url: string): str
   if (/[[\]{}]/.test(path)) words.push('--globoff');
   if (path.includes('/.')) words.push('--path-as-is');
   return [...words, url + path].map(shellWord).join(' ');
+}
+
+/** A plain request can call a gRPC method only if it is unary. */
+function namesStream({ test }: RuleConfig, proto: SchemaChecks | undefined): boolean {
+  const method = test.kind === 'fits' ? proto?.methodAt(test.argument.text)?.definition : undefined;
+  return method !== undefined && (method.clientStreams || method.serverStreams);
 }
 
 /** A field that meets the rule, if one is easily told. */

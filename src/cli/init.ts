@@ -1,8 +1,10 @@
 // `h2mock init`: a config to start from, which editors can complete.
 import type { AnyConfig } from '../config/mock-config.js';
+import { kindOfFile } from '../runtime/named-files.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
+import { UserError } from '../text/user-error.js';
 import { parseArguments, printHelp, usageError } from './arguments.js';
-import { configText, createConfigFile } from './config-text.js';
+import { configText, createConfigFile, protoKeys } from './config-text.js';
 import { shellWord } from './curl-line.js';
 
 const USAGE = `Usage: h2mock init [FILE] [--from FILE] [--force]
@@ -10,13 +12,15 @@ const USAGE = `Usage: h2mock init [FILE] [--from FILE] [--force]
 Writes a starter config to FILE (default: mock.json). It is YAML if the name ends with .yaml or .yml.
 It names its schema, so that editors complete and check it.
 
-  --from FILE  Write a service for each operation of this OpenAPI document
-  --force      Replace the file if it exists
-  -h, --help   Show this help
+  --from FILE          Write a service for each operation of this OpenAPI document, or each method of this .proto
+  --proto-path FOLDER  Look for a .proto's imports here too; may be repeated
+  --force              Replace the file if it exists
+  -h, --help           Show this help
 `;
 
 const OPTIONS = {
   from: { type: 'string' },
+  'proto-path': { type: 'string', multiple: true },
   force: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
@@ -40,13 +44,20 @@ export async function run(args: string[]): Promise<number> {
   if (values.help) return printHelp(USAGE);
   if (positionals.length > 1) throw usageError('h2mock init', `Expected one file, but got ${positionals.length}.`);
   const [file = 'mock.json'] = positionals;
-  const config = values.from === undefined ? STARTER : await configFrom(values.from);
+  const config = values.from === undefined ? STARTER : await configFrom(values.from, values['proto-path'], file);
   createConfigFile(file, configText(config, file), values.force ?? false);
   process.stdout.write(`Wrote ${file}. Serve it with: h2mock ${shellWord(file)} --watch\n`);
   return 0;
 }
 
-async function configFrom(file: string): Promise<AnyConfig> {
+async function configFrom(from: string, roots: readonly string[] | undefined, file: string): Promise<AnyConfig> {
+  if (kindOfFile(from) === 'proto') {
+    const { loadSchema } = await import('../grpc/schema/schema.js');
+    const { sampleServices } = await import('../config/grpc/samples.js');
+    const services = sampleServices(loadSchema([from], { roots }));
+    if (services.length === 0) throw new UserError(`${from} defines no service. Name the .proto that does.`);
+    return { address: STARTER.address, port: STARTER.port, ...protoKeys([from], roots, file), services };
+  }
   const { servicesFromOpenApi } = await import('../openapi/starter.js');
-  return { ...STARTER, services: servicesFromOpenApi(file, lineLog(writeToStderr)) };
+  return { ...STARTER, services: servicesFromOpenApi(from, lineLog(writeToStderr)) };
 }

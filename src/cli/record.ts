@@ -3,6 +3,8 @@ import { renameSync, writeFileSync } from 'node:fs';
 import { loadConfig } from '../config/load.js';
 import type { ProxyConfig } from '../config/serving.js';
 import { objectSource } from '../config/source.js';
+import { loadSchema } from '../grpc/schema/schema.js';
+import { readStatus, statusName } from '../grpc/status.js';
 import { fieldValue } from '../http/message.js';
 import { buildResponse } from '../http/response.js';
 import { RouterContext } from '../router/context.js';
@@ -11,15 +13,18 @@ import type { ServiceHandler } from '../server/exchange/exchange.js';
 import { ProxyReply } from '../server/replies/proxy/proxy.js';
 import { fileErrorReason } from '../text/file-error.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
+import { escapeControls } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { BodyFiles } from '../tools/record/body-files.js';
 import { type Capture, capturing } from '../tools/record/capture.js';
+import { type CallRecorder, capturingCalls } from '../tools/record/capture-call.js';
 import { describeAnswer, describeRequest } from '../tools/record/describe.js';
+import { describeCall } from '../tools/record/describe-call.js';
 import { Recording } from '../tools/record/recording.js';
 import { Clients } from '../upstream/clients.js';
 import { announce } from './announce.js';
 import { optionalInteger, parseArguments, printHelp, usageError } from './arguments.js';
-import { configText, createConfigFile } from './config-text.js';
+import { configText, createConfigFile, protoKeys } from './config-text.js';
 import { parseUrl } from './request-flags.js';
 import { closeOnSignal } from './signals.js';
 import { loadClientTls, TLS_HELP, TLS_OPTIONS } from './tls-flags.js';
@@ -35,6 +40,8 @@ Passes every request on to URL, and writes a config that gives the same answers.
       --port N              Listen on this port (default: 8081); 0 picks a free one
       --address ADDRESS     Listen on this address (default: 127.0.0.1)
       --protocol NAME       Speak h2 or http/1.1 to the server (default: as the client did)
+      --proto FILE          Record this schema's gRPC calls with JSON messages; may be repeated
+      --proto-path FOLDER   Look for its imports here too; may be repeated
 ${TLS_HELP}
   -h, --help                Show this help
 `;
@@ -45,6 +52,8 @@ const OPTIONS = {
   port: { type: 'string' },
   address: { type: 'string', default: '127.0.0.1' },
   protocol: { type: 'string' },
+  proto: { type: 'string', multiple: true },
+  'proto-path': { type: 'string', multiple: true },
   ...TLS_OPTIONS,
   help: { type: 'boolean', short: 'h' },
 } as const;
@@ -67,6 +76,8 @@ export async function run(args: string[]): Promise<number> {
   const port = optionalInteger('--port', values.port, 65_535) ?? 8081;
   const service = { name: 'record', when: '*', reply: { proxy: { url: url.href, protocol } } };
   const { config } = loadConfig(objectSource({ address, port, services: [service] }));
+  const schema = values.proto && loadSchema(values.proto, { roots: values['proto-path'] });
+  const schemaKeys = values.proto && { ...protoKeys(values.proto, values['proto-path'], out), 'proto-samples': false };
   const clients = new Clients({ tls: loadClientTls(values) });
   const log = lineLog(writeToStderr);
 
@@ -81,7 +92,7 @@ export async function run(args: string[]): Promise<number> {
   const text = (): string => {
     const limits =
       largestRequest > config.limits.requestBodyBytes ? { 'request-body-bytes': largestRequest } : undefined;
-    return configText({ port: mock.port, ...(limits && { limits }), services: recording.services }, out);
+    return configText({ port: mock.port, ...(limits && { limits }), ...schemaKeys, services: recording.services }, out);
   };
   const save = (): void => {
     timer = undefined;
@@ -93,6 +104,10 @@ export async function run(args: string[]): Promise<number> {
       complain(`Cannot write ${out}: ${fileErrorReason(error)}.`);
     }
   };
+  const recorded = (line: string): void => {
+    process.stdout.write(`${line}\n`);
+    timer ??= setTimeout(save, Math.max(SAVE_DELAY_MS, recording.size));
+  };
   const record = (capture: Capture): void => {
     const target = fieldValue(capture.requestFields, ':path') as string;
     const match = describeRequest(
@@ -101,16 +116,23 @@ export async function run(args: string[]): Promise<number> {
     );
     recording.add(match, describeAnswer(capture));
     largestRequest = Math.max(largestRequest, capture.requestBytes);
-    process.stdout.write(`${match.when} ${capture.fields[1]}\n`);
-    timer ??= setTimeout(save, Math.max(SAVE_DELAY_MS, recording.size));
+    recorded(`${match.when} ${capture.fields[1]}`);
+  };
+  const callRecorder: CallRecorder = {
+    add(call) {
+      for (const [match, reply] of describeCall(call)) recording.add(match, reply);
+      recorded(`${call.method.name} ${statusName(readStatus(call.trailers)?.code ?? 0)}`);
+    },
+    skip: ({ name }, reason) => log.warn(escapeControls(`a call of ${name} is not recorded: ${reason}`)),
   };
 
   const files = new BodyFiles(`${out.replace(/\.(?:json|ya?ml)$/i, '')}-bodies`, complain);
   const templates = new RouterContext({ jsonDepth: config.limits.jsonDepth, log });
+  const plain = capturing(clients.get(), files, record);
   const proxy = new ProxyReply(
     config.services[0].replies[0].proxy as ProxyConfig,
     templates,
-    capturing(clients.get(), files, record),
+    schema === undefined ? plain : capturingCalls(clients.get(), plain, schema, callRecorder),
   );
   const handler: ServiceHandler = { intake: proxy.intake, answer: (exchange) => proxy.answer(exchange, NO_HEADERS) };
   const mock = await runMock(config, { log, printStatistics: false, handlers: new Map([[service.name, handler]]) });

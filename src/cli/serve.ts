@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import type { Config } from '../config/config.js';
 import type { OpenApiOptions } from '../config/mock-config.js';
 import type { Source } from '../config/source.js';
-import { loadWholeConfig } from '../runtime/load-config.js';
+import { checksOf, loadWholeConfig } from '../runtime/load-config.js';
 import { type Mock, runMock } from '../runtime/mock.js';
 import { sourceOfFiles } from '../runtime/named-files.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
@@ -99,7 +99,7 @@ export async function run(args: string[]): Promise<number> {
 
   announce(config, mock);
   if (values.ui) process.stdout.write(`dashboard: ${mock.adminUrl}/\n`);
-  writeToStderr(`Try: ${curlLine(config, mock.url)}\n`);
+  writeToStderr(`Try: ${curlLine(config, mock.url, await checksOf(config))}\n`);
   await closed;
   return 0;
 }

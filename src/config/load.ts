@@ -1,13 +1,13 @@
 // The second step of loading: from a `Source` to checked, plain data. Nothing here prints.
 
-import { schemaOf } from '../grpc/schema/schema.js';
 import { stringifyJson } from '../text/json/exact.js';
 import type { Config, ServiceConfig } from './config.js';
 import type { Step } from './faults.js';
+import type { SchemaChecks } from './grpc/checks.js';
 import { keyCure, toleratesUnknownKeys } from './key-advice.js';
 import type { AnyConfig, AnyService, MockStep } from './mock-config.js';
 import { DefaultNames } from './names.js';
-import { type Expansion, normaliseConfig } from './normalise/config.js';
+import { normaliseConfig, type Readers } from './normalise/config.js';
 import { normaliseService, normaliseServices } from './normalise/services.js';
 import { normaliseSteps } from './normalise/steps.js';
 import { Findings, Place } from './place.js';
@@ -24,9 +24,9 @@ export interface Loaded<Result> {
 }
 
 /** Like all the functions here, it throws a `ConfigError` that lists every problem. */
-export function loadConfig(source: Source, expand?: Expansion): Loaded<Config> {
+export function loadConfig(source: Source, readers: Readers = {}): Loaded<Config> {
   return loadPart(source, [], (filled: AnyConfig, place) =>
-    normaliseConfig(filled, source.value as AnyConfig, expand, place),
+    normaliseConfig(filled, source.value as AnyConfig, readers, place),
   );
 }
 
@@ -34,23 +34,23 @@ export function loadConfig(source: Source, expand?: Expansion): Loaded<Config> {
 export function loadService(
   source: Source,
   isTaken = (_name: string) => false,
-  config?: Config,
+  proto?: SchemaChecks,
 ): Loaded<ServiceConfig[]> {
   return loadPart(source, ['Service', 0], (filled: AnyService, place) =>
-    normaliseService(filled, source.value as AnyService, new DefaultNames(isTaken), within(config, place)),
+    normaliseService(filled, source.value as AnyService, new DefaultNames(isTaken), within(proto, place)),
   );
 }
 
 /** Loads a list like `services` on its own. */
-export function loadServices(source: Source, config?: Config): Loaded<ServiceConfig[]> {
+export function loadServices(source: Source, proto?: SchemaChecks): Loaded<ServiceConfig[]> {
   return loadPart(source, ['Service'], (filled: AnyService[], place) =>
-    normaliseServices(filled, source.value as AnyService[], within(config, place)),
+    normaliseServices(filled, source.value as AnyService[], within(proto, place)),
   );
 }
 
 /** Services that are added to a config may name its gRPC methods. */
-function within(config: Config | undefined, place: Place): Place {
-  place.findings.schema = config?.descriptors && schemaOf(config.descriptors);
+function within(proto: SchemaChecks | undefined, place: Place): Place {
+  place.findings.proto = proto;
   return place;
 }
 

@@ -1,7 +1,8 @@
 // How the checks say where a problem is. Each is handed the `Place` of its value, and none stops at an error.
-import type { Schema } from '../grpc/schema/schema.js';
+
 import { UserError } from '../text/user-error.js';
 import { FileFinder } from './files.js';
+import type { SchemaChecks } from './grpc/checks.js';
 import { formatLocation, formatPath, type Location, type Path, type Problem } from './problem.js';
 import type { Source } from './source.js';
 
@@ -16,7 +17,7 @@ export class Findings {
   readonly damaged = new Set<string>();
 
   /** Of the config's `proto`, which its services are checked against. */
-  schema: Schema | undefined = undefined;
+  proto: SchemaChecks | undefined = undefined;
 
   constructor(source: Source) {
     this.source = source;

@@ -1,5 +1,6 @@
 // Loads a config whose keys may need a reader from a higher layer, which is loaded only then.
 import type { Config } from '../config/config.js';
+import type { SchemaChecks } from '../config/grpc/checks.js';
 import { type Loaded, loadConfig } from '../config/load.js';
 import type { Source } from '../config/source.js';
 
@@ -9,5 +10,11 @@ import type { Source } from '../config/source.js';
  */
 export async function loadWholeConfig(source: Source, isThorough = false): Promise<Loaded<Config>> {
   const reader = 'openapi' in Object(source.value) ? await import('../openapi/expansion.js') : undefined;
-  return loadConfig(source, reader?.openApiExpansion(isThorough));
+  const proto = 'proto' in Object(source.value) ? await import('../config/grpc/proto.js') : undefined;
+  return loadConfig(source, { openapi: reader?.openApiExpansion(isThorough), proto: proto?.readProto });
+}
+
+/** For the services that are added to a config later. */
+export async function checksOf({ descriptors }: Config): Promise<SchemaChecks | undefined> {
+  return descriptors && (await import('../config/grpc/schema-checks.js')).schemaChecks(descriptors);
 }

@@ -1,12 +1,14 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { readProto } from '../../dist/config/grpc/proto.js';
 import { loadConfig } from '../../dist/config/load.js';
 import { fileSource } from '../../dist/config/source.js';
 import { SHOP } from './clients.js';
 import { folderWith, proto3 } from './schemas.js';
 
 const FILES = { 'shop.proto': SHOP, 'bad.proto': proto3('message M { N n = 1; }'), 'item.json': '{"nmae":1}' };
-const load = (yaml, files = FILES) => loadConfig(fileSource(folderWith({ ...files, 'mock.yaml': yaml })('mock.yaml')));
+const load = (yaml, files = FILES) =>
+  loadConfig(fileSource(folderWith({ ...files, 'mock.yaml': yaml })('mock.yaml')), { proto: readProto });
 
 function problemsOf(yaml) {
   try {

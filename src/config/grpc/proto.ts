@@ -1,19 +1,22 @@
 // `proto`: a mock's schema, and the services that come with it.
 import { resolve } from 'node:path';
 import { loadSchema, type Schema } from '../../grpc/schema/schema.js';
+import type { ServiceConfig } from '../config.js';
 import type { AnyConfig } from '../mock-config.js';
 import type { Place } from '../place.js';
+import { generatedServices } from './samples.js';
+import { schemaChecks } from './schema-checks.js';
 
-/** Undefined if there is none, or it is wrong, which has then been reported. */
-export function normaliseProto(config: AnyConfig, place: Place): Schema | undefined {
-  const { proto, 'proto-path': importRoots = [] } = config;
-  if (proto === undefined) {
-    for (const key of ['proto-path', 'proto-samples'] as const) {
-      if (key in config)
-        place.at(key).error('there is no schema. Add "proto", with the name of the .proto file.', 'key');
-    }
-    return undefined;
-  }
+/** Has the services that follow checked against the schema, and gives those that it brings. */
+export function readProto(config: AnyConfig, place: Place): ServiceConfig[] {
+  const schema = loadProto(config, place);
+  if (schema === undefined) return [];
+  place.findings.proto = schemaChecks(schema.descriptors);
+  return generatedServices(schema, config['proto-samples'] ?? !('fallback' in config), place.at('proto'));
+}
+
+/** Undefined if it is wrong, which has then been reported. */
+function loadProto({ proto = [], 'proto-path': importRoots = [] }: AnyConfig, place: Place): Schema | undefined {
   if (place.at('proto').isDamaged || place.at('proto-path').isDamaged) return undefined;
   const { files } = place;
   const roots = [importRoots]

@@ -1,15 +1,10 @@
 // A reply's gRPC keys. The status, its message and its details become trailers, which the call finishes as it ends.
-import { encodeTree } from '../../grpc/codec/encode.js';
-import { MessageError } from '../../grpc/codec/message-error.js';
-import { statusType } from '../../grpc/details.js';
-import type { MessageType } from '../../grpc/schema/schema.js';
 import { encodeStatusMessage, STATUS_NAMES, statusCode } from '../../grpc/status.js';
 import { stringifyJson } from '../../text/json/exact.js';
-import { type JsonTree, parseTree } from '../../text/json/tree.js';
 import { didYouMean } from '../../text/nearest.js';
 import { toOctets } from '../../text/octets.js';
 import type { MessageConfig, ReplyConfig } from '../config.js';
-import type { HeaderConfig, TemplateConfig } from '../matching.js';
+import type { HeaderConfig, Json, TemplateConfig } from '../matching.js';
 import type { ShortFields, ShortReply } from '../mock-config.js';
 import { durationOf } from '../normalise/step-values.js';
 import type { Place } from '../place.js';
@@ -17,17 +12,16 @@ import { quote } from '../problem.js';
 import { isNamed } from '../short/fields.js';
 import { jsonTemplate, piecesOf, templateOf, textTemplate } from '../short/template.js';
 import type { Scope } from '../short/value.js';
+import type { Fault, MethodChecks } from './checks.js';
 
 const NEEDS_PROTO = 'this needs a schema. Add "proto", with the name of the .proto file.';
-
-const isOpen = (value: JsonTree): boolean => typeof value === 'string' && value.includes('{{');
 
 /** Takes the reply as it is without those keys. */
 export function withGrpc(config: ReplyConfig, reply: ShortReply, scope: Scope, place: Place): ReplyConfig {
   const trailers = statusTrailers(reply, scope, place);
   const messages = reply.messages && normaliseMessages(reply, scope, place.at('messages'));
   if (scope.method === undefined && trailers.length === 0 && messages === undefined) return config;
-  if (scope.method !== undefined) checkContent(config, reply, scope.method.output, place);
+  if (scope.method !== undefined) checkContent(config, reply, scope.method, place);
   const type = 'generated-payload' in reply && scope.method ? 'application/octet-stream' : 'application/grpc';
   const isTyped = config.headers.some((header) => isNamed(header, 'content-type'));
   const status = String(reply['grpc-status'] ?? '');
@@ -62,9 +56,9 @@ function statusTrailers(reply: ShortReply, scope: Scope, place: Place): HeaderCo
   }
   if (details === undefined) return trailers;
   const here = place.at('grpc-details');
-  const { schema } = place.findings;
-  if (schema === undefined) here.error(NEEDS_PROTO, 'key');
-  else checkMessage(statusType(schema), treeOf({ details }), here, 1);
+  const { proto } = place.findings;
+  if (proto === undefined) here.error(NEEDS_PROTO, 'key');
+  else report(proto.detailsFault(jsonOf(details)), here);
   return [...trailers, field('grpc-details', jsonTemplate(details, scope, here))];
 }
 
@@ -92,25 +86,25 @@ function normaliseMessages({ messages = [], lua }: ShortReply, scope: Scope, pla
   const { method } = scope;
   if (method === undefined) place.error('only a gRPC method sends messages. Name one in "when".', 'key');
   else if (lua) place.error('a script writes its own messages. Remove this, or "lua".', 'key');
-  else if (!method.serverStreams && messages.length > 1)
-    place.warn(`${method.name} gives one message, so clients will refuse these.`, 'key');
+  else if (!method.definition.serverStreams && messages.length > 1)
+    place.warn(`${method.definition.name} gives one message, so clients will refuse these.`, 'key');
   return messages.map(({ json = {}, delay }, index) => {
     const here = place.at(index);
-    if (method !== undefined) checkMessage(method.output, treeOf(json), here.at('json'));
+    report(method?.replyFault(jsonOf(json)), here.at('json'));
     return { json: jsonTemplate(json, scope, here.at('json')), delay: delay && durationOf(delay, here.at('delay')) };
   });
 }
 
-function checkContent({ body }: ReplyConfig, reply: ShortReply, type: MessageType, place: Place): void {
+function checkContent({ body }: ReplyConfig, reply: ShortReply, method: MethodChecks, place: Place): void {
   checkBinary(reply.headers, place.at('headers'));
   checkBinary(reply.trailers, place.at('trailers'));
   // An HTTP error, or a script's draft, need not be a message.
   if ((reply.status ?? 200) !== 200 || reply.lua) return;
-  if (reply.json !== undefined) checkMessage(type, treeOf(reply.json), place.at('json'));
+  if (reply.json !== undefined) report(method.replyFault(jsonOf(reply.json)), place.at('json'));
   if (reply.multipart !== undefined)
     place.at('multipart').error('a gRPC method answers with a message. Use "json".', 'key');
-  const tree = reply.file?.endsWith('.json') ? parseTree(body.literals[0].toString('latin1')) : undefined;
-  if (tree !== undefined) checkMessage(type, tree, place.at('file'), Infinity);
+  const fault = reply.file?.endsWith('.json') ? method.replyFault(body.literals[0].toString('latin1')) : undefined;
+  if (fault !== undefined) place.at('file').error([fault.path.join('.'), fault.message].filter(Boolean).join(': '));
 }
 
 function checkBinary(fields: ShortFields = {}, place: Place): void {
@@ -123,19 +117,12 @@ function checkBinary(fields: ShortFields = {}, place: Place): void {
   }
 }
 
-/** `unwritten` is how many steps of the way to a fault are not in the config. */
-function checkMessage(type: MessageType, tree: JsonTree, place: Place, unwritten = 0): void {
-  try {
-    encodeTree(type, tree, { isOpen });
-  } catch (error) {
-    if (!(error instanceof MessageError)) throw error;
-    const part = error.message.includes(' has no field ') && unwritten < Infinity ? 'key' : 'value';
-    place.at(...error.path.slice(unwritten)).error(unwritten < Infinity ? error.message : error.located, part);
-  }
+function report(fault: Fault | undefined, place: Place): void {
+  if (fault !== undefined) place.at(...fault.path).error(fault.message, fault.part);
 }
 
-function treeOf(value: unknown): JsonTree {
-  return parseTree(toOctets(stringifyJson(value))) ?? null;
+function jsonOf(value: unknown): Json {
+  return toOctets(stringifyJson(value));
 }
 
 function field(name: string, value: TemplateConfig): HeaderConfig {

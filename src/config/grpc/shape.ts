@@ -14,9 +14,9 @@ import type { ValueConfig } from '../matching.js';
 export type Shape = Pick<Field, 'name' | 'type' | 'target' | 'repeated'> | undefined;
 
 /** The same value by canonical names, and its shape. Throws a `UserError`. */
-export function followSteps(value: ValueConfig, method: Method | undefined): { value: ValueConfig; shape: Shape } {
+export function followSteps(value: ValueConfig, method: Method): { value: ValueConfig; shape: Shape } {
   const { source } = value;
-  if (method === undefined || (source !== 'body' && source !== 'messages')) return { value, shape: undefined };
+  if (source !== 'body' && source !== 'messages') return { value, shape: undefined };
   let shape: Shape = { name: source, type: 'message', target: method.input, repeated: source === 'messages' };
   const steps = value.steps.map((step) => {
     const [canonical, inner] = asUserError(() => stepInto(shape, step));

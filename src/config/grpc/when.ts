@@ -1,5 +1,5 @@
 // `when: shop.Shop/GetItem`
-import type { Method, Schema } from '../../grpc/schema/schema.js';
+import type { Schema } from '../../grpc/schema/schema.js';
 import { didYouMean } from '../../text/nearest.js';
 import { UserError } from '../../text/user-error.js';
 import { quote } from '../problem.js';
@@ -22,9 +22,4 @@ export function methodRoute(text: string, schema: Schema | undefined): string | 
   throw new UserError(
     `the schema has no method ${quote(text)}.${advice || ' Write one like "package.Service/Method", or start a path with "/".'}`,
   );
-}
-
-/** However it was written, such a path is that method's. */
-export function methodAt(path: string, schema: Schema | undefined): Method | undefined {
-  return schema?.methods.get(path.slice(1));
 }

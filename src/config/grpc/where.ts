@@ -5,8 +5,8 @@ import type { Json, TestConfig, ValueConfig } from '../matching.js';
 import { canonical, followSteps, isWideInteger, type Shape } from './shape.js';
 
 /** Throws a `UserError`. */
-export function fitTest(test: TestConfig, value: ValueConfig, method: Method | undefined): TestConfig {
-  if (method !== undefined && value.source === 'header' && value.name.endsWith('-bin')) return withAnyPadding(test);
+export function fitTest(test: TestConfig, value: ValueConfig, method: Method): TestConfig {
+  if (value.source === 'header' && value.name.endsWith('-bin')) return withAnyPadding(test);
   return fitted(test, followSteps(value, method).shape);
 }
 

@@ -1,8 +1,6 @@
 import { resolve } from 'node:path';
 import { redisName } from '../../store/redis-url.js';
 import type { Config, Limits, ServiceConfig } from '../config.js';
-import { normaliseProto } from '../grpc/proto.js';
-import { generatedServices } from '../grpc/samples.js';
 import type { AnyConfig, MockLimits } from '../mock-config.js';
 import type { Place } from '../place.js';
 import type { Filled } from '../schema-check.js';
@@ -18,24 +16,24 @@ const SERVING_KEYS = ['Service', 'services', 'proto', 'openapi', 'fallback'];
 /** Gives the services that a top-level key stands for. */
 export type Expansion = (config: AnyConfig, written: readonly ServiceConfig[], place: Place) => ServiceConfig[];
 
+/** What reads the keys that name other kinds of file. Each is loaded only for a config that has its key. */
+export interface Readers {
+  readonly openapi?: Expansion | undefined;
+  /** It comes before the written services, which are checked against its schema. */
+  readonly proto?: ((config: AnyConfig, place: Place) => ServiceConfig[]) | undefined;
+}
+
 /** `json` is the same config before the schema filled in its defaults. */
-export function normaliseConfig(
-  written: AnyConfig,
-  json: AnyConfig,
-  expand: Expansion | undefined,
-  place: Place,
-): Config {
+export function normaliseConfig(written: AnyConfig, json: AnyConfig, readers: Readers, place: Place): Config {
   const config = written as Filled<AnyConfig, 'Service' | 'services' | 'no-tls-proto' | 'admin-port' | 'connection'>;
   atMostOne(config, ['Service', 'services'], place);
   if (!SERVING_KEYS.some((key) => key in config)) place.error('"Service" is missing. Add that list, or "services".');
   const listKey = 'services' in config ? 'services' : 'Service';
-  const schema = normaliseProto(config, place);
-  place.findings.schema = schema;
-  const services = normaliseServices(config[listKey] ?? [], json?.[listKey] ?? [], place.at(listKey));
-  if (schema !== undefined) {
-    const withSamples = config['proto-samples'] ?? !('fallback' in config);
-    services.push(...generatedServices(schema, withSamples, place.at('proto')));
+  for (const key of 'proto' in config ? [] : ['proto-path', 'proto-samples']) {
+    if (key in config) place.at(key).error('there is no schema. Add "proto", with the name of the .proto file.', 'key');
   }
+  const methods = readers.proto?.(config, place) ?? [];
+  const services = normaliseServices(config[listKey] ?? [], json?.[listKey] ?? [], place.at(listKey)).concat(methods);
   services.push(...normaliseFallback(written.fallback, place.at('fallback')));
   if (config.threads !== 1) warnOfSplitCounts(config, listKey, place);
   return {
@@ -73,8 +71,8 @@ export function normaliseConfig(
     headers: normaliseDefaultHeaders(written.headers, place.at('headers')),
     cors: normaliseCors(written.cors, place.at('cors')),
     connection: config.connection && normaliseConnection(config.connection, place.at('connection')),
-    descriptors: schema?.descriptors,
-    services: [...services, ...(expand?.(config, services, place) ?? [])],
+    descriptors: place.findings.proto?.schema.descriptors,
+    services: [...services, ...(readers.openapi?.(config, services, place) ?? [])],
     json: Object.fromEntries(
       Object.entries(json ?? {}).filter(([key]) => !/^(?:_.*|\$schema|Service|services)$/.test(key)),
     ),

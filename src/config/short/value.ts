@@ -1,11 +1,10 @@
 // The names of values, such as `query.page` and `body.items.*.sku`.
-import type { Method } from '../../grpc/schema/schema.js';
 import { isFieldName } from '../../http/field-syntax.js';
 import type { Step } from '../../text/json/pointer.js';
 import { didYouMean } from '../../text/nearest.js';
 import { type Octets, toOctets, toText } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
-import { followSteps } from '../grpc/shape.js';
+import type { MethodChecks } from '../grpc/checks.js';
 import type { PathTemplate, SourceName, ValueConfig } from '../matching.js';
 import { quote } from '../problem.js';
 
@@ -14,7 +13,7 @@ export interface Scope {
   /** The path in its `when`. */
   readonly path?: PathTemplate;
   /** The gRPC method at that path. */
-  readonly method?: Method;
+  readonly method?: MethodChecks;
 }
 
 /** Takes the steps that follow the first word. */
@@ -60,8 +59,10 @@ const VALUES: Readonly<Record<string, Parse>> = {
 export function parseValue(text: string, scope: Scope): ValueConfig {
   try {
     const [word, ...steps] = parseSteps(toOctets(text));
-    if (typeof word === 'string' && Object.hasOwn(VALUES, word))
-      return followSteps(VALUES[word](steps, scope), scope.method).value;
+    if (typeof word === 'string' && Object.hasOwn(VALUES, word)) {
+      const value = VALUES[word](steps, scope);
+      return scope.method?.fitValue(value) ?? value;
+    }
     const names = Object.keys(VALUES);
     throw new UserError(didYouMean(toText(`${word}`), names).trim() || `Start with one of ${names.join(', ')}.`);
   } catch (error) {

@@ -1,7 +1,7 @@
 // `when: GET,POST /users/{id}`
 import { isFieldName } from '../../http/field-syntax.js';
 import { toOctets } from '../../text/octets.js';
-import { methodAt, methodRoute } from '../grpc/when.js';
+import { methodRoute } from '../grpc/when.js';
 import type { RuleConfig } from '../matching.js';
 import { methodRule, parsePathTemplate, pathRule } from '../path-template.js';
 import type { Place } from '../place.js';
@@ -17,10 +17,10 @@ const WHEN = /^(?:([^\s/,]+(?:\s*,\s*[^\s/,]+)*)\s+)?(.*)$/s;
 
 /** Undefined if it is wrong, which has then been reported. */
 export function normaliseWhen(text: string, place: Place): When | undefined {
-  const { schema, standIns } = place.findings;
+  const { proto, standIns } = place.findings;
   // Without its schema, every method would be an error too.
   if (standIns.has('proto')) return undefined;
-  const written = place.attempt(() => methodRoute(text.trim(), schema) ?? text.trim());
+  const written = place.attempt(() => methodRoute(text.trim(), proto?.schema) ?? text.trim());
   if (written === undefined) return undefined;
   const [, list, path] = WHEN.exec(written) as RegExpExecArray;
   const methods = list === undefined || list === '*' ? [] : list.split(/\s*,\s*/);
@@ -35,7 +35,7 @@ export function normaliseWhen(text: string, place: Place): When | undefined {
   if (colon !== undefined) place.warn(`":${colon}" is plain text in a path. For a parameter, write {${colon}}.`);
   const template = place.attempt(() => parsePathTemplate(toOctets(path)), `${quote(path)} is not a path. `);
   return (
-    template && { rules: [...rules, pathRule(template)], scope: { path: template, method: methodAt(path, schema) } }
+    template && { rules: [...rules, pathRule(template)], scope: { path: template, method: proto?.methodAt(path) } }
   );
 }
 

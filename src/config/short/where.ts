@@ -1,7 +1,6 @@
 // `where`: a map from values to their tests.
 import { stringifyJson } from '../../text/json/exact.js';
 import { toOctets } from '../../text/octets.js';
-import { fitTest } from '../grpc/where.js';
 import type { Json, RuleConfig, TestConfig } from '../matching.js';
 import type { ShortTest, ShortTests, ShortWhere } from '../mock-config.js';
 import type { Place } from '../place.js';
@@ -41,7 +40,7 @@ export function normaliseWhere(where: ShortWhere, scope: Scope, place: Place): R
       here.error(`${name} is for templates, and says nothing of a request. Remove this.`, 'key');
     const test = normaliseTest(written, here);
     if (value === undefined) return [];
-    return [{ subject: toOctets(name), value, test: here.attempt(() => fitTest(test, value, scope.method)) ?? test }];
+    return [{ subject: toOctets(name), value, test: here.attempt(() => scope.method?.fitTest(test, value)) ?? test }];
   });
 }
 

@@ -1,7 +1,6 @@
 // The journal keeps a gRPC call's bytes, like any request's. Its messages are decoded only when someone asks.
 
-import { followSteps } from '../../config/grpc/shape.js';
-import { fitTest } from '../../config/grpc/where.js';
+import { methodChecks } from '../../config/grpc/schema-checks.js';
 import type { RuleConfig } from '../../config/matching.js';
 import { postOfQuery } from '../../grpc/dialects/connect.js';
 import { dialectOf } from '../../grpc/dialects/index.js';
@@ -19,55 +18,62 @@ import type { StoredExchange } from './record.js';
 const MAX_GROWTH = 32;
 const FREE_BYTES = 16 * 1024;
 
-export function methodOf({ path }: Pick<Request, 'path'>, schema: Schema | undefined): Method | undefined {
-  return schema?.methods.get(path.split('?', 1)[0].slice(1));
+export class RecordedCalls {
+  readonly #schema: Schema;
+
+  constructor(schema: Schema) {
+    this.#schema = schema;
+  }
+
+  methodOf({ path }: Pick<Request, 'path'>): Method | undefined {
+    return this.#schema.methods.get(path.split('?', 1)[0].slice(1));
+  }
+
+  /** As rules saw them. The body is the last message or, with `asRouted`, the one that the call is recorded under. */
+  values(values: RequestValues, asRouted = false): RequestValues {
+    const method = this.methodOf(values.request);
+    if (method === undefined) return values;
+    const messages = requestMessages(values.request, method);
+    const decoded = values.withBody(Value.from(messages.at(asRouted && method.serverStreams ? 0 : -1) ?? '{}'));
+    decoded.call = { messages: () => `[${messages.join()}]` };
+    return decoded;
+  }
+
+  /** A filter's rule may spell names and values as a service's does. One that the method cannot fit stays as it is. */
+  fitRule(rule: RuleConfig, method: Method): RuleConfig {
+    const checks = methodChecks(method);
+    try {
+      return { ...rule, value: checks.fitValue(rule.value), test: checks.fitTest(rule.test, rule.value) };
+    } catch (error) {
+      if (error instanceof UserError) return rule;
+      throw error;
+    }
+  }
+
+  /** The entry with its messages, if it is of a call. */
+  present(entry: RecordedRequest, exchange: StoredExchange): RecordedRequest {
+    const method = this.methodOf(exchange.head);
+    if (method === undefined) return entry;
+    const { response } = entry;
+    const fields = exchange.head.response?.fields ?? [];
+    const answers = response?.status === 200 ? messagesIn(method.output, fields, bytesOf(response)) : [];
+    const request = withMessages(entry, requestMessages(exchange.keptRequest, method));
+    return { ...request, response: response && withMessages(response, answers) };
+  }
 }
 
-/** The JSON of each message that was kept whole. */
 function requestMessages({ method, path, fields, body }: Request, { input }: Method): Octets[] {
   const query = method === 'GET' ? postOfQuery(path) : undefined;
   return messagesIn(input, query?.fields ?? fields, query?.body ?? body);
 }
 
+/** The JSON of each message that was kept whole. */
 function messagesIn(type: MessageType, fields: Fields, body: Octets): Octets[] {
   const dialect = dialectOf(fieldValue(fields, 'content-type'));
   if (dialect === undefined) return [];
   const maxBytes = FREE_BYTES + MAX_GROWTH * body.length;
   const reader = new MessageReader(type, dialect, fields, maxBytes);
   return readableMessages(reader, body, maxBytes).frames.map(({ message }) => message);
-}
-
-/** As rules saw them, with the message at `index` as the body. */
-export function callValues(values: RequestValues, method: Method, index = -1): RequestValues {
-  const messages = requestMessages(values.request, method);
-  const decoded = values.withBody(Value.from(messages.at(index) ?? '{}'));
-  decoded.call = { messages: () => `[${messages.join()}]` };
-  return decoded;
-}
-
-/** A filter's rule may spell names and values as a service's does. One that the method cannot fit stays as it is. */
-export function fitRule(rule: RuleConfig, method: Method): RuleConfig {
-  try {
-    return { ...rule, value: followSteps(rule.value, method).value, test: fitTest(rule.test, rule.value, method) };
-  } catch (error) {
-    if (error instanceof UserError) return rule;
-    throw error;
-  }
-}
-
-/** A call's entry, with its messages. */
-export function presentCall<Entry extends Omit<RecordedRequest, 'id' | 'callbacks'>>(
-  entry: Entry,
-  { keptRequest, head }: StoredExchange,
-  method: Method,
-): Entry {
-  const { response } = entry;
-  const answers =
-    response?.status === 200 ? messagesIn(method.output, head.response?.fields ?? [], bytesOf(response)) : [];
-  return {
-    ...withMessages(entry, requestMessages(keptRequest, method)),
-    response: response && withMessages(response, answers),
-  };
 }
 
 function withMessages<Message extends RecordedMessage>(message: Message, messages: readonly Octets[]): Message {

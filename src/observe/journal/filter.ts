@@ -1,7 +1,7 @@
 // A filter as a list of conditions, each of which can say how a request fails it.
 import type { PathTemplate, RuleConfig, ValueConfig } from '../../config/matching.js';
 import { quote } from '../../config/problem.js';
-import type { Method, Schema } from '../../grpc/schema/schema.js';
+import type { Method } from '../../grpc/schema/schema.js';
 import type { Fields } from '../../http/message.js';
 import { RouterContext, type RouterOptions } from '../../router/context.js';
 import { reportRule } from '../../router/near-miss/describe.js';
@@ -11,7 +11,7 @@ import { Rule } from '../../router/rule.js';
 import { similarity } from '../../text/nearest.js';
 import { escapeControls, type Octets, percentDecoded, toOctets, toText } from '../../text/octets.js';
 import { TooLargeError } from '../../text/too-large.js';
-import { callValues, fitRule, methodOf } from './calls.js';
+import type { RecordedCalls } from './calls.js';
 import type { RequestFilter } from './entry.js';
 import type { StoredExchange } from './record.js';
 
@@ -34,7 +34,7 @@ const MAX_COMPARED_BYTES = 80;
 export function compileFilter(
   filter: LoadedFilter,
   options: () => RouterOptions,
-  schema: Schema | undefined,
+  calls: RecordedCalls | undefined,
 ): Condition[] {
   const { method, path, pathPrefix, service, matched, status, bodyContains, headers = {}, rules = [] } = filter;
   const conditions = [
@@ -52,7 +52,7 @@ export function compileFilter(
   ].filter((condition) => condition !== false);
   return rules.length === 0
     ? conditions
-    : [...conditions, ...ruleConditions(filter, new RouterContext(options()), schema)];
+    : [...conditions, ...ruleConditions(filter, new RouterContext(options()), calls)];
 }
 
 function mismatch(what: string, expected: unknown, actual: unknown): string {
@@ -100,7 +100,7 @@ function headerCondition(name: string, text: string): Condition {
 function ruleConditions(
   { rules = [], paths }: LoadedFilter,
   context: RouterContext,
-  schema: Schema | undefined,
+  calls: RecordedCalls | undefined,
 ): Condition[] {
   const random = new Random();
   let last: { exchange: StoredExchange; values: RequestValues } | undefined;
@@ -108,8 +108,7 @@ function ruleConditions(
     if (last?.exchange !== exchange) {
       last = { exchange, values: new RequestValues(exchange.keptRequest, random) };
       last.values.maxBodyBytes = context.options.maxBodyBytes ?? last.values.maxBodyBytes;
-      const method = methodOf(exchange.head, schema);
-      if (method !== undefined) last.values = callValues(last.values, method);
+      last.values = calls?.values(last.values) ?? last.values;
     }
     return last.values;
   }
@@ -117,9 +116,9 @@ function ruleConditions(
     const compiled = new Map<PathTemplate | Method | undefined, Rule>();
     // A parameter is the one of the service that the request matched. Failing that, the rule's own path fits nothing.
     function ruleFor({ head }: StoredExchange): Rule {
-      const method = methodOf(head, schema);
-      if (method !== undefined) {
-        if (!compiled.has(method)) compiled.set(method, new Rule(fitRule(config, method), context));
+      const method = calls?.methodOf(head);
+      if (calls !== undefined && method !== undefined) {
+        if (!compiled.has(method)) compiled.set(method, new Rule(calls.fitRule(config, method), context));
         return compiled.get(method) as Rule;
       }
       const own = config.value.path && head.service !== undefined ? paths?.get(head.service) : undefined;

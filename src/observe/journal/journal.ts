@@ -1,7 +1,6 @@
 // The latest exchanges of one worker. Each is recorded before its answer is written, so whoever has seen an answer
 // finds it in the next query.
 
-import type { Schema } from '../../grpc/schema/schema.js';
 import type { Request } from '../../http/message.js';
 import type { NearMiss } from '../../router/near-miss/describe.js';
 import { Random } from '../../router/random.js';
@@ -11,7 +10,7 @@ import type { ExchangeRecord, Observer } from '../../server/observer.js';
 import { Allowance } from '../../text/allowance.js';
 import { escapeOctets } from '../../text/octets.js';
 import { Callbacks } from './callbacks.js';
-import { callValues, methodOf, presentCall } from './calls.js';
+import type { RecordedCalls } from './calls.js';
 import type { RecordedCallback, RecordedRequest } from './entry.js';
 import { type Excerpt, type JournalQuery, withinLimit } from './excerpt.js';
 import { type Condition, compileFilter, type LoadedFilter } from './filter.js';
@@ -44,7 +43,7 @@ export class Journal implements Observer {
   readonly #callbacks = new Callbacks();
   readonly #ring: Ring;
   #router: Routing | undefined;
-  #schema: Schema | undefined;
+  #calls: RecordedCalls | undefined;
   #routerVersion = 0;
 
   constructor(maxBytes: number, keepBodyBytes: number) {
@@ -53,8 +52,8 @@ export class Journal implements Observer {
     this.#ring = new Ring(maxBytes);
   }
 
-  useRouter(router: Routing, schema?: Schema): void {
-    this.#schema = schema;
+  useRouter(router: Routing, calls?: RecordedCalls): void {
+    this.#calls = calls;
     this.#router = router;
     this.#routerVersion++;
   }
@@ -117,7 +116,7 @@ export class Journal implements Observer {
   }
 
   #compile(filter: LoadedFilter): Condition[] {
-    return compileFilter(filter, () => (this.#router as Routing).context.options, this.#schema);
+    return compileFilter(filter, () => (this.#router as Routing).context.options, this.#calls);
   }
 
   /** The latest of the finished exchanges, and of those whose answers are still streaming. */
@@ -133,10 +132,10 @@ export class Journal implements Observer {
   #present(exchange: StoredExchange): RecordedRequest {
     const { order } = exchange;
     const callbacks = structuredClone(this.#callbacks.of(order));
-    const method = methodOf(exchange.head, this.#schema);
+    const method = this.#calls?.methodOf(exchange.head);
     const nearMiss = this.#nearMissOf(exchange) ?? (method && this.#missedForSample(exchange));
     const entry = { id: idOf(order), ...exchange.present(nearMiss), callbacks };
-    return method === undefined ? entry : presentCall(entry, exchange, method);
+    return this.#calls?.present(entry, exchange) ?? entry;
   }
 
   #explain({ routed, service, request, bodyStart }: ExchangeRecord): Explanation {
@@ -144,7 +143,7 @@ export class Journal implements Observer {
     if (!this.#nearMisses.take()) return this.#routerVersion;
     const { method, path, fields } = request;
     // A stream of messages is not gathered.
-    const isStream = methodOf(request, this.#schema)?.clientStreams;
+    const isStream = this.#calls?.methodOf(request)?.clientStreams;
     return this.#router?.nearMiss(
       this.#valuesOf(isStream ? { method, path, fields, body: `${bodyStart}` } : request),
       true,
@@ -168,11 +167,9 @@ export class Journal implements Observer {
     return nearMiss?.subject === 'path' || nearMiss?.service.endsWith('(built in)') ? undefined : nearMiss;
   }
 
-  /** A bidirectional call is recorded under what its first message matched. */
   #valuesOf(request: Request): RequestValues {
     const values = new RequestValues(request, this.#random);
-    const method = methodOf(request, this.#schema);
-    return method === undefined ? values : callValues(values, method, method.serverStreams ? 0 : -1);
+    return this.#calls?.values(values, true) ?? values;
   }
 }
 

@@ -8,6 +8,7 @@ import type { Source } from '../../config/source.js';
 import { type ReplyCount, Totals } from '../../observe/statistics/totals.js';
 import type { Traffic } from '../../observe/statistics/traffic.js';
 import type { Counts } from '../../server/counts.js';
+import { checksOf } from '../load-config.js';
 import type { Backend, Change, FirstChange, Measurements, Usage } from '../serving/backend.js';
 import { keepsState } from '../serving/reply-kinds.js';
 import { Serial } from '../workers/serial.js';
@@ -97,7 +98,7 @@ export class Control {
   putService(source: Source, replaced?: string): Promise<{ name: string; warnings: readonly Problem[] }> {
     return this.#turns.run(async () => {
       const isTaken = (name: string): boolean => name !== replaced && this.#services.named(name).length > 0;
-      const { config: added, warnings } = loadService(source, isTaken, this.#config);
+      const { config: added, warnings } = loadService(source, isTaken, await checksOf(this.#config));
       const removed = replaced === undefined ? [] : this.#services.existing(replaced);
       const [{ name }] = added;
       if (isTaken(name)) {
@@ -115,7 +116,10 @@ export class Control {
 
   /** Replaces all the written ones. */
   async setServices(source: Source): Promise<{ warnings: readonly Problem[] }> {
-    const { config: written, warnings } = loadServices(source, this.#config);
+    const { config: written, warnings } = loadServices(
+      source,
+      this.#config.descriptors && (await checksOf(this.#config)),
+    );
     await this.#turns.run(() => {
       const generated = this.#config.services.filter((service) => service.generated);
       return this.#apply(this.#services.planList([...written, ...generated]));

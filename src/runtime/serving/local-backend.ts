@@ -1,10 +1,13 @@
 // All that one process holds to serve its share of a mock's connections.
 import type { Socket } from 'node:net';
+import type { Config } from '../../config/config.js';
 import { noTraffic } from '../../observe/statistics/traffic.js';
 import { Random } from '../../router/random.js';
+import type { Methods } from '../../server/calls/methods.js';
 import type { ServiceHandler } from '../../server/exchange/exchange.js';
 import { Server } from '../../server/server.js';
 import { ServiceTable } from '../../server/services/service-table.js';
+import type { Log } from '../../text/log.js';
 import type { Answer, Backend, Change, FirstChange, Measurements, ServingOptions, Usage } from './backend.js';
 import { loadObservers, type Observers, type Questions } from './observers.js';
 import { Outgoing } from './outgoing.js';
@@ -34,7 +37,8 @@ export class LocalBackend implements Backend {
 
   static async start(first: FirstChange, options: ServingOptions, environment: Environment): Promise<LocalBackend> {
     const observers = await loadObservers(first.settings, options, environment.writeAccess);
-    const backend = new LocalBackend(first, options, environment, observers);
+    const methods = await loadMethods(first.settings, environment.log);
+    const backend = new LocalBackend(first, options, environment, observers, methods);
     try {
       await backend.change({ ...first, settings: undefined });
     } catch (error) {
@@ -49,13 +53,14 @@ export class LocalBackend implements Backend {
     options: ServingOptions,
     environment: Environment,
     observers: Observers,
+    methods: Methods | undefined,
   ) {
     const { index, log } = environment;
     this.#environment = { ...environment, upstream: options.upstream };
     this.#seed = options.seed === undefined ? undefined : options.seed + index * SEEDS;
     this.#observers = observers;
     this.#outgoing = new Outgoing(options.upstream, log);
-    const table = new ServiceTable(settings, { ...environment, random: new Random(this.#seed) });
+    const table = new ServiceTable(settings, { ...environment, methods, random: new Random(this.#seed) });
     this.#server = new Server(settings, table, log);
     this.#server.observer = observers.all;
   }
@@ -74,7 +79,9 @@ export class LocalBackend implements Backend {
     const { services: current, config } = this.#server;
     const { limits } = settings ?? config;
     const { random, counter } = current;
-    const table = settings ? new ServiceTable(settings, { ...this.#environment, random, counter }) : current;
+    const methods = settings ? await loadMethods(settings, this.#environment.log) : current.methods;
+    const calls = methods && new (await import('../../observe/journal/calls.js')).RecordedCalls(methods.schema);
+    const table = settings ? new ServiceTable(settings, { ...this.#environment, methods, random, counter }) : current;
     const services = added.map((service) => table.compile(service));
     if (added.some(({ config }) => config.replies.some(({ script }) => script !== undefined))) {
       this.#scripts ??= new (await import('./scripts.js')).Scripts(this.#environment, this.#seed);
@@ -93,7 +100,7 @@ export class LocalBackend implements Backend {
       for (const key of removed) table.remove(key);
       for (const service of services) table.add(service);
       if (settings !== undefined) this.#server.reconfigure(settings, table);
-      this.#observers.journal?.useRouter(table.router, table.methods?.schema);
+      this.#observers.journal?.useRouter(table.router, calls);
       if (capturing !== undefined) this.#setCapturing(capturing);
       if (!reset) return;
       table.random = new Random(this.#seed);
@@ -138,6 +145,13 @@ export class LocalBackend implements Backend {
     this.#server.tap = on ? capture?.tap.bind(capture) : undefined;
     if (!on) capture?.stop();
   }
+}
+
+async function loadMethods({ descriptors, limits }: Config, log: Log): Promise<Methods | undefined> {
+  return (
+    descriptors &&
+    new (await import('../../server/calls/methods.js')).Methods(descriptors, limits.grpcMessageBytes, log)
+  );
 }
 
 /** Linux reads it from a file, which takes a descriptor. With none free, the peak stands in. */

@@ -1,7 +1,6 @@
 // The kinds of reply that are more than their templates. Each is one entry here, under its key in `ReplyConfig`, and
 // its code is loaded only if a config has one.
 import type { Limits, ReplyConfig, ScriptConfig, ServiceConfig } from '../../config/config.js';
-import { messagesResponder, reflectionResponder } from '../../server/calls/responders.js';
 import type { Responder } from '../../server/exchange/exchange.js';
 import type { ServedService } from '../../server/services/served-service.js';
 import type { ServiceTable } from '../../server/services/service-table.js';
@@ -27,8 +26,10 @@ type Loader<Name extends Kind> = (
 
 const KINDS: { readonly [Name in Kind]: Loader<Name> } = {
   script: async (script, { scripts }) => scripts?.get(script),
-  messages: async (messages, { table }) => messagesResponder(messages, table.router.context),
-  reflection: async (_, { table }) => table.methods && reflectionResponder(table.methods.schema),
+  messages: async (messages, { table }) =>
+    (await import('../../server/calls/responders.js')).messagesResponder(messages, table.router.context),
+  reflection: async (_, { table }) =>
+    table.methods && (await import('../../server/calls/responders.js')).reflectionResponder(table.methods.schema),
   folder: async (folder) => new (await import('../../server/replies/folder/folder.js')).Folder(folder),
   proxy: async (proxy, { table, outgoing }) => {
     const { ProxyReply } = await import('../../server/replies/proxy/proxy.js');

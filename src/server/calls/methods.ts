@@ -1,7 +1,8 @@
 // The methods of a mock's schema. It tells which requests are calls of them, and starts those.
 import { postOfQuery } from '../../grpc/dialects/connect.js';
 import { dialectOf } from '../../grpc/dialects/index.js';
-import type { Schema } from '../../grpc/schema/schema.js';
+import type { Descriptors } from '../../grpc/schema/descriptors.js';
+import { type Schema, schemaOf } from '../../grpc/schema/schema.js';
 import { fieldValue, type Request, type Response } from '../../http/message.js';
 import { buildResponse, textResponse } from '../../http/response.js';
 import type { RequestValues } from '../../router/request-values.js';
@@ -22,9 +23,9 @@ export class Methods {
   readonly #advice = new Allowance(ADVICE_PER_SECOND);
   readonly #byPath = new Map<Octets, ServedMethod>();
 
-  constructor(schema: Schema, maxMessageBytes: number, log: Log) {
-    this.schema = schema;
-    for (const method of schema.methods.values()) {
+  constructor(descriptors: Descriptors, maxMessageBytes: number, log: Log) {
+    this.schema = schemaOf(descriptors);
+    for (const method of this.schema.methods.values()) {
       this.#byPath.set(`/${method.name}`, new ServedMethod(method, maxMessageBytes, log));
     }
   }

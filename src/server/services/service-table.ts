@@ -3,7 +3,6 @@
 import type { Config } from '../../config/config.js';
 import type { CorsConfig } from '../../config/serving.js';
 import { isGrpcType } from '../../grpc/fields.js';
-import { schemaOf } from '../../grpc/schema/schema.js';
 import { fieldValue, type Response } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
 import type { Random } from '../../router/random.js';
@@ -16,7 +15,7 @@ import type { Log } from '../../text/log.js';
 import { escapeOctets } from '../../text/octets.js';
 import type { CallRouting } from '../calls/call.js';
 import type { Carrier } from '../calls/carrier.js';
-import { Methods } from '../calls/methods.js';
+import type { Methods } from '../calls/methods.js';
 import type { ServedMethod } from '../calls/served-method.js';
 import { Counter } from '../counts.js';
 import type { Exchange, Intake, Route, ServiceHandler } from '../exchange/exchange.js';
@@ -35,6 +34,8 @@ interface TableEnvironment {
   readonly log: Log;
   readonly random: Random;
   readonly store?: Store;
+  /** Of the config's `proto`. */
+  readonly methods?: Methods | undefined;
   /** Shared with the tables before and after, since their requests overlap. */
   readonly counter?: Counter;
   /** By service name. They may be added while the table serves. */
@@ -59,11 +60,11 @@ export class ServiceTable {
   readonly #handlers: ReadonlyMap<string, ServiceHandler>;
   readonly #verbose: boolean;
 
-  constructor(config: Config, { log, random, counter = new Counter(), handlers, store }: TableEnvironment) {
+  constructor(config: Config, { log, random, counter = new Counter(), handlers, store, methods }: TableEnvironment) {
     const { jsonDepth, requestBodyBytes: maxBodyBytes } = config.limits;
     this.router = new Router({ jsonDepth, maxBodyBytes, log, store });
     this.counter = counter;
-    this.methods = config.descriptors && new Methods(schemaOf(config.descriptors), config.limits.grpcMessageBytes, log);
+    this.methods = methods;
     this.commonFields =
       config.cors || config.headers.length > 0 ? new CommonFields(config, this.router.context) : undefined;
     this.#cors = config.cors;

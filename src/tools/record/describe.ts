@@ -92,7 +92,7 @@ function textContent(text: string): Pick<ShortReply, 'json' | 'text'> | undefine
   return json === undefined ? { text: literal(text) } : { json };
 }
 
-function fieldMap(fields: Fields, isLeftOut: (name: Octets) => boolean): ShortFields {
+export function fieldMap(fields: Fields, isLeftOut: (name: Octets) => boolean): ShortFields {
   const map = new Map<Octets, string[]>();
   for (let at = 0; at < fields.length; at += 2) {
     const [name, value] = [fields[at], fields[at + 1]];
@@ -103,7 +103,7 @@ function fieldMap(fields: Fields, isLeftOut: (name: Octets) => boolean): ShortFi
 }
 
 /** So that nothing in it is taken for a template. */
-function literal(text: string): string {
+export function literal(text: string): string {
   return text.replace(/\{{2,}/g, '{{ "$&" }}');
 }
 
