@@ -42,6 +42,10 @@ export class FrameReader {
     this.#maxBytes = maxBytes;
   }
 
+  get heldBytes(): number {
+    return this.#held.length;
+  }
+
   push(piece: Octets): void {
     this.#held += piece;
   }

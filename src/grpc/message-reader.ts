@@ -30,6 +30,10 @@ export class MessageReader {
     this.#frames = new FrameReader(maxBytes);
   }
 
+  get heldBytes(): number {
+    return this.#frames.heldBytes;
+  }
+
   /** In a dialect that is not framed, this must be the whole body. */
   push(piece: Octets): void {
     const { framed, base64 } = this.#dialect;

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
+import { connect } from 'node:http2';
 import { test } from 'node:test';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import protobuf from 'protobufjs';
@@ -244,4 +245,22 @@ test('the route guide example answers all four kinds of call', async () => {
     ['hi', 'bye', 'unheard'].map((message) => ({ message })),
   );
   assert.deepEqual(chat.messages, [{ message: 'You said: hi' }, { message: 'Goodbye' }]);
+});
+
+test('messages that are never finished are charged to the memory budget', async () => {
+  const small = await serve({ limits: { 'buffered-bytes': 2_000_000 } });
+  const session = connect(small.url).on('error', () => {});
+  const closed = Array.from({ length: 8 }, () => {
+    const stream = session.request({
+      ':method': 'POST',
+      ':path': '/shop.Shop/Chat',
+      'content-type': 'application/grpc',
+    });
+    stream.write(frame(''));
+    stream.once('data', () => stream.write(frame(Buffer.alloc(1_000_000)).subarray(0, -1)));
+    return new Promise((resolve) => stream.on('error', () => {}).on('close', resolve));
+  });
+  await Promise.all(closed);
+  session.destroy();
+  assert.match(small.log.join(), /buffered-bytes/);
 });

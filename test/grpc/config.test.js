@@ -1,25 +1,24 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { readProto } from '../../dist/config/grpc/proto.js';
-import { loadConfig } from '../../dist/config/load.js';
 import { fileSource } from '../../dist/config/source.js';
+import { loadWholeConfig } from '../../dist/runtime/load-config.js';
 import { SHOP } from './clients.js';
 import { folderWith, proto3 } from './schemas.js';
 
 const FILES = { 'shop.proto': SHOP, 'bad.proto': proto3('message M { N n = 1; }'), 'item.json': '{"nmae":1}' };
 const load = (yaml, files = FILES) =>
-  loadConfig(fileSource(folderWith({ ...files, 'mock.yaml': yaml })('mock.yaml')), { proto: readProto });
+  loadWholeConfig(fileSource(folderWith({ ...files, 'mock.yaml': yaml })('mock.yaml')));
 
-function problemsOf(yaml) {
+async function problemsOf(yaml) {
   try {
-    load(yaml);
+    await load(yaml);
   } catch (error) {
     return error.problems.map(({ line, key, message }) => `${line} ${key}: ${message}`).join('\n');
   }
   return 'none';
 }
 
-test('a name that the schema lacks is an error at load, with the nearest name', () => {
+test('a name that the schema lacks is an error at load, with the nearest name', async () => {
   const get = 'when: shop.Shop/GetItem';
   for (const [service, problem] of [
     ['when: shop.Shop/GetItme', /when: the schema has no method .* Did you mean "shop.Shop\/GetItem"\?$/],
@@ -47,25 +46,25 @@ test('a name that the schema lacks is an error at load, with the nearest name', 
     ['when: GET /a, reply: { messages: [] }', /only a gRPC method/],
   ]) {
     assert.match(
-      problemsOf(`proto: shop.proto\nservices:\n  - { ${service} }`),
+      await problemsOf(`proto: shop.proto\nservices:\n  - { ${service} }`),
       new RegExp(`^3 [^\n]*${problem.source}[^\n]*$`),
     );
   }
 });
 
-test('a schema that is missing or wrong is one error', () => {
+test('a schema that is missing or wrong is one error', async () => {
   const services = 'services: [{ when: shop.Shop/GetItem }]';
-  assert.match(problemsOf(services), /^1 services\[0\].when: .*Add "proto"/);
+  assert.match(await problemsOf(services), /^1 services\[0\].when: .*Add "proto"/);
   assert.match(
-    problemsOf(`proto: bad.proto\n${services}`),
+    await problemsOf(`proto: bad.proto\n${services}`),
     /^1 proto: .*bad.proto:2: there is no message or enum "N".*$/,
   );
-  assert.match(problemsOf(`proto: none.proto\n${services}`), /^1 proto: there is no file at .*$/);
+  assert.match(await problemsOf(`proto: none.proto\n${services}`), /^1 proto: there is no file at .*$/);
 });
 
-test('import roots find files, and a reload watches all that were read', () => {
+test('import roots find files, and a reload watches all that were read', async () => {
   const files = { 'a/api.proto': proto3('import "b.proto";'), 'vendor/b.proto': SHOP };
-  const loaded = load('proto: api.proto\nproto-path: [a, vendor]', files);
+  const loaded = await load('proto: api.proto\nproto-path: [a, vendor]', files);
   assert.deepEqual(
     loaded.files.map((path) => path.replace(/.*[/\\]/, '')),
     ['mock.yaml', 'api.proto', 'b.proto'],

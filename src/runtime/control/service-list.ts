@@ -76,12 +76,15 @@ export class ServiceList {
     return removed.flatMap(({ replyIds }) => replyIds).filter((id) => !this.#byReplyId.has(id));
   }
 
-  /** Names the tallies, in the services' order. A list of ordinary size has a row for each idle reply too. */
+  /** Names the tallies, in the services' order. A list of ordinary size has a row for each idle written reply too. */
   rows(tallies: ReadonlyMap<number, Tally>): ReplyCount[] {
     const ids = (this.#byReplyId.size <= MOST_IDLE_ROWS ? this.#byReplyId : tallies).keys();
     return [...ids]
       .flatMap((id) => this.#byReplyId.get(id) ?? [])
-      .filter(({ service }) => !service.config.isFallback)
+      .filter(
+        ({ service: { config, replyIds }, index }) =>
+          !config.isFallback && (!config.generated || tallies.has(replyIds[index])),
+      )
       .sort((a, b) => a.service.place - b.service.place || a.index - b.index)
       .map(({ service: { config, replyIds }, index }) => {
         const { answered = 0, throttled = 0 } = tallies.get(replyIds[index]) ?? {};

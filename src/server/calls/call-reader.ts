@@ -1,8 +1,9 @@
 // The messages of a call's request, one at a time. While nobody listens, the client is held back.
 import type { Frame } from '../../grpc/framing.js';
 import type { MessageReader } from '../../grpc/message-reader.js';
-import { GrpcError } from '../../grpc/status.js';
+import { GrpcError, Status } from '../../grpc/status.js';
 import type { Octets } from '../../text/octets.js';
+import { TooLargeError } from '../../text/too-large.js';
 import type { BodyReader } from '../exchange/exchange.js';
 import type { Carrier } from './carrier.js';
 
@@ -31,6 +32,10 @@ export class CallReader implements BodyReader {
   /** Last first. */
   #again: Frame[] | undefined = undefined;
   #listener: MessageListener | undefined = undefined;
+  #keptCost = 0;
+  #unreadPieces = 0;
+  /** Of the latest message, which its listener may still hold. */
+  #latestBytes = 0;
   #chargedBytes = 0;
   #arrivals = 0;
   #ended = false;
@@ -62,19 +67,18 @@ export class CallReader implements BodyReader {
 
   forget(): void {
     this.kept = undefined;
-    if (this.#chargedBytes > 0) this.#exchange.hold(-this.#chargedBytes);
-    this.#chargedBytes = 0;
+    this.#keptCost = 0;
   }
 
   onData(piece: Octets): void {
     this.#exchange.pause();
     this.#arrivals++;
     this.#messages.push(piece);
+    this.#unreadPieces++;
     if (this.kept !== undefined && this.kept.length > this.#maxKeptBytes) this.forget();
     if (this.kept !== undefined) {
       this.kept += piece;
-      this.#chargedBytes += piece.length + PIECE_BYTES;
-      this.#exchange.hold(piece.length + PIECE_BYTES);
+      this.#keptCost += piece.length + PIECE_BYTES;
     }
     this.#flow();
   }
@@ -95,19 +99,31 @@ export class CallReader implements BodyReader {
     try {
       while (this.#listener !== undefined && this.#step(this.#listener));
     } catch (error) {
-      if (!(error instanceof GrpcError)) throw error;
+      if (!(error instanceof GrpcError || error instanceof TooLargeError)) throw error;
       this.#listener = undefined;
-      this.#owner.fail(error);
+      this.#owner.fail(error instanceof GrpcError ? error : new GrpcError(Status.RESOURCE_EXHAUSTED, error.message));
     } finally {
       this.#flowing = false;
     }
+    if (this.#arrivals > 0) this.#charge();
+  }
+
+  /** The client has had credit for all of this, so only the memory budget bounds it. */
+  #charge(): void {
+    const bytes = this.#keptCost + this.#messages.heldBytes + this.#unreadPieces * PIECE_BYTES + this.#latestBytes;
+    const change = bytes - this.#chargedBytes;
+    this.#chargedBytes = bytes;
+    if (change !== 0) this.#exchange.hold(change);
   }
 
   /** False if it must wait for the client. */
   #step(listener: MessageListener): boolean {
     const frame = this.#again?.pop() ?? this.#messages.next();
-    if (frame !== undefined) listener.onMessage(frame);
-    else if (this.#ended) {
+    if (frame !== undefined) {
+      this.#unreadPieces = 0;
+      this.#latestBytes = frame.message.length;
+      listener.onMessage(frame);
+    } else if (this.#ended) {
       this.#messages.end();
       this.#listener = undefined;
       listener.onEnd();
