@@ -4,6 +4,8 @@ import { once } from 'node:events';
 import { test } from 'node:test';
 import { gunzipSync } from 'node:zlib';
 import grpc from '@grpc/grpc-js';
+import { spawnProgram } from '../support/mock.js';
+import { needs } from '../support/programs.js';
 import { call, example, frame, frames, rawCall, serve, stub } from './clients.js';
 
 const proto = example('grpc-interop/test.proto');
@@ -129,3 +131,19 @@ test('server_compressed_unary, server_compressed_streaming', async () => {
     [0, 92653],
   ]);
 });
+
+// It is google.golang.org/grpc/interop/client.
+test(
+  "grpc-go's interop client passes its cases that need no credentials",
+  needs('grpc-go-interop-client'),
+  async () => {
+    const cases = `empty_unary large_unary client_streaming server_streaming ping_pong empty_stream custom_metadata
+    timeout_on_sleeping_server cancel_after_begin cancel_after_first_response status_code_and_message
+    special_status_message unimplemented_method unimplemented_service`;
+    for (const name of cases.split(/\s+/)) {
+      const args = ['--server_host=127.0.0.1', `--server_port=${mock.port}`, `--test_case=${name}`];
+      const { status, stderr } = await spawnProgram('grpc-go-interop-client', args).exited;
+      assert.equal(status, 0, `${name}: ${stderr}`);
+    }
+  },
+);
