@@ -5,7 +5,8 @@
 // - a generic `for` calls its iterator at the top of the loop, so that the loop has one way in.
 import type { Octets } from '../../../text/octets.js';
 import type { Constant, Instruction, Local, Operand, Operation, Prototype } from '../prototype.js';
-import { ENVIRONMENT, type FengariPrototype, OPERATION_NAMES, octetsOf } from './fengari.js';
+import { type FengariPrototype, OPERATION_NAMES, octetsOf } from './fengari.js';
+import { ENVIRONMENT } from './tokens.js';
 
 const FIRST_CONSTANT = 256;
 const TESTS = new Set(['EQ', 'LT', 'LE', 'TEST', 'TESTSET']);
