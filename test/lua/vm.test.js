@@ -190,6 +190,12 @@ test('a function takes more arguments than the JavaScript stack would hold', () 
   assert.deepEqual(finish(source).results, [7, 139999]);
 });
 
+test('a long file of data loads, and can wait', () => {
+  const rows = Array.from({ length: 1000 }, (_, id) => `t.k${id} = { id = ${id}.5, name = tostring(${id}) }`);
+  const source = `local t = {} ${rows.join('\n')} return t.k999.id + wait(), t.k500.name`;
+  assert.deepEqual(finish(source).results, [1000.5, '500']);
+});
+
 test("none of a script's text reaches the JavaScript that is made of it", (context) => {
   const sources = [];
   const { Function: Real } = globalThis;

@@ -2,7 +2,7 @@ import { breaks } from './breaks.js';
 import { beginBudget, endBudget } from './budget.js';
 import type { Task } from './frame.js';
 import type { Thread } from './thread.js';
-import { LuaError, type LuaValue, listOf, Pause, type Results } from './values.js';
+import { type LuaError, type LuaValue, listOf, Pause, type Results } from './values.js';
 
 const MS_BETWEEN_BREAKS = 50;
 const MS_PER_DEPTH = 5;
@@ -112,7 +112,7 @@ export class ThreadTask<Context> implements Task<Context> {
 
   #end(thread: Thread, outcome: Results | LuaError): void {
     this.#thread = undefined;
-    if (outcome instanceof LuaError) {
+    if (outcome instanceof Error) {
       this.#abandonWait();
       this.#observer.failed(this.#owner.explained(outcome), this.context);
     } else {

@@ -27,7 +27,8 @@ function withArguments(
 }
 
 /** `g` is the frame for this function's calls. */
-function invocation(callee: string, args: string[]): string {
+function invocation(w: Writer, callee: string, args: string[]): string {
+  if (w.isBrief) return `call(f,${callee},[${args}])`;
   return `${callee}?.run?${callee}.run(${['g', 'room', ...args]}):${hostInvocation(callee, args)}`;
 }
 
@@ -44,7 +45,7 @@ export function call(w: Writer, instruction: Instruction): Translation {
     attempt: withArguments(
       w,
       instruction,
-      (args) => invocation(callee, args),
+      (args) => invocation(w, callee, args),
       (list) => `call(f,${callee},${list})`,
     ),
     finish: c === 0 ? '' : spread(w, a, c - 1),
@@ -76,7 +77,7 @@ export function tailCall(w: Writer, instruction: Instruction): Translation {
 export function callIterator(w: Writer, { a, c }: Instruction): Translation {
   return {
     prepare: `f.point=${within(w.pc)};`,
-    attempt: invocation(w.read(a), w.readAll(a + 1, 2)),
+    attempt: invocation(w, w.read(a), w.readAll(a + 1, 2)),
     finish: `${spread(w, a + 3, c)}if(r${a + 3}===undefined)${w.jump}r${a + 2}=r${a + 3};`,
   };
 }

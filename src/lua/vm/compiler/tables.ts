@@ -11,7 +11,8 @@ export function read(w: Writer, object: string, key: Operand, target: number): T
   const found = field
     ? `(e=${object}?.entries)?.[i=${field}.hint]===${name}&&(v=e[i+1])!==undefined`
     : `${w.areOfType('number', key)}&&${name}>0&&(v=${object}?.list?.[${name}-1])!==undefined`;
-  return { attempt: `${found}?v:index(${w.here},${object},${name},${field})`, finish: w.write(target, 'v') };
+  const otherwise = `index(${w.here},${object},${name},${field})`;
+  return { attempt: w.isBrief ? otherwise : `${found}?v:${otherwise}`, finish: w.write(target, 'v') };
 }
 
 export function write(w: Writer, object: string, { left: key, right }: Instruction): Translation {
@@ -21,7 +22,10 @@ export function write(w: Writer, object: string, { left: key, right }: Instructi
     ? `(e=${object}?.entries)?.[i=${field}.hint]===${name}&&e[++i]!==undefined`
     : `${w.areOfType('number', key)}&&${name}>0&&(e=${object}?.list)?.[i=${name}-1]!==undefined`;
   const otherwise = `assign(${w.here},${object},${name},${value},${field})`;
-  return { attempt: `${value}!==undefined&&${found}?void(e[i]=${value}):${otherwise}`, finish: '' };
+  return {
+    attempt: w.isBrief ? otherwise : `${value}!==undefined&&${found}?void(e[i]=${value}):${otherwise}`,
+    finish: '',
+  };
 }
 
 /** A method is seldom the object's own, so this goes straight to the search. */

@@ -45,13 +45,13 @@ export function translate(prototype: Prototype, routines: readonly Routine[], re
 export function translate(prototype: Prototype, routines: readonly Routine[], resumes: boolean): Run | Resume {
   const w = new Writer(prototype, routines);
   const source = new Body(w, resumes).function();
-  const values = w.values.map((_, at) => `const k${at}=values[${at}];`).join('');
+  const values = w.isBrief ? '' : w.values.map((_, at) => `const k${at}=k[${at}];`).join('');
   const text = `'use strict';${values}return (${source})`;
   return (w.isSetUp ? sharedFactory(text) : factory(text))(w.values, ...HELPER_VALUES);
 }
 
 function factory(text: string): (...values: unknown[]) => Run | Resume {
-  return new Function(`values,${HELPER_NAMES}`, text) as ReturnType<typeof factory>;
+  return new Function(`k,${HELPER_NAMES}`, text) as ReturnType<typeof factory>;
 }
 
 /** Functions from one factory are quicker to make, but V8 cannot fit its code to each. */

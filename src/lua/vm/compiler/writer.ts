@@ -11,6 +11,9 @@ import { ControlFlow } from './control-flow.js';
 import { Layouts } from './layouts.js';
 import { Variables } from './variables.js';
 
+/** V8 does not optimise a function of this many instructions. */
+const TOO_LONG = 2000;
+
 export class Writer {
   readonly prototype: Prototype;
   readonly routines: readonly Routine[];
@@ -19,6 +22,8 @@ export class Writer {
   readonly layouts: Layouts;
   /** A chunk without loops mostly defines things, once. Its numbers are values too, so that many chunks read alike. */
   readonly isSetUp: boolean;
+  /** Such a chunk is mostly data if it is long, and is best written briefly, with no quick ways. */
+  readonly isBrief: boolean;
   readonly values: unknown[] = [];
   readonly #names = new Map<unknown, string>();
   /** The instruction being translated. */
@@ -33,6 +38,7 @@ export class Writer {
     this.variables = new Variables(prototype);
     this.flow = new ControlFlow(prototype.code);
     this.isSetUp = prototype.firstLine === 0 && !this.flow.hasLoops;
+    this.isBrief = this.isSetUp && prototype.code.length > TOO_LONG;
     this.layouts = new Layouts(prototype.code);
   }
 
@@ -90,7 +96,8 @@ export class Writer {
   value(value: unknown): string {
     let name = this.#names.get(value);
     if (name === undefined) {
-      name = `k${this.values.push(typeof value === 'string' ? interned(value) : value) - 1}`;
+      const at = this.values.push(typeof value === 'string' && !this.isBrief ? interned(value) : value) - 1;
+      name = this.isBrief ? `k[${at}]` : `k${at}`;
       this.#names.set(value, name);
     }
     return name;
