@@ -8,7 +8,7 @@ import { H2MOCK } from '../workloads/servers.js';
 
 /** So many that starting Node is a small part of the whole. */
 const REQUESTS_PER_SECOND_ASKED = 2_000_000;
-const FLOW_REQUESTS_PER_SECOND_ASKED = 400_000;
+const FLOW_REQUESTS_PER_SECOND_ASKED = 2_000_000;
 
 /** The shell's `times` ends with the user and system time of its children. */
 const TIMED = ['sh', '-c', '"$@" && times >&2', 'sh'];

@@ -118,11 +118,15 @@ export const WORKLOADS = {
         settings,
       ),
   },
-  proxy: byCpu('`typical`, passed on to a backend over HTTP/2 by `proxy`', async () => {
-    const [ours, nghttpx] = await proxies(SERVICES);
-    const load = traffic.typicalTraffic();
-    return [side(ours, load), side(nghttpx, load, speedAtLeast(1))];
-  }),
+  proxy: {
+    about: '`typical`, passed on to a backend over HTTP/2 by `proxy`',
+    async measure({ rounds, seconds }) {
+      const [ours, nghttpx] = await proxies(SERVICES);
+      const load = traffic.typicalTraffic();
+      // The backend shares h2load's core, and must warm up too.
+      return cpuPerRequest([side(ours, load), side(nghttpx, load, speedAtLeast(1))], { rounds, seconds: 2 * seconds });
+    },
+  },
   download: byCpu('An answer of 1 MB', () => {
     const load = traffic.downloadTraffic();
     return [...besideMaock([largeService(traffic.largeFile())], {}, load), side(h2o, load, speedAtLeast(1))];

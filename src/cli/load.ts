@@ -1,5 +1,6 @@
 // `h2mock load`: benchmarks a server, with h2load's flags or h2loadrunner's scenarios.
 import type { LoadTest } from '../config/load-test/model.js';
+import { tuneCompiler } from '../runtime/tune-compiler.js';
 import { fileErrorReason } from '../text/file-error.js';
 import { toOctets } from '../text/octets.js';
 import { LogFile } from '../tools/load/log-file.js';
@@ -30,6 +31,7 @@ export async function run(args: string[]): Promise<number> {
   const thresholds = readThresholds(flags, test?.scenarios);
   const plain = await readPlan(flags, test);
   const plan = call === undefined ? plain : await (await import('./load/grpc.js')).withGrpcCall(plain, flags, call);
+  tuneCompiler();
   const files = openFiles(flags, test);
   const report = await measure(plan, test, files, json ? process.stderr : process.stdout);
   const verdicts = thresholds.flatMap((threshold) => judge(threshold, report));

@@ -5,7 +5,7 @@ import type { Message, StepScript } from '../config/load-test/model.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { toOctets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
-import { requestTable, tableFields, upstreamTable } from './api/header-tables.js';
+import { tableFields, upstreamTable } from './api/header-tables.js';
 import { createPlainVm } from './api/index.js';
 import { describeError } from './runtime/job.js';
 import { isFunction, LuaError, LuaTable, type LuaValue } from './vm/index.js';
@@ -27,7 +27,7 @@ export function loadStepScript({ source, chunkName, folder, location }: ScriptCo
   }
   const makeRequest = (last: Message, draft: Message): Message | undefined =>
     attempt('make_request failed', () =>
-      requestOf(vm.call(make, upstreamTable(last.fields), last.body, requestTable(draft.fields), draft.body), draft),
+      requestOf(vm.call(make, upstreamTable(last.fields), last.body, upstreamTable(draft.fields), draft.body), draft),
     );
   const validateResponse = ({ fields, body }: Message): boolean =>
     attempt('validate_response failed', () => vm.call(validate, upstreamTable(fields), body)[0] === true);

@@ -69,6 +69,8 @@ export interface UpstreamCall {
 export interface StreamRequest extends Omit<UpstreamRequest, 'body'> {
   /** The whole body. Without it, the body is what `write` and `end` give, and a `content-length` must be right. */
   readonly body?: Body;
+  /** The fields are as `prepareFields` would give them, so that it need not look at them again. */
+  readonly prepared?: boolean;
   /** With `head`, the timeout is for how long the server may keep us waiting until its response begins. */
   readonly timeoutFor?: 'head';
 }

@@ -52,6 +52,7 @@ class Client implements Upstream {
       session: {
         settings: { enablePush: 0, initialWindowSize: options.windowBytes ?? DEFAULT_WINDOW_BYTES },
         connectionWindow: CONNECTION_WINDOW_BYTES,
+        encoder: { compressVolatile: false },
         firstStreamId,
       },
     });
@@ -90,7 +91,7 @@ class Client implements Upstream {
     let call: Kind | undefined;
     try {
       if (!(request.timeoutMs > 0)) throw new UserError(`the timeout must be above 0 ms, not ${request.timeoutMs}`);
-      call = create(prepareFields(request.fields, request.body?.length));
+      call = create(request.prepared ? request.fields : prepareFields(request.fields, request.body?.length));
       this.#pools.submit(call, request);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;

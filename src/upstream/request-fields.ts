@@ -60,7 +60,7 @@ export function prepareTrailers(raw: Fields): Fields {
 
 /** The authority is checked when its pool is made. */
 function setPseudo(fields: Octets[], name: Octets, value: Octets): void {
-  if (name === ':path') fields[PATH] = PLAIN_PATH.test(value) ? value : mendPath(value);
+  if (name === ':path') fields[PATH] = sendablePath(value);
   else if (name === ':authority') fields[AUTHORITY] = value;
   else if (name === ':method') fields[METHOD] = checkMethod(value);
   else if (name === ':scheme') fields[SCHEME] = checkScheme(value);
@@ -75,8 +75,9 @@ function checkMethod(method: Octets): Octets {
   return method;
 }
 
-function mendPath(path: Octets): Octets {
-  if (path === '*') return path;
+/** Escapes what no request line can carry. */
+export function sendablePath(path: Octets): Octets {
+  if (PLAIN_PATH.test(path) || path === '*') return path;
   const encoded = path.replace(NOT_IN_PATH, encodeURIComponent);
   return encoded.startsWith('/') ? encoded : `/${encoded}`;
 }

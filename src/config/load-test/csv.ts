@@ -1,5 +1,5 @@
 // CSV files as spreadsheets save them.
-import Papa from 'papaparse';
+import { createRequire } from 'node:module';
 import { decodeText } from '../../text/decode.js';
 import { type Octets, toOctets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
@@ -15,7 +15,8 @@ export function readCsv(bytes: Buffer, name: string, onRow: (cells: Octets[]) =>
   const [named = '', delimiter = likeliestDelimiter(whole)] = DELIMITER_LINE.exec(whole) ?? [];
   const text = whole.slice(named.length);
   let rowStart = 0;
-  Papa.parse<Octets[]>(text, {
+  const { parse }: typeof import('papaparse') = createRequire(import.meta.url)('papaparse');
+  parse<Octets[]>(text, {
     delimiter,
     newline: '\n',
     step({ data, errors, meta }) {

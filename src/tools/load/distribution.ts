@@ -2,10 +2,15 @@
 import { build, type Histogram, type JsHistogram } from 'hdr-histogram-js';
 import { countName, type Durations, emptyTally, type Frequencies, type Tally } from './tally.js';
 
-/** Durations, to three significant digits. */
+/** Durations, to so many significant digits. Each digit makes reading it eight times the work. */
 export class Distribution {
   count = 0;
+  readonly #digits: 2 | 3;
   #made: Histogram | undefined;
+
+  constructor(digits: 2 | 3) {
+    this.#digits = digits;
+  }
 
   add(durations: Durations): void {
     for (let at = 0; at < durations.length; at += 2) {
@@ -36,7 +41,7 @@ export class Distribution {
   }
 
   get #histogram(): Histogram {
-    this.#made ??= build({ bitBucketSize: 64, numberOfSignificantValueDigits: 3 });
+    this.#made ??= build({ bitBucketSize: 64, numberOfSignificantValueDigits: this.#digits });
     return this.#made;
   }
 }
@@ -44,8 +49,8 @@ export class Distribution {
 export type Totals = Tally<Distribution>;
 
 /** With no parts, it adds up only the requests as a whole. */
-export function emptyTotals(partCount = 0): Totals {
-  return emptyTally(() => new Distribution(), partCount);
+export function emptyTotals(partCount = 0, digits: 2 | 3 = 3): Totals {
+  return emptyTally(() => new Distribution(digits), partCount);
 }
 
 export function addTally(totals: Totals, tally: Tally): void {

@@ -12,7 +12,8 @@ export interface ProxyUrl {
 }
 
 export function parseProxyUrl(text: Octets): ProxyUrl | undefined {
-  const [, scheme, authority, path, query = ''] = URL_PARTS.exec(text) ?? [];
+  // A template may have put anything there.
+  const [, scheme, authority, path, query = ''] = URL_PARTS.exec(text.replace(/[\0- \x7f]/g, encodeURIComponent)) ?? [];
   return scheme === undefined
     ? undefined
     : { scheme: scheme.toLowerCase(), authority, path: path.replace(/\/$/, ''), query };

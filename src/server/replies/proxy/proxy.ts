@@ -1,6 +1,7 @@
 // `proxy`: passes each request on to another server.
 import { randomBytes } from 'node:crypto';
 import type { ProxyConfig } from '../../../config/serving.js';
+import { withoutHopByHop } from '../../../h1/index.js';
 import { inheritNeverIndexed } from '../../../h2/hpack/never-indexed.js';
 import type { Fields, Response } from '../../../http/message.js';
 import { textResponse } from '../../../http/response.js';
@@ -71,7 +72,7 @@ export class ProxyReply implements Responder {
   #requestOf(exchange: Exchange, url: ProxyUrl, fields: Fields, body: Octets | undefined): StreamRequest {
     const own = url.scheme === 'https' ? undefined : exchange.protocol === 'HTTP/2' ? 'h2' : 'http/1.1';
     const { protocol = own, timeoutMs = DEFAULT_TIMEOUT_MS } = this.#config;
-    return { fields, body, protocol, timeoutMs, timeoutFor: 'head', maxConnections: MAX_CONNECTIONS };
+    return { fields, prepared: true, body, protocol, timeoutMs, timeoutFor: 'head', maxConnections: MAX_CONNECTIONS };
   }
 
   /** Undefined if the request has been here before. */
@@ -83,9 +84,9 @@ export class ProxyReply implements Responder {
       const name = fields[at];
       if (name === 'via' && fields[at + 1].includes(this.#pseudonym)) return undefined;
       // The client has had its 100 already.
-      if (name[0] !== ':' && name !== 'expect') forwarded.push(name, fields[at + 1]);
+      if (name[0] !== ':' && name !== 'expect' && name !== 'host') forwarded.push(name, fields[at + 1]);
     }
     forwarded.push('via', this.#via[protocol]);
-    return inheritNeverIndexed(fields, forwarded);
+    return protocol === 'HTTP/2' ? inheritNeverIndexed(fields, forwarded) : withoutHopByHop(forwarded);
   }
 }

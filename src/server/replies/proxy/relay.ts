@@ -1,7 +1,7 @@
 // One proxied request. Both bodies pass as they come, and each side is held back while the other is behind.
 import { inheritNeverIndexed } from '../../../h2/hpack/never-indexed.js';
 import { ErrorCode } from '../../../h2/protocol.js';
-import type { Body, Fields, Response } from '../../../http/message.js';
+import { type Body, type Fields, fieldValue, type Response } from '../../../http/message.js';
 import { buildHead, buildResponse, buildTrailers, overlay } from '../../../http/response.js';
 import { type Flushable, flushSoon } from '../../../net/flush-queue.js';
 import type { Octets } from '../../../text/octets.js';
@@ -9,45 +9,36 @@ import type { StreamFailure, StreamListener, UpstreamStream } from '../../../ups
 import type { BodyReader, Exchange, ResponseWriter } from '../../exchange/exchange.js';
 import { type Fail, pipeTo } from './pipe.js';
 
-/** An answer that arrives whole in one turn of the event loop is sent whole, which is far cheaper, up to this size. */
+/** A message that arrives whole in one turn of the event loop is sent whole, which is far cheaper, up to this size. */
 const MAX_HELD_BYTES = 32 * 1024;
 
-/** `open` gets the request's body if that is complete already. */
-export function relay(
-  exchange: Exchange,
-  draft: Response,
-  fail: Fail,
-  open: (body: Octets | undefined, listener: StreamListener) => UpstreamStream,
-): void {
-  const request = new RequestRelay(exchange);
-  const answer = new AnswerRelay(exchange, draft, fail, request);
-  const stream = open(request.wholeBody, answer);
-  exchange.onAbort = () => stream.cancel();
-  request.sendTo(stream);
+/** Gets the request's body if that is complete already. */
+type Open = (body: Octets | undefined, listener: StreamListener) => UpstreamStream;
+
+export function relay(exchange: Exchange, draft: Response, fail: Fail, open: Open): void {
+  const request = new RequestRelay(exchange, open);
+  request.start(new AnswerRelay(exchange, draft, fail, request));
 }
 
-class RequestRelay implements BodyReader {
+class RequestRelay implements BodyReader, Flushable {
   stream: UpstreamStream | undefined = undefined;
   readonly #exchange: Exchange;
-  /** What had arrived before there was a stream. */
-  #first: Octets = '';
-  #trailers: Fields | undefined = undefined;
+  readonly #open: Open;
+  /** Until the request is sent, begun or given up. */
+  #listener: StreamListener | undefined = undefined;
+  #held: Octets = '';
   #ended = false;
 
-  constructor(exchange: Exchange) {
+  constructor(exchange: Exchange, open: Open) {
     this.#exchange = exchange;
-    exchange.read(this);
+    this.#open = open;
   }
 
-  get wholeBody(): Octets | undefined {
-    return this.#ended && this.#trailers === undefined ? this.#first : undefined;
-  }
-
-  sendTo(stream: UpstreamStream): void {
-    this.stream = stream;
-    if (this.wholeBody !== undefined) return;
-    if (this.#first !== '') this.onData(this.#first);
-    if (this.#ended) stream.end(this.#trailers);
+  start(listener: StreamListener): void {
+    this.#listener = listener;
+    this.#exchange.onAbort = () => this.onAbort();
+    this.#exchange.read(this);
+    if (this.#listener !== undefined) flushSoon(this);
   }
 
   resume(): void {
@@ -55,19 +46,36 @@ class RequestRelay implements BodyReader {
   }
 
   onData(piece: Octets): void {
-    if (this.stream === undefined) this.#first += piece;
+    if (this.#held.length > MAX_HELD_BYTES) this.flush();
+    if (this.stream === undefined) this.#held += piece;
     else if (!this.stream.write(piece)) this.#exchange.pause();
+  }
+
+  /** The rest is not here yet, so the request goes in pieces. */
+  flush(): void {
+    if (this.#send(undefined) && this.#held !== '' && !this.stream?.write(this.#held)) this.#exchange.pause();
+    this.#held = '';
   }
 
   onEnd(trailers: Fields | undefined): void {
     this.#ended = true;
-    this.#trailers = trailers;
+    if (trailers === undefined && this.#send(this.#held)) return;
+    this.flush();
     this.stream?.end(trailers);
   }
 
   onAbort(): void {
     this.#ended = true;
+    this.#listener = undefined;
     this.stream?.cancel();
+  }
+
+  /** False if that has been done, or is no longer wanted. */
+  #send(body: Octets | undefined): boolean {
+    const listener = this.#listener;
+    this.#listener = undefined;
+    if (listener !== undefined) this.stream = this.#open(body, listener);
+    return listener !== undefined;
   }
 }
 
@@ -141,6 +149,11 @@ class AnswerRelay implements StreamListener, Flushable {
   /** Without a body, the upstream's `content-length` stands. */
   #responseOf(head: Fields, body: Octets | undefined, trailers: Fields | undefined): Response {
     const [status, fields] = [Number(head[1]), overlay(head, this.#draft)];
+    // The client has checked the fields, and most answers lack nothing.
+    const isComplete = fields === head && trailers === undefined && fieldValue(head, 'date') !== undefined;
+    if (isComplete && body && fieldValue(head, 'content-length') !== undefined) {
+      return { status, fields, body, trailers, http1: undefined };
+    }
     const response = body === undefined ? buildHead(status, fields) : buildResponse(status, fields, body, trailers);
     inheritNeverIndexed(head, response.fields);
     return response;

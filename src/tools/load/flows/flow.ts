@@ -1,13 +1,15 @@
 // One user's way through a scenario: what it has been told so far, and the request that follows from that.
 import type { Message, ScenarioConfig, StepScript, TextWithVariables } from '../../../config/load-test/model.js';
-import type { Fields } from '../../../http/message.js';
+import { cleanFieldValue } from '../../../http/field-syntax.js';
+import { fieldValue } from '../../../http/message.js';
 import type { Random } from '../../../router/random.js';
-import { type Octets, quote } from '../../../text/octets.js';
+import type { Octets } from '../../../text/octets.js';
 import { UserError } from '../../../text/user-error.js';
 import { AUTHORITY, PATH, prepareFields, SCHEME } from '../../../upstream/request-fields.js';
 import { CookieJar } from './cookies.js';
 import type { Step } from './step.js';
 import type { StepCall } from './step-call.js';
+import { type OwnOrigin, setUri } from './uri.js';
 import { render, type User } from './users.js';
 
 export interface Scenario {
@@ -17,18 +19,7 @@ export interface Scenario {
   readonly part: number;
 }
 
-/** What a request has unless its step says otherwise. */
-export interface RequestDefaults {
-  readonly scheme: Octets;
-  readonly authority: Octets;
-  /** Those of the command line, which replace a step's own. */
-  readonly headers: Fields;
-  readonly random: Random;
-}
-
-type Target = [scheme: Octets, authority: Octets, path: Octets];
-
-const ABSOLUTE_URI = /^(https?):\/\/(?:[^/?#@]*@)?([^/?#]+)([^#]*)/i;
+const NO_PATH = 'make_request set no ":path"';
 const NO_RESPONSE: Message = { fields: [':method', '', ':scheme', '', ':authority', '', ':path', ''], body: '' };
 
 export class Flow {
@@ -53,28 +44,19 @@ export class Flow {
   }
 
   /** Throws a `UserError`, whose message is a clause, if there is no such request to make. */
-  requestFor(step: Step, script: StepScript | undefined, defaults: RequestDefaults): Message {
-    const { method, headers, clearsCookies } = step.config;
-    const [scheme, authority, path] = this.#targetOf(step, defaults);
-    const fields = [':method', method, ':scheme', scheme, ':authority', authority, ':path', path];
-    for (let at = 0; at < headers.length; at += 2) {
-      setField(fields, this.#render(headers[at], step), this.#render(headers[at + 1], step));
+  requestFor(step: Step, script: StepScript | undefined, host: OwnOrigin, random: Random): Message {
+    const { gaps, others } = step.headers;
+    const fields = step.headers.fields.slice();
+    const body = this.#render(step.config.body, step);
+    this.#setTarget(fields, step, host, random);
+    for (const { place, text } of gaps) fields[place] = cleanFieldValue(this.#render(text, step));
+    if (step.config.clearsCookies) this.#cookies = undefined;
+    if (others.length > 0 || this.#cookies !== undefined || script?.makeRequest !== undefined) {
+      return this.#adapted({ fields, body }, step, script);
     }
-    for (let at = 0; at < defaults.headers.length; at += 2)
-      setField(fields, defaults.headers[at], defaults.headers[at + 1]);
-    if (clearsCookies) this.#cookies = undefined;
-    const cookie = this.#cookies?.header(fields[indexOfField(fields, 'cookie') + 1] ?? '', scheme, authority, path);
-    if (cookie) setField(fields, 'cookie', cookie);
-    let body = this.#render(step.config.body, step);
-    if (script?.makeRequest !== undefined) {
-      const made = script.makeRequest(this.#lastResponse, { fields, body });
-      if (made === undefined) throw new UserError('make_request gave no request');
-      // As in h2loadrunner, a header that the script leaves out is still sent.
-      for (let at = 0; at < made.fields.length; at += 2) setField(fields, made.fields[at], made.fields[at + 1]);
-      body = made.body;
-    }
-    if (fields[PATH] === '') throw new UserError('make_request set no ":path"');
-    return { fields: prepareFields(fields, body.length), body };
+    if (fields[PATH] === '') throw new UserError(NO_PATH);
+    if (body !== '') fields.push('content-length', `${body.length}`);
+    return { fields, body };
   }
 
   /** Keeps what later steps may need of a step that has ended. */
@@ -98,19 +80,41 @@ export class Flow {
       : { fields: [...call.responseFields, ...call.fields.slice(0, PATH + 1)], body: call.responseBody };
   }
 
-  #targetOf(step: Step, { scheme, authority, random }: RequestDefaults): Target {
+  #adapted(draft: Message & { fields: Octets[] }, step: Step, script: StepScript | undefined): Message {
+    const { fields } = draft;
+    for (const [name, value] of step.headers.others)
+      setField(fields, this.#render(name, step), this.#render(value, step));
+    const cookie = this.#cookies?.header(
+      fieldValue(fields, 'cookie') ?? '',
+      fields[SCHEME],
+      fields[AUTHORITY],
+      fields[PATH],
+    );
+    if (cookie) setField(fields, 'cookie', cookie);
+    const made = script?.makeRequest === undefined ? draft : script.makeRequest(this.#lastResponse, draft);
+    if (made === undefined) throw new UserError('make_request gave no request');
+    // As in h2loadrunner, a header that the script leaves out is still sent.
+    if (made.fields !== fields)
+      for (let at = 0; at < made.fields.length; at += 2) setField(fields, made.fields[at], made.fields[at + 1]);
+    if (fields[PATH] === '') throw new UserError(NO_PATH);
+    return { fields: prepareFields(fields, made.body.length), body: made.body };
+  }
+
+  #setTarget(fields: Octets[], step: Step, host: OwnOrigin, random: Random): void {
     const { uri } = step.config;
-    if (uri.from === 'input') return resolve(this.#render(uri.text, step), scheme, authority);
-    if (uri.from === 'script') return [scheme, authority, ''];
     const last = this.lastCall as StepCall;
-    const { fields } = last;
-    if (uri.from !== 'last-response') return [fields[SCHEME], fields[AUTHORITY], fields[PATH]];
-    const found = step.uri?.value(last.valuesOf('response', random))?.octets;
-    if (!found) throw new UserError(`the response before it has no ${uri.subject}`);
-    // RFC 9110 §10.2.2: a location may be relative to the request's URI.
-    const base = `${fields[SCHEME]}://${fields[AUTHORITY]}${fields[PATH]}`;
-    const isPlain = /^(?:\/(?!\/)|https?:)/i.test(found) || !URL.canParse(found, base);
-    return resolve(isPlain ? found : new URL(found, base).href, fields[SCHEME], fields[AUTHORITY]);
+    if (uri.from === 'input') {
+      setUri(fields, this.#render(uri.text, step), host);
+    } else if (uri.from === 'last-response') {
+      const found = step.uri?.value(last.valuesOf('response', random))?.octets;
+      if (!found) throw new UserError(`the response before it has no ${uri.subject}`);
+      setUri(fields, found, host, last.fields);
+    } else {
+      const same = uri.from === 'last-request' ? last.fields : undefined;
+      fields[SCHEME] = same?.[SCHEME] ?? host.scheme;
+      fields[AUTHORITY] = same?.[AUTHORITY] ?? host.authority;
+      fields[PATH] = same?.[PATH] ?? '';
+    }
   }
 
   #render(text: TextWithVariables, step: Step): Octets {
@@ -118,26 +122,10 @@ export class Flow {
   }
 }
 
-function resolve(uri: Octets, scheme: Octets, authority: Octets): Target {
-  if (uri[0] === '/' || uri === '*')
-    return [scheme, authority, uri.includes('#') ? uri.slice(0, uri.indexOf('#')) : uri];
-  const parts = ABSOLUTE_URI.exec(uri);
-  if (parts === null) throw new UserError(`${quote(uri)} is not a URI`);
-  return [parts[1].toLowerCase(), parts[2].toLowerCase(), parts[3] || '/'];
-}
-
-/** The length of the list if there is none. Names are as their user wrote them. */
-function indexOfField(fields: Fields, name: Octets): number {
-  for (let at = 0; at < fields.length; at += 2) {
-    const other = fields[at];
-    if (other.length === name.length && (other === name || other.toLowerCase() === name.toLowerCase())) return at;
-  }
-  return fields.length;
-}
-
-/** As in h2loadrunner, a request has one value for each name. */
-function setField(fields: Octets[], name: Octets, value: Octets): void {
-  const at = indexOfField(fields, name);
+function setField(fields: Octets[], written: Octets, value: Octets): void {
+  const name = written.toLowerCase();
+  let at = 0;
+  while (at < fields.length && fields[at] !== name) at += 2;
   fields[at] = name;
   fields[at + 1] = value;
 }

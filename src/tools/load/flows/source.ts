@@ -10,10 +10,11 @@ import type { LoadPlan } from '../plan.js';
 import type { Recorder } from '../recorder.js';
 import type { RequestSource, SourceFactory } from '../requests.js';
 import { countName, noteDuration, type PartCounts } from '../tally.js';
-import { Flow, type RequestDefaults, type Scenario } from './flow.js';
+import { Flow, type Scenario } from './flow.js';
 import { FlowQueue } from './flow-queue.js';
 import { Step } from './step.js';
 import { StepCall } from './step-call.js';
+import type { OwnOrigin } from './uri.js';
 import { Users } from './users.js';
 
 const JSON_DEPTH = 512;
@@ -32,7 +33,7 @@ export function scenarioRequests(plan: LoadPlan, loadScript: StepScriptLoader | 
   let part = 0;
   const scenarios = plan.scenarios.map((config) => ({
     config,
-    steps: config.steps.map((_, index) => new Step(config.steps, index, part++, router)),
+    steps: config.steps.map((_, index) => new Step(config.steps, index, part++, router, plan.fields)),
     part: part++,
   }));
   const context: FlowContext = { plan, scenarios, random: new Random(), loadScript };
@@ -47,6 +48,7 @@ class FlowSource implements RequestSource {
   /** By part. As in h2loadrunner, each client has its own globals for each step. */
   readonly #scripts: (StepScript | undefined)[] = [];
   readonly #firstStartMs: number;
+  #origin: OwnOrigin = { scheme: '', authority: '', prefix: '' };
 
   constructor(context: FlowContext, recorder: Recorder, clientIndex: number) {
     const { plan, scenarios, random, loadScript } = context;
@@ -67,18 +69,15 @@ class FlowSource implements RequestSource {
   }
 
   next(dueAt: number, authority: Octets): LoadCall {
-    const { plan, random } = this.#context;
-    const defaults: RequestDefaults = {
-      scheme: plan.secure ? 'https' : 'http',
-      authority,
-      headers: plan.fields,
-      random,
-    };
+    if (authority !== this.#origin.authority) {
+      const scheme = this.#context.plan.secure ? 'https' : 'http';
+      this.#origin = { scheme, authority, prefix: `${scheme}://${authority}` };
+    }
     for (;;) {
       const flow = this.#queue.take(this.#recorder.now) ?? this.#begin(dueAt);
       const step = flow.scenario.steps[flow.sent];
       try {
-        return this.#send(flow, step, dueAt, defaults);
+        return this.#send(flow, step, dueAt);
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
         const reason = `${step.config.name} was not sent: ${error.message}`;
@@ -105,9 +104,9 @@ class FlowSource implements RequestSource {
     return new Flow(scenarios[index], this.#users[index].next(), dueAt);
   }
 
-  #send(flow: Flow, step: Step, dueAt: number, defaults: RequestDefaults): StepCall {
+  #send(flow: Flow, step: Step, dueAt: number): StepCall {
     const { tally, failureLog, now } = this.#recorder;
-    const request = flow.requestFor(step, this.#scripts[step.part], defaults);
+    const request = flow.requestFor(step, this.#scripts[step.part], this.#origin, this.#context.random);
     const keep = step.keepsBody ? 'all' : failureLog === undefined ? 'none' : 'start';
     flow.lastCall = new StepCall(request, dueAt, tally, keep, (call) => this.#conclude(flow, step, call));
     this.#counts(step).started++;

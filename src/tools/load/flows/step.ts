@@ -1,12 +1,14 @@
 // One step of a scenario, compiled once for a thread: how its response is judged, and what is picked from it.
 import type { PickerConfig, StepConfig } from '../../../config/load-test/model.js';
 import { readsBody } from '../../../config/matching.js';
+import type { Fields } from '../../../http/message.js';
 import type { RouterContext } from '../../../router/context.js';
 import { explainFailure } from '../../../router/near-miss/describe.js';
 import type { RequestValues } from '../../../router/request-values.js';
 import { Rule } from '../../../router/rule.js';
 import { Argument } from '../../../router/template.js';
 import { escapeOctets } from '../../../text/octets.js';
+import { type HeaderModel, headerModel } from './header-model.js';
 
 /** A value such as an id differs each time, and would give each failure a reason of its own. */
 const MAX_FINDINGS = 5;
@@ -17,6 +19,7 @@ export class Step {
   readonly index: number;
   /** Its place in a tally's `parts`. */
   readonly part: number;
+  readonly headers: HeaderModel;
   /** Reads its URI from the response before, if that is where it is. */
   readonly uri: Argument | undefined;
   readonly pickers: readonly (Omit<PickerConfig, 'value'> & { readonly value: Argument })[];
@@ -24,12 +27,13 @@ export class Step {
   readonly keepsBody: boolean;
   readonly #rules: readonly { readonly rule: Rule; readonly findings: Set<string> }[];
 
-  constructor(steps: readonly StepConfig[], index: number, part: number, context: RouterContext) {
+  constructor(steps: readonly StepConfig[], index: number, part: number, context: RouterContext, commandLine: Fields) {
     const config = steps[index];
     const next: StepConfig | undefined = steps[index + 1];
     this.config = config;
     this.index = index;
     this.part = part;
+    this.headers = headerModel(config, commandLine);
     this.uri = config.uri.from === 'last-response' ? new Argument(config.uri.value, context) : undefined;
     this.pickers = config.pickers.map((picker) => ({ ...picker, value: new Argument(picker.value, context) }));
     this.#rules = config.rules.map((rule) => ({ rule: new Rule(rule, context), findings: new Set() }));

@@ -22,7 +22,7 @@ export abstract class Intervals {
   constructor(partCount: number, durationMs = Infinity) {
     this.endsAt = durationMs / 1000;
     this.#partCount = partCount;
-    this.#totals = emptyTotals(partCount);
+    this.#totals = emptyTotals(partCount, 2);
   }
 
   protected abstract lengthAt(seconds: number): number;
@@ -35,7 +35,7 @@ export abstract class Intervals {
     // The moments before the end belong to the last interval: on their own, they would give a wild rate.
     if (!isLast && seconds > this.endsAt - length / 2) return;
     this.close(this.#totals, this.#from, Math.max(seconds, this.#from));
-    this.#totals = emptyTotals(this.#partCount);
+    this.#totals = emptyTotals(this.#partCount, 2);
     this.#from = seconds;
   }
 }
