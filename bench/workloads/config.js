@@ -153,8 +153,19 @@ const SUBSCRIBER_RULES = {
   body: (number) => ({ ...atPath('EqualsTo', '/'), payload: [pointerRule('/supi', imsi(number))] }),
 };
 
+/** The same in the short form. */
+const SHORT_SUBSCRIBER_RULES = {
+  template: (number) => ({ when: `GET /nudm-sdm/{version}/${imsi(number)}/am-data` }),
+  query: (number) => ({ when: 'GET /', where: { 'query.supi': imsi(number) } }),
+};
+
+const subscriberService = (number, by) =>
+  by in SUBSCRIBER_RULES
+    ? service(`subscriber-${number}`, SUBSCRIBER_RULES[by](number))
+    : { name: `subscriber-${number}`, ...SHORT_SUBSCRIBER_RULES[by](number), reply: { json: JSON.parse(SMALL_BODY) } };
+
 export const numberedServices = (count, by = 'path') =>
-  Array.from({ length: count }, (_, number) => service(`subscriber-${number}`, SUBSCRIBER_RULES[by](number)));
+  Array.from({ length: count }, (_, number) => subscriberService(number, by));
 
 export function mockConfig(port, services, more = {}) {
   return { address: '127.0.0.1', port, threads: 1, 'statistics-interval': 3600, ...more, Service: services };

@@ -135,6 +135,8 @@ export const WORKLOADS = {
   'by-path': manyServices('the path', 'path'),
   'by-header': manyServices('a header', 'header'),
   'by-body': manyServices('a field of the body', 'body'),
+  'by-template': manyServices('a path with a parameter', 'template'),
+  'by-query': manyServices('a parameter of the query', 'query'),
   threads: byCpu('`typical` on two workers, which share the one core', () => [
     side(h2mock(SERVICES, { threads: 2 }, '2 threads'), traffic.typicalTraffic()),
     side(h2mock(SERVICES, {}, '1 thread'), traffic.typicalTraffic(), costAtMost(1.15)),

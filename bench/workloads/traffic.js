@@ -55,6 +55,8 @@ export function subscriberTraffic(count, by) {
   const subscribers = Array.from({ length: SUBSCRIBER_REQUESTS }, (_, at) => (at * 7717) % count);
   const requestOf = {
     path: (number) => ({ path: numberedPath(number) }),
+    template: (number) => ({ path: numberedPath(number) }),
+    query: (number) => ({ path: `/?supi=${imsi(number)}` }),
     header: (number) => ({ path: '/', headers: ['x-supi', imsi(number)] }),
     body: (number) => ({ path: '/', body: JSON.stringify({ supi: imsi(number), ...JSON.parse(REQUEST_BODY) }) }),
   }[by];
