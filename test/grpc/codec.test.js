@@ -13,7 +13,9 @@ const path = folderWith({
   'all.proto': EVERYTHING,
   'old.proto': `package old; message Old {
     required int32 id = 1; optional string name = 2; repeated group Part = 3 { optional int32 z = 1; }
-    extensions 100 to 200; } extend Old { optional int32 extra = 100; }`,
+    extensions 100 to 200; } extend Old { optional int32 extra = 100; }
+    enum E { A = 1; B = 2; } message Declared { optional E e = 1 [default = B]; optional int64 n = 2 [default = -5];
+      optional float f = 3 [default = -inf]; optional bytes y = 4 [default = "\\001"]; optional bool plain = 5; }`,
   'new.proto': `edition = "2023"; package new; option features.field_presence = IMPLICIT;
     message New { int32 a = 1; int32 b = 2 [features.field_presence = EXPLICIT];
       New c = 3 [features.message_encoding = DELIMITED]; repeated int32 d = 4; }`,
@@ -105,6 +107,7 @@ test('proto2 and editions keep their own rules', () => {
   assert.equal(write('old.Old', old), '08001b08011ca00605');
   assert.equal(trip('old.Old', old), old);
   assert.equal(read('old.Old', '08001201ff'), '{"id":0,"name":"\ufffd","part":[]}');
+  assert.equal(read('old.Declared', ''), '{"e":"B","n":"-5","f":"-Infinity","y":"AQ=="}');
   assert.throws(() => write('old.Old', '{}'), /required field "id" is missing/);
   assert.equal(write('new.New', '{"a":0,"b":0,"c":{"a":1},"d":[1]}'), '10001b08011c220101');
 });

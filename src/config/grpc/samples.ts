@@ -23,6 +23,8 @@ export function sampleServices(schema: Schema): ShortService[] {
 }
 
 export function generatedServices(schema: Schema, withSamples: boolean, place: Place): ServiceConfig[] {
+  if (![...schema.methods.values()].some(isOwn))
+    place.warn('this schema defines no service. Name the .proto that does.');
   const reflection = REFLECTION_METHODS.map((when) => ({ when }));
   const services: ShortService[] = [
     ...(withSamples ? sampleServices(schema) : []),

@@ -1,11 +1,11 @@
-// From the wire to canonical JSON, with no objects in between. A field that has no presence is written even when it is
-// absent, with its default, so that a rule or a template can see it. Unknown fields are skipped.
+// From the wire to canonical JSON, with no objects in between. A field that has no presence, or declares a default, is
+// written even when it is absent, so that a rule or a template can see its value. Unknown fields are skipped.
 import { parseTree, quoteJson } from '../../text/json/tree.js';
 import { type Octets, toText } from '../../text/octets.js';
 import { writeOctets } from '../../text/span.js';
 import type { Field, MessageType } from '../schema/schema.js';
 import { MAX_DEPTH, MessageError, within } from './message-error.js';
-import { scalarOf } from './scalars.js';
+import { declaredJson, scalarOf } from './scalars.js';
 import { ANY, hasOwnJson, NULL_VALUE, typeAt, wellKnown } from './well-known.js';
 import { Input, isPackable, WIRE_TYPE_OF, WireType } from './wire.js';
 
@@ -55,8 +55,9 @@ class Decoder {
       let value = values[field.index];
       if (value === undefined) {
         if (field.required) throw new MessageError(`the required field "${field.name}" is missing`);
-        if (field.tracksPresence || field.jsonName[0] === '[') continue;
-        value = field.repeated ? (field.isMap ? '{}' : '[]') : zeroJson(field);
+        value = field.jsonName[0] === '[' ? undefined : absentJson(field);
+        if (value === undefined) continue;
+        this.#spend(value.length);
       }
       json += `${json === '' ? '{' : ','}${quoteJson(field.jsonName)}:${value}`;
       this.#spend(field.jsonName.length + 8);
@@ -181,6 +182,12 @@ class Decoder {
     const json = new Decoder(new Input(bytes), this.#allowance).message(type, [0, bytes.length], depth + 1);
     return `{"@type":${url}${hasOwnJson(type) ? `,"value":${json}}` : json === '{}' ? '}' : `,${json.slice(1)}`}`;
   }
+}
+
+function absentJson(field: Field): Octets | undefined {
+  if (field.repeated) return field.isMap ? '{}' : '[]';
+  if (field.defaultText !== undefined) return declaredJson(field, field.defaultText);
+  return field.tracksPresence ? undefined : zeroJson(field);
 }
 
 function zeroJson(field: Field): Octets {

@@ -152,3 +152,21 @@ export const SCALARS: Readonly<Record<Exclude<FieldTypeName, 'message' | 'group'
 export function scalarOf(field: Field): Scalar {
   return SCALARS[field.type as keyof typeof SCALARS];
 }
+
+const NOT_FINITE_DEFAULTS: Readonly<Record<string, Octets>> = {
+  inf: '"Infinity"',
+  '-inf': '"-Infinity"',
+  nan: '"NaN"',
+};
+
+/** Takes a default as a descriptor has it. */
+export function declaredJson({ type }: Field, text: Octets): Octets {
+  if (type === 'bytes') return `"${btoa(text)}"`;
+  if (type === 'bool') return `${text === 'true'}`;
+  if (type === 'string' || type === 'enum' || type.endsWith('64')) return quoteJson(toOctets(toText(text)));
+  return Number.isFinite(Number(text))
+    ? `${Number(text)}`
+    : Object.hasOwn(NOT_FINITE_DEFAULTS, text)
+      ? NOT_FINITE_DEFAULTS[text]
+      : '0';
+}

@@ -1,8 +1,10 @@
 // Gives each type name in the parsed files its full form, by protoc's rules of scope.
 import { didYouMean } from '../../text/nearest.js';
+import { WIRE_TYPE_OF } from '../codec/wire.js';
 import { type Declaration, declarations, type FieldProto } from './descriptors.js';
 import { errorIn, type ProtoFile } from './proto-file.js';
 
+const SCALAR_NAMES = Object.keys(WIRE_TYPE_OF).filter((type) => !['message', 'group', 'enum'].includes(type));
 const MAX_FIELD_NUMBER = 2 ** 29 - 1;
 
 type Symbol = Declaration & { readonly file: ProtoFile };
@@ -61,7 +63,7 @@ export class Linker {
       all().find(({ name }) => name.endsWith(`.${written.replace(/^\./, '')}`));
     if (symbol === undefined) {
       const known = all().map(({ name, proto }) => (written.includes('.') ? name.slice(1) : `${proto.name}`));
-      const advice = didYouMean(written, known) || ' Is an import missing?';
+      const advice = didYouMean(written, [...known, ...SCALAR_NAMES]) || ' Is an import missing?';
       throw errorIn(file, [written], `there is no ${kinds.join(' or ')} "${written}".${advice}`);
     }
     // The parser does not say which imports are public, so a file names all that it really needs.

@@ -58,6 +58,8 @@ export class Field {
   readonly packed: boolean;
   readonly tracksPresence: boolean;
   readonly checksUtf8: boolean;
+  /** What `[default = …]` says, for a field that has it whenever it is absent. */
+  readonly defaultText: Octets | undefined;
   readonly oneof: FieldDefinition['oneof'];
 
   constructor(definition: FieldDefinition, index: number, target: MessageType) {
@@ -75,6 +77,7 @@ export class Field {
     this.packed = definition.packed ?? false;
     this.tracksPresence = !repeated && (this.isMessage || (definition.tracksPresence ?? false));
     this.checksUtf8 = definition.checksUtf8 ?? false;
+    this.defaultText = definition.oneof === undefined ? definition.defaultText : undefined;
     this.oneof = definition.oneof;
   }
 }
