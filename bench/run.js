@@ -12,12 +12,12 @@ import { WORKLOADS } from './workloads/index.js';
 
 const COMMAND = 'npm run bench --';
 const NAMES = Object.keys(WORKLOADS);
-const WITHOUT_H2LOAD = ['start-up', 'hpack', 'codec', 'router'];
+const WITHOUT_H2LOAD = ['lua-programs', 'start-up', 'many-scripts', 'hpack', 'codec', 'router'];
 
 const USAGE = `Usage: ${COMMAND} [WORKLOAD]... [flags]
        ${COMMAND} --publish FILE...
 
-Measures h2mock beside node:http2, and beside maock, h2loadrunner, h2o and nghttpd if they are on PATH.
+Measures h2mock beside node:http2, and beside maock, h2loadrunner, luajit, h2o and nghttpd if they are on PATH.
 Workloads (default: all): ${NAMES.join(' ')}
 
       --rounds N     Rounds for each side (default: 3)

@@ -4,6 +4,7 @@ import { freePort } from '../../test/support/sockets.js';
 import { cpuPerRequest } from '../measures/cpu.js';
 import { latencyAtFixedRate } from '../measures/latency.js';
 import { flowCpu, generatorCpu } from '../measures/load-generator.js';
+import { luaProgramsCpu } from '../measures/lua-programs.js';
 import { residentMemory } from '../measures/memory.js';
 import { startUpTime } from '../measures/start-up.js';
 import { codec } from '../micro/codec.js';
@@ -21,6 +22,7 @@ import {
 } from './config.js';
 import { flowScenario, flowServices } from './flow.js';
 import { grpcGo, grpcJs, routeGuide, streamMemory, unaryTraffic } from './grpc.js';
+import { servicesWithScripts } from './lua-scripts.js';
 import { prism, sessionDocument, writtenSessionService } from './openapi.js';
 import { gateways, h2mock, h2o, maock, nghttpd, nodeHttp2, proxies, tlsKeys } from './servers.js';
 import * as traffic from './traffic.js';
@@ -96,12 +98,16 @@ export const WORKLOADS = {
     side(h2mock([writtenSessionService], {}, 'written'), traffic.sessionTraffic(), costAtMost(1.3)),
   ]),
   lua: byCpu('POST answered by a `customize_response` that splits the path and builds a body', () =>
-    besideMaock(WITH_LUA, {}, traffic.scriptedTraffic(), 0.7),
+    besideMaock(WITH_LUA, {}, traffic.scriptedTraffic(), 1.7),
   ),
+  'lua-programs': {
+    about: "Six small Lua programs, each compiled and run once, against LuaJIT's interpreter",
+    measure: (settings) => luaProgramsCpu([costAtMost(2)], settings),
+  },
   gateway: byCpu('GET that a Lua handler passes on to a backend', async () => {
     const [ours, luasio] = await gateways();
     const load = traffic.gatewayTraffic();
-    return [side(ours, load), side(luasio, load, speedAtLeast(1.3))];
+    return [side(ours, load), side(luasio, load, speedAtLeast(4))];
   }),
   grpc: byCpu('A unary gRPC call that meets two rules, and gets a templated message', () => {
     const load = unaryTraffic();
@@ -171,6 +177,10 @@ export const WORKLOADS = {
   'start-up': {
     about: 'From starting the process to listening',
     measure: (settings) => startUpTime(SERVICES, [extraAtMost(150, 'ms')], settings),
+  },
+  'many-scripts': {
+    about: '`start-up` with 1,000 services that each have a small script',
+    measure: (settings) => startUpTime(servicesWithScripts(1000), [], settings),
   },
   hpack: { about: 'Header compression on its own', measure: hpack },
   codec: { about: 'Frames and sessions on their own', measure: codec },
