@@ -17,7 +17,7 @@ export interface ByteRange {
   toString(): string;
 }
 
-/** @internal A frozen list that is sent many times, with other values at some places in it. */
+/** A frozen list that is sent many times, with other values at some places in it. */
 export interface FilledFields {
   readonly model: Fields;
   /** The length of all its names and values. */

@@ -58,7 +58,7 @@ export function decodeCookies(values: RequestValues): Form {
 }
 
 /** The body without its `content-encoding`. */
-export function inflateBody(values: RequestValues): Value {
+function inflateBody(values: RequestValues): Value {
   const { rawBody, maxBodyBytes } = values;
   if (rawBody.length === 0 || values.headerText('content-encoding') === undefined) return rawBody;
   const codings = values.header('content-encoding').map(({ octets }) => octets);

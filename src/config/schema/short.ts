@@ -23,7 +23,7 @@ const bodyKeys: Properties = {
 const part = named('ShortPart', object('Part', 'Its headers, and one of json, text, file and base64.', bodyKeys));
 
 /** What `normaliseContent` reads. */
-export const contentKeys: Properties = {
+const contentKeys: Properties = {
   ...bodyKeys,
   multipart: { ...list('Parts', 'A multipart/related body, unless headers has a type.', part), minItems: 1 },
 };
@@ -79,7 +79,7 @@ const reply = object('Reply', 'One possible answer.', {
 });
 
 /** What any kind of short-form service has. */
-export const serviceKeys: Properties = {
+const serviceKeys: Properties = {
   name: text('Name', 'Names the service in statistics, logs and the admin API.'),
   priority: integer('Priority', 'Of the services that match, the highest wins. 0 by default.', {}),
 };
