@@ -68,7 +68,7 @@ function describe(value: unknown): string {
 function typeCure(value: unknown, schema: Schema): string {
   const { type } = schema;
   if (type === 'array' && value !== null && typeof value === 'object') return 'Put it in [ ].';
-  if (type === 'object' && typeof value === 'number' && schema.properties?.ms) return `Write { "ms": ${value} }.`;
+  if (type === 'object' && schema.properties?.ms) return `Write { "ms": ${millisecondsIn(value) ?? 100} }.`;
   if (type === 'string' && value !== null && schema.enum === undefined) {
     return typeof value === 'object'
       ? 'Put it in double quotes, and write those inside it as \\".'
@@ -78,6 +78,13 @@ function typeCure(value: unknown, schema: Schema): string {
     type === 'boolean' ? /^(true|false)$/ : type === 'integer' || type === 'number' ? /^-?\d+(\.\d+)?$/ : undefined;
   if (typeof value === 'string' && literal?.test(value)) return 'Remove the quotes.';
   return `Use ${expectation(schema)}${schema.default === undefined ? '' : ', or leave the key out'}.`;
+}
+
+/** Of `500`, `"500ms"` or `"0.5s"`. */
+function millisecondsIn(value: unknown): number | undefined {
+  const [, amount, unit] = (typeof value === 'string' && /^(\d+(?:\.\d+)?) ?(ms|s|)$/.exec(value)) || [];
+  if (amount !== undefined) return unit === 's' ? Math.round(Number(amount) * 1000) : Number(amount);
+  return typeof value === 'number' ? value : undefined;
 }
 
 function typeName({ type = [] }: Schema): string {

@@ -121,7 +121,12 @@ export const resourceService = named(
         'Id field',
         "The member that holds an item's id. The name of the path's last parameter by default.",
       ),
-      initial: { title: 'Initial items', description: 'Items to start with, by their ids.', ...map({}) },
+      initial: {
+        title: 'Initial items',
+        description: 'Items to start with, by their ids.',
+        expected: 'a map from ids to items, such as { "1": { "id": 1 } }',
+        ...map({}),
+      },
       delay: responseFaultKeys.delay,
       ...serviceKeys,
     },

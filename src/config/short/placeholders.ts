@@ -35,6 +35,8 @@ function readTokens(text: string, start: number): { tokens: string[]; end: numbe
   const tokens: string[] = [];
   for (TOKEN.lastIndex = start; ; ) {
     const token = TOKEN.exec(text)?.[1];
+    if (token === undefined && /^(?:(?!\}\}).)*\{\{.*\}\}.*\}\}/.test(text.slice(start, start + 200)))
+      throw new UserError('one placeholder cannot stand inside another. For that, use Lua.');
     if (token === undefined) throw new UserError(`a "{{" or a quote in this text is not closed. ${FORM}`);
     if (token === '}}') return { tokens, end: TOKEN.lastIndex };
     tokens.push(token);

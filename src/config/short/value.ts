@@ -47,6 +47,8 @@ const VALUES: Readonly<Record<string, Parse>> = {
   part: stepped('part'),
   store: ([name, ...steps], scope) => {
     if (typeof name !== 'string') throw new UserError('Name a key after it, as in store.user-{id}.');
+    if (/\{\{|\{\s*(?:path|query|cookie|header|body)\./.test(name))
+      throw new UserError('A key to read can hold only path parameters, as in store.user-{id}. For others, use Lua.');
     const paths = Array.from(name.matchAll(/\{([^{}]+)\}/g), ([, parameter]) => pathWith(parameter, scope));
     return { source: 'store', name, steps, ...(paths.length > 0 && { path: paths[0] }) };
   },
