@@ -87,6 +87,9 @@ export interface StreamListener {
   onFailure(reason: string, cause: StreamFailure): void;
 }
 
+/** The reason for a failure that a caller can mend, each in its own way. */
+export const SPEAKS_HTTP1 = 'the server speaks HTTP/1.1 there, not HTTP/2';
+
 export interface StreamFailure {
   readonly timedOut: boolean;
   /** That of the server's RST_STREAM. */

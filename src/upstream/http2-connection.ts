@@ -17,6 +17,7 @@ import { fieldValue } from '../http/message.js';
 import { destroySoon } from '../net/linger.js';
 import { SessionPump } from '../net/session-pump.js';
 import { escapeOctets } from '../text/octets.js';
+import { SPEAKS_HTTP1 } from './api.js';
 import type { Call } from './call.js';
 import { CLOSED_BY_SERVER, ClientConnection, type ConnectionOwner, type ConnectionSettings } from './connection.js';
 import type { Upload } from './upload.js';
@@ -142,7 +143,7 @@ export class Http2Connection extends ClientConnection implements SessionHandler<
 
   receive(bytes: Buffer): void {
     if (!this.#session.established && bytes.toString('latin1', 0, 7) === 'HTTP/1.') {
-      this.#explanation = 'the server speaks HTTP/1.1 there, not HTTP/2';
+      this.#explanation = SPEAKS_HTTP1;
     }
     this.#probeWanted = false;
     this.#probedMs = undefined;

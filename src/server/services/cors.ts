@@ -3,7 +3,7 @@ import type { CorsConfig } from '../../config/serving.js';
 import type { Fields, Response } from '../../http/message.js';
 import { buildResponse } from '../../http/response.js';
 import type { RequestValues } from '../../router/request-values.js';
-import type { Octets } from '../../text/octets.js';
+import { type Octets, quote } from '../../text/octets.js';
 
 /** What a preflight asks, and the field that allows it. */
 const PERMISSIONS = [
@@ -20,6 +20,12 @@ const NOT_EXPOSED = /^(?::|access-control-|set-cookie$|content-(?:type|length)$)
 export function allowedOrigin({ origins }: CorsConfig, values: RequestValues): Octets | undefined {
   const origin = values.headerText('origin');
   return origin === undefined || origins === undefined || origins.includes(origin) ? origin : undefined;
+}
+
+/** A line for the log, if a preflight's origin is not allowed. A browser would say only that a field is missing. */
+export function refusedOrigin(cors: CorsConfig, values: RequestValues): string | undefined {
+  if (allowedOrigin(cors, values) !== undefined) return undefined;
+  return `a preflight from ${quote(values.headerText('origin') ?? '')} is not allowed. Add that origin to "cors.origins".`;
 }
 
 /** Undefined if the request is no preflight. */

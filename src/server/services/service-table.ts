@@ -20,7 +20,7 @@ import type { ServedMethod } from '../calls/served-method.js';
 import { Counter } from '../counts.js';
 import type { Exchange, Intake, Route, ServiceHandler } from '../exchange/exchange.js';
 import { CommonFields } from './common-fields.js';
-import { preflightAnswer } from './cors.js';
+import { preflightAnswer, refusedOrigin } from './cors.js';
 import { type PlacedService, ServedService } from './served-service.js';
 
 const NEAR_MISS_LINES_PER_SECOND = 5;
@@ -154,6 +154,8 @@ export class ServiceTable {
     if (preflight !== undefined) {
       exchange.route = PREFLIGHT;
       exchange.respond(preflight);
+      const refusal = this.#cors && refusedOrigin(this.#cors, values);
+      if (refusal !== undefined && this.#nearMissLines.take()) this.#log.warn(refusal);
       return;
     }
     const service = this.router.match(values, candidate);

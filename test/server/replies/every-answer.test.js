@@ -80,6 +80,14 @@ for (const [protocol, connect] of Object.entries(CLIENTS)) {
   });
 }
 
+test('a preflight from an origin that is not listed is logged', async (t) => {
+  const mock = await serve(t, { services, cors: { origins: [PAGE.origin] } });
+  const ask = CLIENTS['HTTP/2'](t, mock);
+  for (const origin of [PAGE.origin, 'http://other.test']) await ask('OPTIONS /a', undefined, { origin, ...PREFLIGHT });
+  assert.equal(mock.logged.length, 1);
+  assert.match(mock.logged[0], /"http:\/\/other.test" is not allowed. Add that origin to "cors.origins"/);
+});
+
 test('past its rate a service gives 429, does nothing else, and recovers', async (t) => {
   const limited = { when: '/{n}', 'rate-limit': { 'per-second': 1 }, reply: { set: { last: '{{ path.n }}' } } };
   const mock = await serve(t, { services: [limited, { when: 'GET /last', reply: { text: '{{ store.last }}' } }] });

@@ -134,6 +134,11 @@ test('HEAD keeps its length, and hop-by-hop fields go no further', async (t) => 
   assert.deepEqual([headers['content-length'], headers['x-hop'], headers.saw], ['5', undefined, 'none']);
 });
 
+test('the 502 for a server without HTTP/2 says the cure', async (t) => {
+  const mock = await mockOf(t, { fallback: { proxy: (await h1Server(t)).url }, services: [] });
+  assert.match((await mock.ask('/')).body, /not HTTP\/2. Give the proxy "protocol": "http\/1.1"/);
+});
+
 test('a dead upstream is 502, a silent one 504, a loop 508, and a broken answer a reset', async (t) => {
   const server = await h2Server(t, (request, response) => {
     if (request.url === '/broken') response.write('part', () => request.stream.destroy(new Error('broken')));

@@ -9,7 +9,7 @@ import type { RouterContext } from '../../../router/context.js';
 import { Template } from '../../../router/template.js';
 import type { Log } from '../../../text/log.js';
 import { type Octets, quote } from '../../../text/octets.js';
-import type { StreamRequest, Upstream } from '../../../upstream/api.js';
+import { SPEAKS_HTTP1, type StreamRequest, type Upstream } from '../../../upstream/api.js';
 import type { Exchange, Intake, Responder } from '../../exchange/exchange.js';
 import { forwardedPath, type ProxyUrl, parseProxyUrl } from './destination.js';
 import { relay } from './relay.js';
@@ -18,6 +18,7 @@ import { openTunnel } from './tunnel.js';
 const DEFAULT_TIMEOUT_MS = 30_000;
 /** Streams that last, such as gRPC's, can fill a connection, and must not hold up every other request. */
 const MAX_CONNECTIONS = 256;
+const HTTP1_CURE = 'Give the proxy "protocol": "http/1.1", or record with --protocol http/1.1';
 
 export class ProxyReply implements Responder {
   readonly intake: Intake;
@@ -49,7 +50,8 @@ export class ProxyReply implements Responder {
   answer(exchange: Exchange, draft: Response): void {
     const { request, values } = exchange;
     const url = this.#constantUrl ?? parseProxyUrl(this.#url.render(values));
-    const fail = (status: number, reason: Octets, resetCode?: number): void => {
+    const fail = (status: number, cause: Octets, resetCode?: number): void => {
+      const reason = cause === SPEAKS_HTTP1 ? `${cause}. ${HTTP1_CURE}` : cause;
       this.#log.warn(`cannot proxy ${request.method} ${quote(request.path)}: ${reason}`);
       exchange.fail(textResponse(status, `proxy: ${reason}`), resetCode);
     };
