@@ -63,8 +63,8 @@ export interface OperationConfig {
   readonly validates: boolean;
   /** The parameter that names what lies one step below its path, such as the thing that a POST creates. */
   readonly child: Parameter | undefined;
-  /** With state: the path of the items that it acts on, and the schema of one. */
-  readonly resource: { readonly path: string; readonly item: Schema } | undefined;
+  /** With state: the path of the items that it acts on, the schema of one, and whether a POST creates them. */
+  readonly resource: { readonly path: string; readonly item: Schema; readonly isPosted: boolean } | undefined;
 }
 
 export interface Operation {

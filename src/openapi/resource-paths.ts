@@ -4,6 +4,8 @@ import { UserError } from '../text/user-error.js';
 import { isJsonType } from './media-types.js';
 import type { Entry } from './read/api.js';
 
+const ITEM_PATH = /^(.*)\/\{[^{}/]*\}$/;
+
 export class ResourcePaths {
   /** By path. */
   readonly methods = new Map<string, string[]>();
@@ -36,18 +38,21 @@ export class ResourcePaths {
     const below = `${path}/{${child?.name}}`;
     const isCollection = child !== undefined && (method === 'POST' || method === 'GET') && !this.#itemAt(path);
     if (!isCollection && !['GET', 'PUT', 'PATCH', 'DELETE'].includes(method)) return undefined;
-    const item = this.#itemAt(isCollection ? below : path);
-    return item && { path: isCollection ? below : path, item };
+    const itemPath = isCollection ? below : path;
+    const item = this.#itemAt(itemPath);
+    return item && { path: itemPath, item, isPosted: this.#posterOf(itemPath) !== undefined };
+  }
+
+  #posterOf(itemPath: string): Operation | undefined {
+    const parent = ITEM_PATH.exec(itemPath)?.[1];
+    return parent === undefined ? undefined : takingJson(this.#at(parent), 'POST');
   }
 
   #itemAt(path: string): Schema | undefined {
     const own = this.#at(path);
-    const parent = /^(.*)\/\{[^{}/]*\}$/.exec(path)?.[1];
-    const find = (operations: Operation[], wanted: string): Operation | undefined =>
-      operations.find(({ method, contents }) => method === wanted && (wanted === 'GET' || jsonOf(contents)));
-    const reader = find(own, 'GET');
-    const creator = find(own, 'PUT') ?? (parent === undefined ? undefined : find(this.#at(parent), 'POST'));
-    if (creator === undefined || own.length === 0 || (parent === undefined && reader === undefined)) return undefined;
+    const reader = own.find(({ method }) => method === 'GET');
+    const creator = takingJson(own, 'PUT') ?? this.#posterOf(path);
+    if (creator === undefined || own.length === 0 || (!ITEM_PATH.test(path) && reader === undefined)) return undefined;
     const successes = [reader, creator].flatMap((each) => each?.answers.filter(({ code }) => code[0] === '2') ?? []);
     return jsonOf([...successes.flatMap(({ contents }) => contents), ...creator.contents]);
   }
@@ -59,6 +64,10 @@ export class ResourcePaths {
 
 export function shapeOf(path: string): string {
   return path.replace(/\{[^{}]*\}/g, '{}');
+}
+
+function takingJson(operations: readonly Operation[], wanted: string): Operation | undefined {
+  return operations.find(({ method, contents }) => method === wanted && jsonOf(contents));
 }
 
 function jsonOf(contents: Operation['contents']): Schema | undefined {

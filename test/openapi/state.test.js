@@ -109,12 +109,49 @@ test('a registry in 3GPP’s manner: register, heartbeat, list, subscribe and no
   assert.equal((await subscriber.requests()).length, 1);
 });
 
+const NOT_FOUND = content(object({ message: { enum: ['missing'] } }, ['message']));
+const listOf = (name, putAnswers) => ({
+  [`/${name}`]: {
+    get: { responses: { 200: content(object({ total: INTEGER, items: { type: 'array', items: ref('Task') } })) } },
+    post: { requestBody: content(ref('Task')), responses: { 201: content(ref('Task')) } },
+  },
+  [`/${name}/{id}`]: {
+    parameters: named('id', INTEGER),
+    get: { responses: { 200: content(ref('Task')), 404: NOT_FOUND } },
+    put: { requestBody: content(ref('Task')), responses: { 200: content(ref('Task')), ...putAnswers } },
+  },
+});
+const TASKS = document(
+  { ...listOf('tasks', { 404: {} }), ...listOf('notes', { 201: content(ref('Task')), 404: {} }) },
+  { Task: object({ id: INTEGER, title: TEXT }, []) },
+);
+
+test('each kind of item is numbered apart, around the ids that clients chose', async (t) => {
+  const { send } = await serve(t, TASKS, { stateful: true });
+  const add = async (path) => (await send(`POST ${path}`, { title: 'a' })).json.id;
+  assert.equal((await send('PUT /notes/2', { title: 'a' })).status, 201);
+  assert.deepEqual([await add('/tasks'), await add('/notes'), await add('/notes')], [1, 1, 3]);
+  const { items, total } = (await send('GET /notes?limit=2')).json;
+  assert.deepEqual([items.length, total], [2, 3]);
+});
+
+test('a missing item gets the document’s 404, also from a PUT that only replaces', async (t) => {
+  const { send } = await serve(t, TASKS, { stateful: true });
+  assert.equal((await send('PUT /tasks/1', { title: 'a' })).status, 404);
+  const { status, json } = await send('GET /tasks/1');
+  assert.deepEqual([status, json], [404, { message: 'missing' }]);
+  await send('POST /tasks', { title: 'a' });
+  assert.equal((await send('PUT /tasks/1', { title: 'b' })).status, 200);
+});
+
 test('the manual’s examples answer as it shows', needs('curl', 'sh'), async (t) => {
   const cwd = fileURLToPath(ROOT);
-  const [config] = codeBlocks('docs/openapi.md', 'yaml');
+  const configs = codeBlocks('docs/openapi.md', 'yaml');
   const files = [
     join(cwd, 'examples/openapi/library.yaml'),
-    join(folderWith({ 'mock.yaml': config.replace('examples', join(cwd, 'examples')) }), 'mock.yaml'),
+    ...configs.map((config) =>
+      join(folderWith({ 'mock.yaml': config.replace('examples', join(cwd, 'examples')) }), 'mock.yaml'),
+    ),
   ];
   for (const [index, transcript] of codeBlocks('docs/openapi.md', 'console').entries()) {
     const mock = await startMock(files[index], { port: 0, log() {} });

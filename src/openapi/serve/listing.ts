@@ -21,7 +21,9 @@ export function listing(
   values: RequestValues,
   schemas: Schemas,
 ): Octets | undefined {
-  const items = selected(all, [...schemas.outline(item).members.keys()], values);
+  const found = selected(all, [...schemas.outline(item).members.keys()], values);
+  const limit = values.once(decodeQuery).fields.get('limit')?.[0].octets;
+  const items = found.slice(0, Math.abs(Number(limit)) || undefined);
   const list = `[${items.map(({ json }) => json)}]`;
   const { types, members, required } = schemas.outline(plan.rootSchema);
   if (types.has('array')) return list;
@@ -33,8 +35,8 @@ export function listing(
     lists.find(([, member]) => schemas.outline(schemas.outline(member).items).names.includes(itemName)) ?? lists.at(0);
   const rest: JsonObject = Object.fromEntries(Object.entries(plan.root).filter(([name]) => required.has(name)));
   for (const [name, member] of members) {
-    if (/^(total|count|total_?(item_?)?count)$/i.test(name) && schemas.accepts(member, items.length))
-      rest[name] = items.length;
+    const { length } = /^total/i.test(name) ? found : items;
+    if (/^(total|count|total_?(item_?)?count)$/i.test(name) && schemas.accepts(member, length)) rest[name] = length;
   }
   if (holder === undefined) {
     if (!members.has('_links')) return undefined;
@@ -47,7 +49,7 @@ export function listing(
   return `{${jsonOf(name)}:${list}${Object.keys(rest).length === 0 ? '}' : `,${jsonOf(rest).slice(1)}`}`;
 }
 
-/** `?nf-type=AMF` keeps the items whose `nfType` is that, and `?limit=` the first few. Other parameters do nothing. */
+/** `?nf-type=AMF` keeps the items whose `nfType` is that. A parameter that is named like no member keeps all. */
 function selected(all: readonly Item[], members: readonly string[], values: RequestValues): readonly Item[] {
   const query = values.once(decodeQuery).fields;
   let items = all;
@@ -61,5 +63,5 @@ function selected(all: readonly Item[], members: readonly string[], values: Requ
         .some((each) => texts.has(typeof each === 'object' ? JSON.stringify(each) : `${each}`));
     items = items.filter(({ json }) => has(json));
   }
-  return items.slice(0, Math.abs(Number(query.get('limit')?.[0].octets)) || undefined);
+  return items;
 }

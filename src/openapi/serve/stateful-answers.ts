@@ -1,5 +1,5 @@
 // An operation's answers, from a collection in the store. The document still chooses their status, headers and shape.
-import { isObject, type Json, type OperationConfig } from '../../config/openapi.js';
+import { type Answer, isObject, type Json, type OperationConfig } from '../../config/openapi.js';
 import type { Response } from '../../http/message.js';
 import { Collection } from '../../server/replies/resource/collection.js';
 import { Problem } from '../../server/replies/resource/problem.js';
@@ -19,7 +19,8 @@ import type { Identifier, Received, ReceivedBody } from './received.js';
 import { invalid } from './request-check.js';
 
 const NO_INITIAL_ITEMS = new Map<Octets, never>();
-const ID_COUNTER_KEY = 'resource:id';
+/** Followed by the document's path for the items. */
+const ID_COUNTER_PREFIX = 'resource:id:';
 
 type Resource = NonNullable<OperationConfig['resource']>;
 
@@ -46,6 +47,17 @@ export class StatefulAnswers {
 
   /** Throws a `Problem`, or what the store throws. */
   respond(received: Received): Response {
+    try {
+      return this.#act(received);
+    } catch (error) {
+      const isMissing = error instanceof Problem && error.response.status === 404;
+      // The document's own kind of error, if it has one, is what its clients can read.
+      if (!isMissing || !this.#declared(404)?.contents.some(({ type }) => !type.includes('problem+'))) throw error;
+      return this.#answers.respond(this.#answerWith([404], received), received);
+    }
+  }
+
+  #act(received: Received): Response {
     const { method, path: template } = this.#config.operation;
     const path = received.values.url.octets.split('?', 1)[0].replace(/\/$/, '');
     if (template !== this.#resource.path) {
@@ -64,7 +76,12 @@ export class StatefulAnswers {
       return this.#show(existing(collection.update(id, () => undefined).before), [204], received);
     if (method === 'PUT') {
       const item = this.#itemOf(received);
-      return this.#show(item, collection.update(id, () => item).before === undefined ? [201] : [200, 204], received);
+      const onlyReplaces = this.#resource.isPosted && this.#declared(404) && !this.#declared(201);
+      const { before } = collection.update(id, (old) => {
+        if (onlyReplaces) existing(old);
+        return item;
+      });
+      return this.#show(item, before === undefined ? [201] : [200, 204], received);
     }
     const patch = patcherOf(received.values);
     const { after } = collection.update(id, (before) => this.#checked(patch(existing(before))));
@@ -79,7 +96,7 @@ export class StatefulAnswers {
       member !== undefined && this.#itemMaker?.maySet(member)
         ? this.#answers.givenId(received.body?.root, member)
         : undefined;
-    const created = [name, given ?? this.#newId(received, member)] as const;
+    const created = [name, given ?? this.#freeId(collection, received, member)] as const;
     const item = this.#itemOf(received, created);
     collection.update(toOctets(created[1]), (before) => {
       if (before !== undefined)
@@ -89,12 +106,22 @@ export class StatefulAnswers {
     return this.#show(item, [201], received, created);
   }
 
+  /** A client may have chosen the next numbers itself. A schema that allows few ids repeats them. */
+  #freeId(collection: Collection, received: Received, member: string | undefined): string {
+    const tried = new Set<string>();
+    for (;;) {
+      const id = this.#newId(received, member);
+      if (tried.has(id) || collection.get(toOctets(id)) === undefined) return id;
+      tried.add(id);
+    }
+  }
+
   /** One that both the path and the item can hold. The NRF's subscription ids, for one, may have no hyphen. */
   #newId({ values }: Received, member: string | undefined): string {
     const inPath = this.#config.child?.schema ?? {};
     const inItem = member === undefined ? {} : this.#schemas.outline(this.#resource.item).member(member);
     const uuid = values.random.uuid();
-    const count = Number(this.#store.increment(ID_COUNTER_KEY, 1));
+    const count = Number(this.#store.increment(ID_COUNTER_PREFIX + toOctets(this.#resource.path), 1));
     const fits = (id: string): boolean =>
       [inPath, inItem].every((schema) => [id, Number(id) || id].some((each) => this.#schemas.accepts(schema, each)));
     return [uuid, uuid.replaceAll('-', ''), `${count}`].find(fits) ?? textOf(this.#schemas.sample(inPath, '', count));
@@ -140,10 +167,14 @@ export class StatefulAnswers {
   /** The first of these that the operation has, or else its usual answer. */
   #answerWith(statuses: readonly number[], { values }: Received): PreparedAnswer {
     for (const status of statuses) {
-      const answer = this.#config.operation.answers.find(({ code }) => code === `${status}`);
+      const answer = this.#declared(status);
       if (answer !== undefined) return this.#answers.prepare(chooseStatus(status, answer, values.headerText('accept')));
     }
     return this.#answers.chosenFor(values);
+  }
+
+  #declared(status: number): Answer | undefined {
+    return this.#config.operation.answers.find(({ code }) => code === `${status}`);
   }
 
   #isItem({ plan }: PreparedAnswer): boolean {
