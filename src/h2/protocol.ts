@@ -8,7 +8,7 @@ export type Fields = readonly string[];
 /** Bytes to send. A string holds one byte in each character (latin1). */
 export type Bytes = Uint8Array | string;
 
-/** @internal Bytes that have not been made into a string, which `toString` does. */
+/** Bytes that have not been made into a string, which `toString` does. */
 export interface ByteRange {
   readonly bytes: Buffer;
   readonly start: number;
