@@ -28,11 +28,12 @@ export class StyleReader {
     }
     if (style === 'label' && !texts[0].startsWith('.')) return undefined;
     const whole = style === 'label' ? texts[0].slice(1) : texts[0];
+    const { types, items: itemSchema } = this.#schemas.outline(schema);
+    if (!types.has('array') && !types.has('object')) return this.scalar(schema, whole);
     const between = style === 'label' && (explode || !whole.includes(',')) ? '.' : separator;
     const listed = (style === 'label' ? [whole] : texts).flatMap((text) => text.split(between));
     const items = style === 'form' && explode ? texts : style === 'simple' ? listed.map((item) => item.trim()) : listed;
 
-    const { types, items: itemSchema } = this.#schemas.outline(schema);
     const readings: Json[] = [];
     if (types.has('array') && whole.startsWith('{')) readings.push(parsed(`[${texts}]`) ?? whole);
     if (types.has('array')) readings.push(items.map((item) => this.scalar(itemSchema, item)));

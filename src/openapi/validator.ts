@@ -10,6 +10,7 @@ import { UserError } from '../text/user-error.js';
 /** How many references one check may follow. Nested choices can make that grow exponentially. */
 const BASE_STEPS = 200_000;
 const STEPS_PER_BYTE = 20;
+const INHERITED_NAME = new RegExp(`"(${Object.getOwnPropertyNames(Object.prototype).join('|')})"`);
 
 /** A schema that cannot give a verdict: one with a broken reference, or that loops or explodes. */
 export class SchemaError extends UserError {}
@@ -26,7 +27,7 @@ export class Validator {
   constructor(table: SchemaTable, log: Log, allErrors = false) {
     this.#table = table;
     this.#byReference = table.map(() => undefined);
-    this.#ajv = createAjv(log, { allErrors, keywords: this.#keywords() });
+    this.#ajv = createAjv(log, { allErrors, strictNumbers: true, keywords: this.#keywords() });
   }
 
   /** Undefined if the value is valid. `bytes` is its size as text. Throws a `SchemaError`. */
@@ -47,6 +48,8 @@ export class Validator {
   #compile(schema: Schema): ValidateFunction {
     let validate = this.#compiled.get(schema);
     if (validate === undefined) {
+      // Asking whether a member is an object's own doubles the cost, and matters only for a name that all inherit.
+      this.#ajv.opts.ownProperties = INHERITED_NAME.test(JSON.stringify(schema));
       validate = this.#ajv.compile(schema);
       this.#compiled.set(schema, validate);
     }

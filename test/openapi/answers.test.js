@@ -120,3 +120,16 @@ test('a written service outranks an operation, which is back when it goes', asyn
   await mock.removeService('down');
   assert.equal((await send('GET /users')).status, 200);
 });
+
+test('without validation, the answer still echoes only what is valid', async (t) => {
+  const { send } = await serve(t, USERS, { validate: false });
+  const { text } = await send('PUT /users/u7', '{ "other": [1], "name": 5, "age": 18446744073709551615 }');
+  assert.equal(text, '{"userId":"u7","name":"Example","age":18446744073709551615,"created":"2025-01-15T09:30:00Z"}');
+  assert.equal((await send('PUT /users/u7', '{"name"')).json.userId, 'u7');
+});
+
+test('a body that is nested too deeply is refused', async (t) => {
+  const { send } = await serve(t, USERS);
+  const { json } = await send('POST /users', `{"name":${'['.repeat(50_000)}${']'.repeat(50_000)}}`);
+  assert.deepEqual([json.status, json.detail.includes('limits.json-depth')], [413, true]);
+});

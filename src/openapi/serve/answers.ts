@@ -26,13 +26,10 @@ export class Answers {
 
   /** Throws a `Problem` if the client prefers an answer that is not there. */
   chosenFor(values: RequestValues): PreparedAnswer {
-    const prefer = values
-      .header('prefer')
-      .map(({ octets }) => octets)
-      .join();
+    const prefer = values.headerText('prefer') && values.header('prefer').join();
     const accept = values.headerText('accept');
     if (this.#last === undefined || this.#last.prefer !== prefer || this.#last.accept !== accept) {
-      this.#last = { prefer, accept, answer: this.prepare(this.#choose(prefer, accept)) };
+      this.#last = { prefer, accept, answer: this.prepare(this.#choose(prefer ?? '', accept)) };
     }
     return this.#last.answer;
   }

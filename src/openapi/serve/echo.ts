@@ -2,11 +2,15 @@
 import { isObject, type Json, type JsonObject, memberOf, type Schema } from '../../config/openapi.js';
 import { entriesOf } from '../../text/json/members.js';
 import { jsonIn } from '../../text/json/reader.js';
+import type { Value } from '../../text/json/value.js';
 import { type Octets, toOctets, toText } from '../../text/octets.js';
 import type { Outline } from '../outline.js';
 import type { Schemas } from '../schemas.js';
 import { StyleReader } from '../styles.js';
-import type { Identifier, ReceivedBody } from './received.js';
+import { jsonOf } from './bodies.js';
+import { MemberPicker } from './member-picker.js';
+import type { Identifier } from './received.js';
+import type { ReceivedBody } from './received-body.js';
 
 /** Which of a request's members it takes: those that the schema names, all that are valid, or simply all. */
 type Reach = 'named' | 'all' | 'verbatim';
@@ -14,8 +18,11 @@ type Reach = 'named' | 'all' | 'verbatim';
 /** Adding members one at a time checks the whole answer after each. */
 const MAX_MEMBERS_TRIED = 100;
 const MAX_BYTES_TRIED = 64 * 1024;
+const LONG_NUMBER = /[:,[]-?\d(?:[\d.]{15}|[\d.]*e)/;
 
 export class Echo {
+  /** Finds all of a body that it can use. Undefined if that may be any member. */
+  readonly picker: MemberPicker | undefined;
   readonly #schema: Schema;
   readonly #sample: JsonObject;
   readonly #schemas: Schemas;
@@ -24,6 +31,7 @@ export class Echo {
   readonly #styles: StyleReader;
   /** The members that a request may set. */
   readonly #settable = new Map<string, boolean>();
+  readonly #byParameter = new Map<string, string | undefined>();
   readonly #byPlainName: ReadonlyMap<string, string>;
   /** What is left of the sample beside a body, by that body's schema. */
   readonly #bases = new WeakMap<Schema, JsonObject>();
@@ -38,12 +46,17 @@ export class Echo {
     const names = [...this.#outline.members.keys(), ...Object.keys(sample)];
     for (const name of names) this.#settable.set(name, !schemas.outline(this.#outline.member(name)).access);
     this.#byPlainName = new Map(names.map((name) => [plainName(name), name]));
+    const isOpen = reach !== 'named' || this.#outline.members.size === 0;
+    this.picker = isOpen ? undefined : new MemberPicker([...new Set(names)].filter((name) => this.maySet(name)));
   }
 
   /** The member that stands for a path's parameter: `nfInstanceId` for `nfInstanceID`, or `id` for the last `petId`. */
   memberFor(parameter: string, isLast: boolean): string | undefined {
-    const plain = plainName(parameter);
-    return this.#byPlainName.get(plain) ?? (isLast && plain.endsWith('id') ? this.#byPlainName.get('id') : undefined);
+    if (!this.#byParameter.has(parameter))
+      this.#byParameter.set(parameter, this.#byPlainName.get(plainName(parameter)));
+    return (
+      this.#byParameter.get(parameter) ?? (isLast && /id$/i.test(parameter) ? this.#byPlainName.get('id') : undefined)
+    );
   }
 
   /** As JSON; undefined if there is nothing to put in. With `isSameThing`, the answer describes what the body does. */
@@ -64,14 +77,11 @@ export class Echo {
     const bytes = body?.bytes ?? 0;
     if (this.#reach !== 'verbatim' && !this.#schemas.accepts(this.#schema, answer, bytes))
       answer = this.#whatFits(offered, bytes);
-    return write(answer, sent, body);
+    return write(answer, sent, body?.rootText);
   }
 
   maySet(name: string): boolean {
-    return (
-      this.#settable.get(name) ??
-      (name !== '__proto__' && (this.#reach !== 'named' || this.#outline.members.size === 0))
-    );
+    return this.#settable.get(name) ?? (name !== '__proto__' && this.picker === undefined);
   }
 
   /** A member that the client could have sent, and left out, is not made up for it. */
@@ -104,23 +114,19 @@ export class Echo {
   }
 }
 
-/** What came as JSON goes back as it came, so that a number keeps its digits. */
-function write(answer: JsonObject, sent: JsonObject, body: ReceivedBody | undefined): Octets {
-  const names = Object.keys(answer);
-  const isEchoed = (name: string): boolean => memberOf(sent, name) === answer[name];
-  const member = (name: string, json = toOctets(JSON.stringify(answer[name]))): Octets =>
-    `${toOctets(JSON.stringify(name))}:${json}`;
-  const added = names.filter((name) => !isEchoed(name));
-  if (body?.rootText === undefined || added.length === names.length) return toOctets(JSON.stringify(answer));
-  if (names.length - added.length === Object.keys(sent).length) {
-    const text = body.rootText.octets;
-    return added.length === 0 ? text : `${text.trimEnd().slice(0, -1)},${added.map((name) => member(name))}}`;
-  }
+/** A number keeps its digits, so where one may have been rounded, the request's own text is used. */
+function write(answer: JsonObject, sent: JsonObject, sentText: Value | undefined): Octets {
+  const json = JSON.stringify(answer);
+  if (sentText === undefined || !LONG_NUMBER.test(json)) return toOctets(json);
   const texts = new Map<string, Octets>();
-  for (const [name, value] of entriesOf(jsonIn(body.rootText) ?? body.rootText)) {
+  for (const [name, value] of entriesOf(jsonIn(sentText) ?? sentText)) {
     if (!value.isText) texts.set(toText(name?.octets ?? ''), value.octets);
   }
-  return `{${names.map((name) => member(name, isEchoed(name) ? texts.get(name) : undefined))}}`;
+  const members = Object.entries(answer).map(([name, value]) => {
+    const text = memberOf(sent, name) === value ? texts.get(name) : undefined;
+    return `${jsonOf(name)}:${text ?? jsonOf(value)}`;
+  });
+  return `{${members}}`;
 }
 
 export function plainName(name: string): string {

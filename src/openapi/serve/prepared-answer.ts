@@ -3,9 +3,11 @@
 import { isObject, type Json, type JsonObject, type Parameter } from '../../config/openapi.js';
 import { reasonPhrase } from '../../h1/status.js';
 import { isFieldName } from '../../http/field-syntax.js';
-import type { Response } from '../../http/message.js';
-import { buildResponse } from '../../http/response.js';
+import { FilledResponse } from '../../http/filled-response.js';
+import { hasNoContent, type Response } from '../../http/message.js';
+import { HeadModel } from '../../router/head-model.js';
 import { type Octets, toOctets } from '../../text/octets.js';
+import { Span } from '../../text/span.js';
 import type { Schemas } from '../schemas.js';
 import { type BodyPlan, jsonOf, planBody, textOf } from './bodies.js';
 import type { Choice } from './choice.js';
@@ -36,10 +38,12 @@ export class PreparedAnswer {
   readonly isPreferred: boolean;
   readonly fields: Octets[] = [];
   readonly #body: Buffer;
+  /** With and without a location, for the sample and for other JSON. */
+  readonly #heads: HeadModel[] = [];
 
   /** Throws a `SchemaError`. */
   constructor({ status, answer, content, example, isPreferred }: Choice, schemas: Schemas) {
-    const plan = content && planBody(content, schemas, example);
+    const plan = hasNoContent(status) ? undefined : content && planBody(content, schemas, example);
     const sample = example === undefined && plan?.around && isObject(plan.root) ? plan.root : undefined;
     this.status = status;
     this.isPreferred = isPreferred;
@@ -57,12 +61,18 @@ export class PreparedAnswer {
 
   /** `json` takes the place of the sample. */
   response(json: Octets | undefined, location: Octets | undefined): Response {
-    const fields = location === undefined ? this.fields : [...this.fields, 'location', location];
-    return buildResponse(
-      this.status,
-      fields,
-      json === undefined ? this.#body : (this.plan?.around?.(json) ?? this.#body),
-    );
+    const body = json === undefined ? undefined : this.plan?.around?.(json);
+    const bytes = body === undefined ? null : Span.of(body);
+    const kind = (location === undefined ? 0 : 1) + (bytes === null ? 0 : 2);
+    this.#heads[kind] ??= HeadModel.of({
+      status: this.status,
+      fields: location === undefined ? this.fields : [...this.fields, 'location', null],
+      trailers: undefined,
+      bodyBytes: bytes === null ? this.#body.length : null,
+    });
+    const gaps = location === undefined ? [] : [Span.of(location)];
+    if (bytes !== null) gaps.push(Span.of(`${bytes.length}`));
+    return new FilledResponse(this.#heads[kind].current(), gaps, bytes ?? this.#body);
   }
 }
 

@@ -17,6 +17,7 @@ import { Schemas } from '../schemas.js';
 import { SchemaError } from '../validator.js';
 import { Answers } from './answers.js';
 import { Notifier } from './notifier.js';
+import type { PreparedAnswer } from './prepared-answer.js';
 import { type Received, RequestReader } from './received.js';
 import { RequestCheck } from './request-check.js';
 import { StatefulAnswers } from './stateful-answers.js';
@@ -61,7 +62,7 @@ class ServedOperation {
     const schemas =
       shared.get(config.schemas) ?? new Schemas(JSON.parse(config.schemas.toString()) as SchemaTable, log);
     shared.set(config.schemas, schemas);
-    this.#reader = new RequestReader(operation, schemas);
+    this.#reader = new RequestReader(operation, schemas, context.limits.jsonDepth);
     this.#check = validates ? new RequestCheck(operation, schemas, this.#reader) : undefined;
     this.#answers = new Answers(config, schemas);
     this.#stateful = resource && new StatefulAnswers(config, resource, this.#answers, schemas, store);
@@ -72,17 +73,18 @@ class ServedOperation {
   answer(exchange: Exchange): Response {
     const { values } = exchange;
     try {
-      const received = this.#reader.read(values);
+      const usual = this.#answers.chosenFor(values);
+      const onlyEchoes = !(this.#check || this.#stateful || this.#notifier);
+      const received = this.#reader.read(values, onlyEchoes ? usual.echo?.picker : undefined);
       checkReadable(values);
       this.#check?.check(received);
-      return this.#accept(received, exchange);
+      return this.#accept(received, usual, exchange);
     } catch (error) {
       return this.#refuse(problemOf(error), values);
     }
   }
 
-  #accept(received: Received, exchange: Exchange): Response {
-    const usual = this.#answers.chosenFor(received.values);
+  #accept(received: Received, usual: PreparedAnswer, exchange: Exchange): Response {
     const stateful = usual.isPreferred ? undefined : this.#stateful;
     const response = stateful?.respond(received) ?? this.#answers.respond(usual, received);
     if (this.#notifier !== undefined && response.status < 300) {

@@ -15,7 +15,8 @@ import { chooseStatus } from './choice.js';
 import { Echo } from './echo.js';
 import { listing } from './listing.js';
 import type { PreparedAnswer } from './prepared-answer.js';
-import type { Identifier, Received, ReceivedBody } from './received.js';
+import type { Identifier, Received } from './received.js';
+import { wholeBody } from './received-body.js';
 import { invalid } from './request-check.js';
 
 const NO_INITIAL_ITEMS = new Map<Octets, never>();
@@ -151,15 +152,12 @@ export class StatefulAnswers {
 
   #show(item: Octets, statuses: readonly number[], received: Received, created?: Identifier): Response {
     const answer = this.#answerWith(statuses, received);
-    const asBody = (): ReceivedBody => ({
-      content: undefined,
-      value: undefined,
-      root: parse(item),
-      rootText: Value.from(item),
-      rootName: '',
-      bytes: item.length,
-    });
-    const json = this.#isItem(answer) ? item : answer.echo?.answer(identifiersOf(received, created), asBody());
+    const json = this.#isItem(answer)
+      ? item
+      : answer.echo?.answer(
+          identifiersOf(received, created),
+          wholeBody(undefined, parse(item), item.length, Value.from(item)),
+        );
     const hasLocation = answer.hasLocation || created !== undefined;
     return answer.response(json, hasLocation ? locationOf(received.values, created?.[1]) : undefined);
   }
