@@ -24,7 +24,7 @@ import { flowScenario, flowServices } from './flow.js';
 import { grpcGo, grpcJs, routeGuide, streamMemory, unaryTraffic } from './grpc.js';
 import { servicesWithScripts } from './lua-scripts.js';
 import { prism, sessionDocument, writtenSessionService } from './openapi.js';
-import { gateways, h2mock, h2o, maock, nghttpd, nodeHttp2, proxies, tlsKeys } from './servers.js';
+import { gateways, h2mock, h2o, maock, nghttpd, nodeHttp2, proxies, tlsKeys, watched } from './servers.js';
 import * as traffic from './traffic.js';
 
 const SERVICES = [staticService, typicalService];
@@ -150,6 +150,10 @@ export const WORKLOADS = {
   journal: byCpu('`typical` with the admin API and its journal', async () => [
     side(h2mock(SERVICES, { 'admin-port': await freePort() }, 'journal on'), traffic.typicalTraffic()),
     side(h2mock(SERVICES, {}, 'no admin API'), traffic.typicalTraffic(), costAtMost(1.35)),
+  ]),
+  dashboard: byCpu("`journal` with a reader of the dashboard's events", async () => [
+    side(watched(SERVICES, await freePort()), traffic.typicalTraffic()),
+    side(h2mock(SERVICES, { 'admin-port': await freePort() }, 'journal on'), traffic.typicalTraffic(), costAtMost(1.1)),
   ]),
   load: {
     about: "The CPU of `h2mock load` against h2load's",

@@ -1,4 +1,6 @@
 // The servers. Each is `{ name, program, start }`, and `start` gives `{ url, process }` once it listens.
+import { once } from 'node:events';
+import { get } from 'node:http';
 import { userInfo } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { CertificateAuthority } from '../../dist/net/tls/certificates.js';
@@ -37,6 +39,21 @@ function serveConfig(command, services, more = {}) {
 
 export const h2mock = (services, more, name = 'h2mock') => server(name, undefined, serveConfig(H2MOCK, services, more));
 export const maock = (services, more) => server('Maock', 'maock', serveConfig(['maock'], services, more));
+
+/** With a reader of the event stream, which is all that an open dashboard asks of a mock. */
+export function watched(services, adminPort) {
+  const mock = h2mock(services, { 'admin-port': adminPort }, 'dashboard open');
+  async function start(core) {
+    const started = await mock.start(core);
+    const [events] = await once(get(`http://127.0.0.1:${adminPort}/events`), 'response');
+    events
+      .on('error', () => {})
+      .resume()
+      .socket.unref();
+    return started;
+  }
+  return { ...mock, start };
+}
 
 export function tlsKeys() {
   const { cert, key } = new CertificateAuthority().issueServer();
