@@ -1,4 +1,6 @@
 const MIN_SIMILARITY = 0.55;
+/** Two letters that have changed places are the likeliest slip of all. */
+const SWAP_SIMILARITY = 0.99;
 
 /** The known word that was most likely meant, if any is close. */
 export function nearestWord(word: string, known: readonly string[]): string | undefined {
@@ -10,7 +12,11 @@ export function nearestWord(word: string, known: readonly string[]): string | un
     const score = similarity(typed, simple);
     // A part of a word, such as "status" for "status-code", counts as close however much is missing.
     const isPart = typed.length >= 3 && (simple.includes(typed) || typed.includes(simple));
-    const credit = isPart ? MIN_SIMILARITY + score * (1 - MIN_SIMILARITY) : score;
+    const credit = isSwap(typed, simple)
+      ? SWAP_SIMILARITY
+      : isPart
+        ? MIN_SIMILARITY + score * (1 - MIN_SIMILARITY)
+        : score;
     if (credit > best) {
       nearest = candidate;
       best = credit;
@@ -22,6 +28,10 @@ export function nearestWord(word: string, known: readonly string[]): string | un
 /** From 0 for nothing in common to 1 for the same text. */
 export function similarity(a: string, b: string): number {
   return 1 - editDistance(a, b) / Math.max(a.length, b.length, 1);
+}
+
+function isSwap(a: string, b: string): boolean {
+  return a.length === b.length && editDistance(a, b) === 1 && [...a].sort().join() === [...b].sort().join();
 }
 
 function simplify(word: string): string {
