@@ -9,13 +9,33 @@ type Precedes = (left: LuaValue, right: LuaValue) => boolean;
 export function sort(args: Arguments): HostResult {
   const table = args.table(1);
   const order = args.get(2) === undefined ? undefined : args.function(2);
-  const precedes: Precedes = order
-    ? (left, right) => isTruthy(args.apply(order, [left, right]))
-    : (left, right) => isLess(args, left, right);
-  const items = table.toList();
-  sortInto(items, items.slice(), 0, items.length, precedes);
+  let items = table.toList();
+  if (!order && items.every(isOrdinaryNumber)) items = Array.from(new Float64Array(items).sort());
+  else if (!order && items.every((item) => typeof item === 'string')) items.sort();
+  else
+    sortInto(
+      items,
+      items.slice(),
+      0,
+      items.length,
+      order ? calling(args, order) : (left, right) => isLess(args, left, right),
+    );
   for (let at = 0; at < items.length; at++) table.set(at + 1, items[at]);
   return NO_VALUES;
+}
+
+/** JavaScript puts NaN and -0 in an order of its own. */
+function isOrdinaryNumber(value: LuaValue): value is number {
+  return typeof value === 'number' && !Number.isNaN(value) && !Object.is(value, -0);
+}
+
+function calling(args: Arguments, order: LuaValue): Precedes {
+  const pair: LuaValue[] = [undefined, undefined];
+  return (left, right) => {
+    pair[0] = left;
+    pair[1] = right;
+    return isTruthy(args.apply(order, pair));
+  };
 }
 
 function isLess(args: Arguments, left: LuaValue, right: LuaValue): boolean {
