@@ -2,7 +2,9 @@
 import { onPath } from '../../test/support/programs.js';
 import { drive, probe } from './h2load.js';
 
-const NODE_WARM_UP_SPELLS = 3;
+const NODE_WARM_UP_SPELLS = { least: 3, most: 8 };
+/** A spell with this many times the answers of the best before it shows that V8 is still compiling. */
+const STILL_WARMING = 1.08;
 
 /** Gives each side's samples. Every other round goes backwards. */
 export async function alternate(sides, rounds, measure) {
@@ -32,8 +34,12 @@ export async function startWarm(sides, seconds) {
       throw new Error(`${process.failure('did not answer as it should').message}\n${error.message}`);
     });
     // V8 compiles on the core that it serves on, and again when the first connections have closed.
-    const spells = program === undefined ? NODE_WARM_UP_SPELLS : 1;
-    for (let spell = 0; spell < spells; spell++) await drive(url, side.traffic, seconds);
+    const { least, most } = program === undefined ? NODE_WARM_UP_SPELLS : { least: 1, most: 1 };
+    for (let spell = 1, best = 0; spell <= most; spell++) {
+      const answers = await drive(url, side.traffic, seconds);
+      if (spell >= least && answers < best * STILL_WARMING) break;
+      best = Math.max(best, answers);
+    }
     started.push({ ...side, name, url, process });
   }
   return started;

@@ -2,14 +2,13 @@
 // Each byte is looked at once, and faults are found in byte order, so the cuts cannot change the outcome.
 // The text that comes out has no control character but tabs and the CRLF that ends each line.
 import { quote } from '../text/octets.js';
-import { Span } from '../text/span.js';
+import { Span, skipPrintable } from '../text/span.js';
 import { Http1Error } from './error.js';
 
 const CR = 0x0d;
 const LF = 0x0a;
 const TAB = 0x09;
-const DEL = 0x7f;
-const CONTROL = new Uint8Array(256).map((_, byte) => Number(byte < 0x20 ? byte !== TAB : byte === DEL));
+const SPACE = 0x20;
 const EMPTY = Buffer.alloc(0);
 
 /** A part of a message that is made of lines. */
@@ -88,13 +87,8 @@ export class LineReader {
 }
 
 function skipVisible(input: Buffer, start: number, limit: number): number {
-  let index = start;
-  // Four at a time, because the loop's own checks cost as much as its body.
-  for (; index + 4 <= limit; index += 4) {
-    if (CONTROL[input[index]] | CONTROL[input[index + 1]] | CONTROL[input[index + 2]] | CONTROL[input[index + 3]])
-      break;
-  }
-  while (index < limit && !CONTROL[input[index]]) index++;
+  let index = skipPrintable(input, start, limit, SPACE);
+  while (index < limit && input[index] === TAB) index = skipPrintable(input, index + 1, limit, SPACE);
   return index;
 }
 

@@ -4,7 +4,7 @@
 export type WordBuffer = Buffer & { readonly words?: DataView };
 
 /** Past this, the call is quicker than the loop: with words, and without. */
-const LONG_COPY = 160;
+const LONG_COPY = 200;
 const LONG_BYTE_COPY = 32;
 const SHORT_STRING = 4;
 const DELETE = 0x7f;
@@ -14,7 +14,17 @@ const HIGH_BITS = 0x80808080 | 0;
 
 export function allocate(size: number): WordBuffer {
   const bytes = Buffer.allocUnsafeSlow(size);
-  return Object.assign(bytes, { words: new DataView(bytes.buffer) });
+  return withWords(bytes, new DataView(bytes.buffer));
+}
+
+/** The first bytes of a buffer, with its view. */
+export function startOf(bytes: WordBuffer, length: number): WordBuffer {
+  return withWords(bytes.subarray(0, length), bytes.words);
+}
+
+function withWords(bytes: Buffer & { words?: DataView }, words: DataView | undefined): WordBuffer {
+  bytes.words = words;
+  return bytes;
 }
 
 /** Returns the offset after the copy. */

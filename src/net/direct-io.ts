@@ -2,6 +2,7 @@
 // which is not public: so each checks what it finds, and otherwise leaves the work to the stream.
 import { writeSync } from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
+import { allocate, startOf } from '../h2/bytes.js';
 
 interface Handle {
   /** Negative on Windows. */
@@ -11,14 +12,14 @@ interface Handle {
 
 type WithHandle = Socket & { _handle?: Handle | null; encrypted?: boolean };
 
-const readBuffer = Buffer.allocUnsafeSlow(64 * 1024);
+const readBuffer = allocate(64 * 1024);
 
 /** The `onread` option that reads into the one buffer that all sockets share. The bytes are gone after the call. */
 export function sharedRead(onData: (bytes: Buffer) => void): { buffer: Buffer; callback(length: number): boolean } {
   return {
     buffer: readBuffer,
     callback(length) {
-      onData(readBuffer.subarray(0, length));
+      onData(startOf(readBuffer, length));
       return true;
     },
   };

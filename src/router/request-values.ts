@@ -17,10 +17,11 @@ const DEFAULT_MAX_BODY_BYTES = 1024 * 1024;
 const PERCENT = 0x25;
 const QUESTION_MARK = 0x3f;
 
+const RECENT_SLOTS = 64;
 const MAX_RECENT_BYTES = 256;
 
 /** The last header values that were strings, by their lengths. */
-const recent = new Array<Value>(64).fill(Value.from(''));
+const recent = new Array<Value>(RECENT_SLOTS).fill(Value.from(''));
 let serials = 0;
 
 export class RequestValues {
@@ -150,7 +151,7 @@ export class RequestValues {
 /** A header that is a string came from HPACK's table, and so is likely to come again. */
 export function headerValue(raw: Octets | Value): Value {
   if (typeof raw !== 'string') return raw;
-  const slot = raw.length % recent.length;
+  const slot = raw.length & (RECENT_SLOTS - 1);
   if (recent[slot].known === raw) return recent[slot];
   const value = Value.from(raw);
   if (raw.length <= MAX_RECENT_BYTES) recent[slot] = value;

@@ -3,9 +3,11 @@
 import { allocate, below, copyBytes, EACH_BYTE, latin1At, sameBytes, type WordBuffer } from '../h2/bytes.js';
 import type { Octets } from './octets.js';
 
+export { skipPrintable } from '../h2/bytes.js';
+
 /** Short spans share slabs. A slab is never written over, so a span stays valid for as long as it is held. */
-const SLAB_BYTES = 16 * 1024;
-const MAX_SHARED_BYTES = SLAB_BYTES / 4;
+const SLAB_BYTES = 32 * 1024;
+const MAX_SHARED_BYTES = 4096;
 /** Up to these lengths, a loop is quicker than a call into Node. */
 const SHORT_STRING = 32;
 const SHORT_RANGE = 96;
