@@ -65,7 +65,8 @@ export class Variables {
             name,
             this.list.map((variable) => variable.name),
           );
-          const cure = meant || ' Give it a range, a CSV column or a value picker.';
+          const known = this.list.length === 0 ? '' : ` It has ${quote(this.list.map((variable) => variable.name))}.`;
+          const cure = meant || `${known} Give it a range, a CSV column or a value picker.`;
           place.error(`this scenario has no variable ${quote(name)}.${cure}`);
         }
         return this.indexOf(name);

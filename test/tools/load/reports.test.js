@@ -1,15 +1,16 @@
-// gRPC calls, thresholds for steps, and the page.
+// gRPC calls, the example of a flow, thresholds for steps, and the page.
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import grpc from '@grpc/grpc-js';
 import protoLoader from '@grpc/proto-loader';
 import { Flags } from '../../../dist/cli/load/flags.js';
 import { withGrpcCall } from '../../../dist/cli/load/grpc.js';
 import { readPlan } from '../../../dist/cli/load/plan.js';
+import { startMock } from '../../../dist/index.js';
 import { TimeSeries } from '../../../dist/tools/load/report/time-series.js';
 import { emptyTally } from '../../../dist/tools/load/tally.js';
 import { folderWith, spawnProgram } from '../../support/mock.js';
@@ -40,6 +41,23 @@ test('gRPC calls are judged by their status', async (t) => {
   assert.deepEqual([report.grpcStatuses, report.statuses['2xx'], report.status], [{ OK: 6, NOT_FOUND: 2 }, 8, 1]);
   await load(`--call shop.Shop/Add ${flags} -d`, join(folder, 'items.json'));
   assert.deepEqual(ids.slice(-3), ['9007199254740993', '1', '2']);
+});
+
+test('without --proto, the schema comes by reflection', async (t) => {
+  const services = [{ when: 'shop.Shop/Get', where: { 'body.id': 7 }, reply: { 'grpc-status': 'ABORTED' } }];
+  const mock = await startMock({ proto, services });
+  t.after(() => mock.close());
+  assert.deepEqual((await load(`-n3 --call shop.Shop/Get -d {"id":7} ${mock.url}`)).grpcStatuses, { ABORTED: 3 });
+});
+
+test('the example takes examples/5g through register, patch and deregister', async (t) => {
+  const example = (name) => fileURLToPath(new URL(`../../../examples/5g/${name}`, import.meta.url));
+  const mock = await startMock(example('mock.yaml'), { port: 0 });
+  t.after(() => mock.close());
+  const { steps, status } = await load(`-n120 -m1 --timeout 1m -B ${mock.url} --config-file`, example('nrf-load.yaml'));
+  assert.deepEqual([status, ...steps.map(({ succeeded }) => succeeded)], [0, 40, 40, 40, 40]);
+  assert.equal(new Set((await mock.requests()).map(({ path }) => path)).size, 40);
+  assert.deepEqual(await (await fetch(`${mock.url}/nnrf-nfm/v1/nf-instances`)).json(), []);
 });
 
 test('a wrong method or message is named', async () => {

@@ -146,7 +146,7 @@ function reportPart(part: Part, counts: Totals['requests']['parts'][number]): Pa
 function histogramOf(latency: Distribution): Bucket[] {
   const counts: number[] = [];
   let first: number | undefined;
-  for (const [ms, count] of latency.entries()) {
+  for (const [ms, count] of latency.entries) {
     const index = Math.ceil(Math.log10(ms) * BUCKETS_IN_A_DECADE);
     first ??= index;
     counts[index - first] = (counts[index - first] ?? 0) + count;
