@@ -2,7 +2,7 @@ import { encodeMessage } from '../../grpc/codec/encode.js';
 import type { MessageError } from '../../grpc/codec/message-error.js';
 import type { Method } from '../../grpc/schema/schema.js';
 import { GrpcError, Status } from '../../grpc/status.js';
-import { type Body, bodyOctets } from '../../http/message.js';
+import type { Body } from '../../http/message.js';
 import { Allowance } from '../../text/allowance.js';
 import type { Log } from '../../text/log.js';
 import { escapeControls, type Octets } from '../../text/octets.js';
@@ -15,7 +15,7 @@ export class ServedMethod {
   readonly maxMessageBytes: number;
   readonly #log: Log;
   #logLines: Allowance | undefined = undefined;
-  #lastJson: Body | undefined = undefined;
+  #lastJson: Buffer | undefined = undefined;
   #lastBytes: Octets = '';
 
   constructor(definition: Method, maxMessageBytes: number, log: Log) {
@@ -24,10 +24,12 @@ export class ServedMethod {
     this.#log = log;
   }
 
-  /** It remembers the last reply, so a constant one is encoded once. Throws a MessageError. */
+  /** A constant reply is the same buffer each time, and the last of those is remembered. Throws a MessageError. */
   encode(json: Body): Octets {
+    const { output } = this.definition;
+    if (typeof json === 'string') return encodeMessage(output, json);
     if (json !== this.#lastJson) {
-      this.#lastBytes = encodeMessage(this.definition.output, bodyOctets(json));
+      this.#lastBytes = encodeMessage(output, json.toString('latin1'));
       this.#lastJson = json;
     }
     return this.#lastBytes;
