@@ -3,13 +3,13 @@ import type { Body } from '../http/message.js';
 import type { Octets } from '../text/octets.js';
 import { GrpcError, Status } from './status.js';
 
-export const PREFIX_BYTES = 5;
+const PREFIX_BYTES = 5;
 
 /** The flag of a message that is compressed as its call's `grpc-encoding` says. */
 export const COMPRESSED = 0x01;
 
 /** The largest message that gRPC's own libraries take unless told otherwise. */
-export const DEFAULT_MAX_MESSAGE_BYTES = 4 * 1024 * 1024;
+const DEFAULT_MAX_MESSAGE_BYTES = 4 * 1024 * 1024;
 
 export interface Frame {
   readonly flags: number;

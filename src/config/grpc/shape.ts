@@ -3,7 +3,6 @@
 import { decodeMessage } from '../../grpc/codec/decode.js';
 import { encodeTree, fieldNamed } from '../../grpc/codec/encode.js';
 import { MessageError } from '../../grpc/codec/message-error.js';
-import { hasOwnJson } from '../../grpc/codec/well-known.js';
 import { Field, MessageType, type Method } from '../../grpc/schema/schema.js';
 import type { Step } from '../../text/json/pointer.js';
 import { type JsonObject, type JsonTree, parseTree } from '../../text/json/tree.js';
@@ -36,7 +35,7 @@ function stepInto(shape: Shape, step: Step): [Step, Shape] {
   }
   if (!isMessage(shape) && type !== 'string')
     throw new UserError(`There is nothing inside ${name}, whose type is ${type}.`);
-  if (!isMessage(shape) || hasOwnJson(target) || typeof step !== 'string') return [step, undefined];
+  if (!isMessage(shape) || target.hasOwnJson || typeof step !== 'string') return [step, undefined];
   const field = fieldNamed(target, step);
   return [field.jsonName, field];
 }

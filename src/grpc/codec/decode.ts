@@ -5,9 +5,9 @@ import { type Octets, toText } from '../../text/octets.js';
 import { writeOctets } from '../../text/span.js';
 import type { Field, MessageType } from '../schema/schema.js';
 import { MAX_DEPTH, MessageError, within } from './message-error.js';
-import { declaredJson, scalarOf } from './scalars.js';
-import { ANY, hasOwnJson, NULL_VALUE, typeAt, wellKnown } from './well-known.js';
-import { Input, isPackable, WIRE_TYPE_OF, WireType } from './wire.js';
+import { declaredJson } from './scalars.js';
+import { NULL_VALUE } from './well-known.js';
+import { Input, isPackable, WireType } from './wire.js';
 
 /** Names and defaults can make two bytes on the wire into any amount of JSON. */
 const MAX_GROWTH = 16;
@@ -41,9 +41,7 @@ class Decoder {
   message(type: MessageType, ranges: Ranges, depth: number): Octets {
     const values = this.#values(type, ranges, depth);
     try {
-      return type.name === ANY
-        ? this.#any(type, values, depth)
-        : (wellKnown(type)?.show(values) ?? this.#object(type, values));
+      return type.isAny ? this.#any(type, values, depth) : (type.wellKnown?.show(values) ?? this.#object(type, values));
     } catch (error) {
       throw within(undefined, error);
     }
@@ -59,7 +57,7 @@ class Decoder {
         if (value === undefined) continue;
         this.#spend(value.length);
       }
-      json += `${json === '' ? '{' : ','}${quoteJson(field.jsonName)}:${value}`;
+      json += `${json === '' ? '{' : ','}${field.jsonKey}${value}`;
       this.#spend(field.jsonName.length + 8);
     }
     return json === '' ? '{}' : `${json}}`;
@@ -107,7 +105,7 @@ class Decoder {
   /** False for a value of another wire type, which counts as an unknown field. */
   #read(field: Field, wireType: number, slots: Slot[], depth: number): boolean {
     const { index } = field;
-    const expected = WIRE_TYPE_OF[field.type];
+    const expected = field.wireType;
     const isPacked = wireType === WireType.Bytes && field.repeated && isPackable(expected);
     if (wireType !== expected && !isPacked) return false;
     if (!field.repeated && !field.isMessage) slots[index] = this.#scalar(field);
@@ -143,7 +141,7 @@ class Decoder {
   }
 
   #scalar(field: Field): Octets {
-    if (field.type !== 'enum') return scalarOf(field).read(this.#input, field);
+    if (field.type !== 'enum') return field.scalar.read(this.#input, field);
     const json = enumJson(field.target, this.#input.reader.int32());
     this.#spend(json.length);
     return json;
@@ -175,23 +173,23 @@ class Decoder {
   /** One whose type is not in the schema keeps its bytes, in `value`. */
   #any(any: MessageType, [url = '""', base64 = '""']: readonly (Octets | undefined)[], depth: number): Octets {
     if (url === '""' && base64 === '""') return '{}';
-    const type = typeAt(parseTree(url) as Octets, any);
+    const type = any.schema.typeAt(parseTree(url) as Octets);
     if (type === undefined) return `{"@type":${url},"value":${base64}}`;
     const bytes = Buffer.from(base64.slice(1, -1), 'base64').toString('latin1');
     this.#spend(bytes.length);
     const json = new Decoder(new Input(bytes), this.#allowance).message(type, [0, bytes.length], depth + 1);
-    return `{"@type":${url}${hasOwnJson(type) ? `,"value":${json}}` : json === '{}' ? '}' : `,${json.slice(1)}`}`;
+    return `{"@type":${url}${type.hasOwnJson ? `,"value":${json}}` : json === '{}' ? '}' : `,${json.slice(1)}`}`;
   }
 }
 
 function absentJson(field: Field): Octets | undefined {
   if (field.repeated) return field.isMap ? '{}' : '[]';
-  if (field.defaultText !== undefined) return declaredJson(field, field.defaultText);
+  if (field.defaultText !== undefined) return declaredJson(field.type, field.defaultText);
   return field.tracksPresence ? undefined : zeroJson(field);
 }
 
 function zeroJson(field: Field): Octets {
-  return field.type === 'enum' ? enumJson(field.target, 0) : scalarOf(field).zeroJson;
+  return field.type === 'enum' ? enumJson(field.target, 0) : field.scalar.zeroJson;
 }
 
 function enumJson(type: MessageType, number: number): Octets {

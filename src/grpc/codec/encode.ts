@@ -4,9 +4,8 @@ import { didYouMean } from '../../text/nearest.js';
 import { type Octets, toText } from '../../text/octets.js';
 import type { Field, MessageType } from '../schema/schema.js';
 import { MAX_DEPTH, MessageError, within } from './message-error.js';
-import { scalarOf } from './scalars.js';
-import { ANY, hasOwnJson, NULL_VALUE, typeAt, VALUE, wellKnown } from './well-known.js';
-import { createWriter, isPackable, WIRE_TYPE_OF, WireType, writtenOctets } from './wire.js';
+import { NULL_VALUE, VALUE } from './well-known.js';
+import { createWriter, isPackable, WireType, type Writer, writtenOctets } from './wire.js';
 
 export interface EncodeOptions {
   /**
@@ -20,17 +19,25 @@ export interface EncodeOptions {
 
 type Values = readonly (JsonTree | undefined)[];
 
+const MAX_SPARE_BYTES = 16 * 1024;
+const NO_OPTIONS: EncodeOptions = {};
+
+/** The last one that finished its message, to save the next a buffer. */
+let spareWriter: Writer | undefined;
+
 /** Throws a MessageError. */
-export function encodeMessage(type: MessageType, json: Octets, options: EncodeOptions = {}): Octets {
+export function encodeMessage(type: MessageType, json: Octets, options = NO_OPTIONS): Octets {
   const tree = parseTree(json);
   if (tree === undefined) throw new MessageError('it is not JSON');
   return encodeTree(type, tree, options);
 }
 
-export function encodeTree(type: MessageType, tree: JsonTree, options: EncodeOptions = {}, depth = 0): Octets {
-  const encoder = new Encoder(options);
-  encoder.message(type, tree, depth);
-  return writtenOctets(encoder.writer);
+export function encodeTree(type: MessageType, tree: JsonTree, options = NO_OPTIONS, depth = 0): Octets {
+  const writer = spareWriter?.reset() ?? createWriter();
+  spareWriter = undefined;
+  new Encoder(writer, options).message(type, tree, depth);
+  if (writer.pos <= MAX_SPARE_BYTES) spareWriter = writer;
+  return writtenOctets(writer);
 }
 
 /** Throws a MessageError that names the nearest field. */
@@ -42,19 +49,19 @@ export function fieldNamed(type: MessageType, name: Octets): Field {
 }
 
 class Encoder {
-  readonly writer = createWriter();
+  readonly #writer: Writer;
   readonly #options: EncodeOptions;
 
-  constructor(options: EncodeOptions) {
+  constructor(writer: Writer, options: EncodeOptions) {
+    this.#writer = writer;
     this.#options = options;
   }
 
   message(type: MessageType, value: JsonTree, depth: number): void {
     if (depth > MAX_DEPTH) throw new MessageError(`messages are nested more than ${MAX_DEPTH} levels deep`);
     if (this.#options.isOpen?.(value)) return;
-    const form = wellKnown(type);
-    const values =
-      type.name === ANY ? this.#any(type, value, depth) : form ? form.read(value) : this.#values(type, value);
+    const form = type.wellKnown;
+    const values = type.isAny ? this.#any(type, value, depth) : form ? form.read(value) : this.#values(type, value);
     if (values === undefined) throw mismatch(value, form?.expected ?? `an object (${type.name})`);
     for (const field of type.fields) {
       const member = values[field.index];
@@ -64,7 +71,7 @@ class Encoder {
         if (member !== undefined) this.#field(field, member, depth);
       } catch (error) {
         const written = value instanceof Map && value.has(field.name) ? field.name : field.jsonName;
-        throw within(hasOwnJson(type) ? undefined : toText(written), error);
+        throw within(type.hasOwnJson ? undefined : toText(written), error);
       }
     }
   }
@@ -97,7 +104,7 @@ class Encoder {
     const url = value.get('@type');
     if (typeof url !== 'string') throw new MessageError('an Any needs "@type", with the name of a message type');
     if (this.#options.isOpen?.(url)) return [];
-    const type = typeAt(url, any);
+    const type = any.schema.typeAt(url);
     const rest = new Map([...value].filter(([name]) => name !== '@type'));
     const only = rest.size === 1 ? rest.get('value') : undefined;
     const fullUrl = url.includes('/') ? url : `type.googleapis.com/${url}`;
@@ -108,7 +115,7 @@ class Encoder {
       throw new MessageError(`there is no message type "${toText(name)}".${hint}`, ['@type']);
     }
     // Some libraries write Empty as they do the types with a JSON of their own.
-    const isWrapped = hasOwnJson(type) || (type.name === 'google.protobuf.Empty' && only !== undefined);
+    const isWrapped = type.hasOwnJson || (type.name === 'google.protobuf.Empty' && only !== undefined);
     return [fullUrl, btoa(encodeTree(type, isWrapped ? (only ?? null) : rest, this.#options, depth + 1))];
   }
 
@@ -123,40 +130,40 @@ class Encoder {
   }
 
   #list(field: Field, items: readonly JsonTree[], depth: number): void {
-    const packed = field.packed && items.length > 0 && isPackable(WIRE_TYPE_OF[field.type]);
-    if (packed) this.writer.uint32(field.number * 8 + WireType.Bytes).fork();
+    const packed = field.packed && items.length > 0 && isPackable(field.wireType);
+    if (packed) this.#writer.uint32(field.number * 8 + WireType.Bytes).fork();
     for (const [position, item] of items.entries()) {
       // A template leaves null for an item that is missing.
       if (item === null && !takesNull(field) && !this.#options.fromClient) continue;
       try {
-        if (packed) scalarOf(field).write(this.writer, this.#converted(field, item));
+        if (packed) field.scalar.write(this.#writer, this.#converted(field, item));
         else this.#single(field, item, depth);
       } catch (error) {
         throw within(position, error);
       }
     }
-    if (packed) this.writer.ldelim();
+    if (packed) this.#writer.ldelim();
   }
 
   #entry(field: Field, key: Octets, value: JsonTree, depth: number): void {
     const [keyField, valueField] = field.target.fields;
-    this.writer.uint32(field.number * 8 + WireType.Bytes).fork();
+    this.#writer.uint32(field.number * 8 + WireType.Bytes).fork();
     try {
       this.#single(keyField, keyField.type === 'bool' ? toBoolean(key) : key, depth);
       this.#single(valueField, value, depth + 1);
     } catch (error) {
       throw within(toText(key), error);
     }
-    this.writer.ldelim();
+    this.#writer.ldelim();
   }
 
   #single(field: Field, value: JsonTree, depth: number): void {
-    const { writer } = this;
-    const tag = field.number * 8 + WIRE_TYPE_OF[field.type];
+    const writer = this.#writer;
+    const tag = field.number * 8 + field.wireType;
     if (field.type === 'message') writer.uint32(tag).fork();
     else if (field.type === 'group') writer.uint32(tag);
     else {
-      const scalar = scalarOf(field);
+      const scalar = field.scalar;
       const converted = this.#converted(field, value);
       if (field.repeated || field.tracksPresence || !Object.is(converted, scalar.zero))
         scalar.write(writer.uint32(tag), converted);
@@ -168,7 +175,7 @@ class Encoder {
   }
 
   #converted(field: Field, value: JsonTree): unknown {
-    const scalar = scalarOf(field);
+    const scalar = field.scalar;
     if (this.#options.isOpen?.(value)) return scalar.zero;
     const converted = scalar.convert(
       field.type === 'enum' ? enumNumber(field.target, value) : this.#coerced(field, value),

@@ -2,7 +2,6 @@
 import { isUtf8 } from 'node:buffer';
 import { type JsonTree, quoteJson } from '../../text/json/tree.js';
 import { type Octets, toOctets, toText } from '../../text/octets.js';
-import type { Field } from '../schema/schema.js';
 import { type FieldTypeName, type Input, integerOf, longOf, type Writer, writeOctets } from './wire.js';
 
 export interface Scalar<Value = unknown> {
@@ -11,7 +10,7 @@ export interface Scalar<Value = unknown> {
   readonly zeroJson: Octets;
   /** What `convert` gives for a value that proto3 leaves out. */
   readonly zero: Value;
-  read(input: Input, field: Field): Octets;
+  read(input: Input, field: { readonly checksUtf8: boolean }): Octets;
   /** Undefined for a value that does not fit. */
   convert(value: JsonTree): Value | undefined;
   write(writer: Writer, value: Value): void;
@@ -148,11 +147,6 @@ export const SCALARS: Readonly<Record<Exclude<FieldTypeName, 'message' | 'group'
   bytes: BYTES,
 };
 
-/** For a field that is not a message. */
-export function scalarOf(field: Field): Scalar {
-  return SCALARS[field.type as keyof typeof SCALARS];
-}
-
 const NOT_FINITE_DEFAULTS: Readonly<Record<string, Octets>> = {
   inf: '"Infinity"',
   '-inf': '"-Infinity"',
@@ -160,7 +154,7 @@ const NOT_FINITE_DEFAULTS: Readonly<Record<string, Octets>> = {
 };
 
 /** Takes a default as a descriptor has it. */
-export function declaredJson({ type }: Field, text: Octets): Octets {
+export function declaredJson(type: FieldTypeName, text: Octets): Octets {
   if (type === 'bytes') return `"${btoa(text)}"`;
   if (type === 'bool') return `${text === 'true'}`;
   if (type === 'string' || type === 'enum' || type.endsWith('64')) return quoteJson(toOctets(toText(text)));

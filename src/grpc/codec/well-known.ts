@@ -2,7 +2,6 @@
 import { type JsonTree, parseTree, quoteJson } from '../../text/json/tree.js';
 import type { Octets } from '../../text/octets.js';
 import { jsonNameOf } from '../schema/parse.js';
-import type { MessageType } from '../schema/schema.js';
 
 export interface WellKnown {
   readonly expected: string;
@@ -12,7 +11,6 @@ export interface WellKnown {
   read(value: JsonTree): readonly (JsonTree | undefined)[] | undefined;
 }
 
-export const ANY = 'google.protobuf.Any';
 export const VALUE = 'google.protobuf.Value';
 export const NULL_VALUE = 'google.protobuf.NullValue';
 
@@ -87,7 +85,7 @@ function wrapper(zeroJson: Octets): WellKnown {
   return { expected: 'a value', show: ([json = zeroJson]) => json, read: (value) => [value] };
 }
 
-const WELL_KNOWN: ReadonlyMap<string, WellKnown> = new Map(
+export const WELL_KNOWN: ReadonlyMap<string, WellKnown> = new Map(
   Object.entries({
     Timestamp: TIMESTAMP,
     Duration: DURATION,
@@ -106,17 +104,3 @@ const WELL_KNOWN: ReadonlyMap<string, WellKnown> = new Map(
     BytesValue: wrapper('""'),
   }).map(([name, form]) => [`google.protobuf.${name}`, form]),
 );
-
-export function wellKnown(type: MessageType): WellKnown | undefined {
-  return WELL_KNOWN.get(type.name);
-}
-
-/** Inside an `Any`, the JSON of such a type is a member called `value`. */
-export function hasOwnJson(type: MessageType): boolean {
-  return type.name === ANY || WELL_KNOWN.has(type.name);
-}
-
-/** The type that an `Any`'s URL names, if the schema has it. */
-export function typeAt(url: Octets, { schema }: MessageType): MessageType | undefined {
-  return schema.messages.get(url.slice(url.lastIndexOf('/') + 1));
-}

@@ -1,7 +1,6 @@
 // A plausible message of any type, the same every time.
 import type { JsonObject, JsonTree } from '../../text/json/tree.js';
 import { plausibleNumber, plausibleText } from '../../text/plausible.js';
-import { hasOwnJson } from '../codec/well-known.js';
 import type { Field, MessageType } from './schema.js';
 
 const MAX_DEPTH = 3;
@@ -37,7 +36,7 @@ class Sampler {
 
   /** `outer` lists the messages around this one. */
   message(type: MessageType, name: string, outer: readonly MessageType[]): JsonTree {
-    if (hasOwnJson(type)) return WELL_KNOWN.get(type.name) ?? scalar(type.fields[0], name);
+    if (type.hasOwnJson) return WELL_KNOWN.get(type.name) ?? scalar(type.fields[0], name);
     const path = [...outer, type];
     const members: JsonObject = new Map();
     const chosen = new Set<number | undefined>();
@@ -61,7 +60,7 @@ class Sampler {
     if (/(?:^|_)errors?(?:_|$)/.test(field.name) || field.jsonName.startsWith('[')) return false;
     if (!item.isMessage) return true;
     if (name === 'google.rpc.Status' || name === 'google.protobuf.Any') return false;
-    return hasOwnJson(item.target) || (path.length <= this.#maxDepth && this.values <= MAX_VALUES);
+    return item.target.hasOwnJson || (path.length <= this.#maxDepth && this.values <= MAX_VALUES);
   }
 }
 

@@ -1,5 +1,9 @@
 // A schema, linked for use: each field leads to its type, and each method to its messages.
-import { type Octets, toOctets } from '../../text/octets.js';
+import { quoteJson } from '../../text/json/tree.js';
+import { flatCopy, type Octets, toOctets } from '../../text/octets.js';
+import { SCALARS, type Scalar } from '../codec/scalars.js';
+import { WELL_KNOWN, type WellKnown } from '../codec/well-known.js';
+import { WIRE_TYPE_OF } from '../codec/wire.js';
 import { STANDARD_FILES } from './built-in.js';
 import { definitionsOf, type FieldDefinition } from './definitions.js';
 import { type Descriptors, declarations, decodeFile, type FileProto, type MethodProto } from './descriptors.js';
@@ -22,6 +26,8 @@ export class MessageType {
   /** Without the leading dot. */
   readonly name: string;
   readonly isMapEntry: boolean;
+  readonly isAny: boolean;
+  readonly wellKnown: WellKnown | undefined;
   /** In order of number. */
   readonly fields: Field[] = [];
   readonly byNumber = new Map<number, Field>();
@@ -32,6 +38,13 @@ export class MessageType {
     this.schema = schema;
     this.name = name;
     this.isMapEntry = isMapEntry;
+    this.isAny = name === 'google.protobuf.Any';
+    this.wellKnown = WELL_KNOWN.get(name);
+  }
+
+  /** Inside an `Any`, the JSON of such a type is a member called `value`. */
+  get hasOwnJson(): boolean {
+    return this.isAny || this.wellKnown !== undefined;
   }
 
   add(field: Field): void {
@@ -47,8 +60,13 @@ export class Field {
   readonly index: number;
   readonly name: Octets;
   readonly jsonName: Octets;
+  /** In quotes, and with its colon. */
+  readonly jsonKey: Octets;
   readonly number: number;
   readonly type: FieldDefinition['type'];
+  readonly wireType: number;
+  /** Not for a message. */
+  readonly scalar: Scalar;
   /** Its message or enum. For a scalar, the message that it belongs to. */
   readonly target: MessageType;
   readonly isMessage: boolean;
@@ -67,8 +85,11 @@ export class Field {
     this.index = index;
     this.name = name;
     this.jsonName = toOctets(definition.jsonName ?? jsonNameOf(name));
+    this.jsonKey = flatCopy(`${quoteJson(this.jsonName)}:`);
     this.number = definition.number;
     this.type = type;
+    this.wireType = WIRE_TYPE_OF[type];
+    this.scalar = SCALARS[type as keyof typeof SCALARS];
     this.target = target;
     this.isMessage = type === 'message' || type === 'group';
     this.isMap = this.isMessage && repeated && target.isMapEntry;
@@ -98,6 +119,11 @@ export class Schema {
     for (const { kind, name, proto } of this.files.flatMap((file) => [...declarations(file)])) {
       if (kind === 'service') for (const method of proto.method) this.#addMethod(name.slice(1), method, types);
     }
+  }
+
+  /** The type that an `Any`'s URL names. */
+  typeAt(url: Octets): MessageType | undefined {
+    return this.messages.get(url.slice(url.lastIndexOf('/') + 1));
   }
 
   #linkTypes(): (name: string | undefined) => MessageType {

@@ -22,6 +22,8 @@ export class Methods {
   readonly schema: Schema;
   readonly #advice = new Allowance(ADVICE_PER_SECOND);
   readonly #byPath = new Map<Octets, ServedMethod>();
+  /** Calls in a row are mostly of one method, and comparing bytes is cheaper than making their string. */
+  #last: ServedMethod | undefined = undefined;
 
   constructor(descriptors: Descriptors, maxMessageBytes: number, log: Log) {
     this.schema = schemaOf(descriptors);
@@ -32,9 +34,12 @@ export class Methods {
 
   /** The method that a request calls, or tries to. */
   of(values: RequestValues): ServedMethod | undefined {
-    const { method, path } = values.request;
-    if (method === 'OPTIONS') return undefined;
-    return this.#byPath.get(path) ?? (/[?%]/.test(path) ? this.#byPath.get(values.path.octets) : undefined);
+    if (values.request.method === 'OPTIONS') return undefined;
+    const { path } = values;
+    if (this.#last?.path.equals(path)) return this.#last;
+    const method = this.#byPath.get(path.octets);
+    this.#last = method ?? this.#last;
+    return method;
   }
 
   /** Takes a request that is whole, unless the method's client streams. */

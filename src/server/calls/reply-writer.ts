@@ -18,6 +18,7 @@ export class ReplyWriter implements ResponseWriter {
   readonly #call: CallControl;
   readonly #turn: Turn;
   readonly #head: Response;
+  readonly #fields: Fields;
   readonly #ownSteps: boolean;
   readonly #compresses: boolean;
   #frames: FrameReader | undefined = undefined;
@@ -31,6 +32,7 @@ export class ReplyWriter implements ResponseWriter {
     this.#call = call;
     this.#turn = turn;
     this.#head = head;
+    this.#fields = headFields(head);
     this.#ownSteps = ownSteps;
     this.#compresses = delivery?.gzip === true || call.writer.mirrorsGzip;
     if (delivery?.delay === undefined) return;
@@ -115,7 +117,7 @@ export class ReplyWriter implements ResponseWriter {
       if (!this.#adopted) {
         this.#adopted = true;
         call.adopt(this.#turn);
-        call.writer.prepare(this.#head.fields, this.#compresses || this.#ownSteps);
+        call.writer.prepare(this.#fields, this.#compresses || this.#ownSteps);
       }
       action();
     } catch (error) {
@@ -132,7 +134,7 @@ export class ReplyWriter implements ResponseWriter {
   }
 
   #pack(body: Body, compress = false): Octets {
-    const type = fieldValue(this.#head.fields, 'content-type') ?? 'application/json';
+    const type = fieldValue(this.#fields, 'content-type') ?? 'application/json';
     const isEncoded = type !== 'application/json' && ENCODED_TYPE.test(type);
     const bytes = isEncoded ? bodyOctets(body) : this.#call.method.encode(body);
     return this.#call.writer.pack(bytes, compress || this.#compresses);
@@ -145,4 +147,11 @@ export class ReplyWriter implements ResponseWriter {
     this.#call.close();
     this.#call.exchange.respond(response);
   }
+}
+
+/** A call drops the JSON's length, so a head in which only that varies need not be filled in. */
+function headFields(head: Response): Fields {
+  const { filled } = head;
+  const onlyLength = filled?.places.length === 1 && filled.model[filled.places[0] - 1] === 'content-length';
+  return onlyLength ? filled.model : head.fields;
 }

@@ -6,12 +6,14 @@ import type { Body } from '../../http/message.js';
 import { Allowance } from '../../text/allowance.js';
 import type { Log } from '../../text/log.js';
 import { escapeControls, type Octets } from '../../text/octets.js';
+import { Span } from '../../text/span.js';
 
 const LOG_LINES_PER_SECOND = 5;
 
 /** What the calls of one method share. */
 export class ServedMethod {
   readonly definition: Method;
+  readonly path: Span;
   readonly maxMessageBytes: number;
   readonly #log: Log;
   #logLines: Allowance | undefined = undefined;
@@ -20,6 +22,7 @@ export class ServedMethod {
 
   constructor(definition: Method, maxMessageBytes: number, log: Log) {
     this.definition = definition;
+    this.path = Span.constant(`/${definition.name}`);
     this.maxMessageBytes = maxMessageBytes;
     this.#log = log;
   }

@@ -12,8 +12,10 @@ import {
   OPEN_OBJECT,
   QUOTE,
   skipColon,
+  skipPlain,
   skipScalar,
   skipSpace,
+  skipStringRest,
   toBytes,
 } from './tokens.js';
 
@@ -66,14 +68,20 @@ class Parser {
   }
 
   #scalar(start: number): JsonTree | undefined {
-    const end = skipScalar(this.#bytes, start);
+    const bytes = this.#bytes;
+    if (bytes[start] === QUOTE) return this.#string(start);
+    const end = skipScalar(bytes, start);
     if (end === INVALID) return undefined;
     this.#advance(end);
-    if (this.#bytes[start] === QUOTE) return stringText(this.#json, start, end);
-    const token = this.#json.slice(start, end);
-    if (token >= 'a') return token === 'null' ? null : token === 'true';
-    const number = Number(token);
-    return !Number.isSafeInteger(number) && BIG_INTEGER.test(token) ? BigInt(token) : number;
+    return shortInteger(bytes, start, end) ?? otherScalar(this.#json.slice(start, end));
+  }
+
+  #string(start: number): Octets | undefined {
+    const plainEnd = skipPlain(this.#bytes, start + 1);
+    const end = skipStringRest(this.#bytes, plainEnd);
+    if (end === INVALID) return undefined;
+    this.#advance(end);
+    return end === plainEnd + 1 ? this.#json.slice(start + 1, plainEnd) : stringText(this.#json, start, end);
   }
 
   #array(depth: number): JsonTree | undefined {
@@ -110,4 +118,22 @@ class Parser {
   #advance(to: number): void {
     this.at = skipSpace(this.#bytes, to);
   }
+}
+
+/** Most numbers are a few digits, which need no string. */
+function shortInteger(bytes: Uint8Array, start: number, end: number): number | undefined {
+  if (end - start > 15) return undefined;
+  let integer = 0;
+  for (let at = start; at < end; at++) {
+    const digit = bytes[at] - 0x30;
+    if (digit < 0 || digit > 9) return undefined;
+    integer = integer * 10 + digit;
+  }
+  return integer;
+}
+
+function otherScalar(token: Octets): JsonTree {
+  if (token >= 'a') return token === 'null' ? null : token === 'true';
+  const number = Number(token);
+  return !Number.isSafeInteger(number) && BIG_INTEGER.test(token) ? BigInt(token) : number;
 }
