@@ -89,6 +89,8 @@ class Customizer implements ResponseScript {
   readonly #vm: LuaVm;
   readonly #runtime: Runtime;
   readonly #name: string;
+  /** A reply without templates has the same draft for a whole second. */
+  #last: { readonly fields: Fields; readonly written: Fields } | undefined;
 
   constructor(vm: LuaVm, runtime: Runtime, name: string) {
     this.intake = isFunction(vm.globals.get(ENTRY)) ? 'gather' : 'stream';
@@ -99,7 +101,8 @@ class Customizer implements ResponseScript {
 
   customize(exchange: Exchange, draft: Response, budgetMs: number): void {
     const { fields, body } = exchange.request;
-    const headers = responseTable(draftFields(draft));
+    if (this.#last?.fields !== draft.fields) this.#last = { fields: draft.fields, written: draftFields(draft) };
+    const headers = responseTable(this.#last.written);
     const payload = bodyOctets(draft.body);
     const entry = this.intake === 'stream' ? STREAM_ENTRY : ENTRY;
     const job = new CustomizeJob(this.#runtime, exchange, {

@@ -84,8 +84,15 @@ function parseStatus(status: Octets): number {
   throw new UserError(`":status" must be a number from 200 to 999, not "${escapeOctets(status.slice(0, 80))}"`);
 }
 
+/** For names this short, a regex costs more to start than a loop does to finish. */
 function hasCapitals(fields: Fields): boolean {
-  for (let at = 0; at < fields.length; at += 2) if (UPPER_CASE.test(fields[at])) return true;
+  for (let at = 0; at < fields.length; at += 2) {
+    const name = fields[at];
+    for (let place = 0; place < name.length; place++) {
+      const code = name.charCodeAt(place);
+      if (code >= 0x41 && code <= 0x5a) return true;
+    }
+  }
   return false;
 }
 

@@ -1,4 +1,4 @@
-// `table.sort`, as a merge sort: ties keep their order, and no comparison can make it lose or repeat an item.
+// `table.sort`, in which ties keep their order, and no comparison can make it lose or repeat an item.
 import type { Arguments } from '../vm/arguments.js';
 import { spendStep } from '../vm/budget.js';
 import { cannotCompare, sharedHandler } from '../vm/operators.js';
@@ -12,14 +12,7 @@ export function sort(args: Arguments): HostResult {
   let items = table.toList();
   if (!order && items.every(isOrdinaryNumber)) items = Array.from(new Float64Array(items).sort());
   else if (!order && items.every((item) => typeof item === 'string')) items.sort();
-  else
-    sortInto(
-      items,
-      items.slice(),
-      0,
-      items.length,
-      order ? calling(args, order) : (left, right) => isLess(args, left, right),
-    );
+  else sortInto(items, items.slice(), 0, items.length, order ? calling(args, order) : isLess.bind(undefined, args));
   for (let at = 0; at < items.length; at++) table.set(at + 1, items[at]);
   return NO_VALUES;
 }
@@ -46,7 +39,7 @@ function isLess(args: Arguments, left: LuaValue, right: LuaValue): boolean {
   return isTruthy(args.apply(handler, [left, right]));
 }
 
-/** Both lists start with the same items in this range. */
+/** A merge sort. Both lists start with the same items in this range. */
 function sortInto(target: LuaValue[], source: LuaValue[], start: number, end: number, precedes: Precedes): void {
   if (end - start < 2) return;
   const middle = (start + end) >> 1;

@@ -60,7 +60,7 @@ export class LuaTable {
 
   /** The values of a repeated name are joined with the separator. */
   static fromFields(fields: Fields, separator: Octets = ';'): LuaTable {
-    if (fields.length <= 2 * MAX_UNINDEXED_LENGTH && !repeatsName(fields)) return new LuaTable([], [...fields]);
+    if (fields.length <= 2 * MAX_UNINDEXED_LENGTH && !repeatsName(fields)) return new LuaTable([], fields.slice());
     const table = new LuaTable();
     for (let at = 0; at < fields.length; at += 2) {
       const earlier = table.get(fields[at]);
