@@ -1,5 +1,5 @@
+import { escapeInJson } from '../text/json/escape.js';
 import { stringifyJson } from '../text/json/exact.js';
-import { escapeInJson } from '../text/json-escape.js';
 import type { Position } from '../text/position.js';
 import { UserError } from '../text/user-error.js';
 

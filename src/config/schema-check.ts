@@ -2,6 +2,7 @@
 // checks of meaning can still run on the rest, and one report holds everything.
 import { createRequire } from 'node:module';
 import type { ErrorObject } from 'ajv';
+import { pointerNames } from '../text/json/pointer.js';
 import type { Place } from './place.js';
 import type { Path } from './problem.js';
 import { missingKey, type Schema, unknownKeyCure, wrongValue } from './schema-advice.js';
@@ -74,14 +75,11 @@ function errorsOf(holder: { value: unknown }, validate: Validator): ErrorObject[
 
 function pathOf({ instancePath }: ErrorObject, root: unknown): Path {
   let value = root;
-  return instancePath
-    .split('/')
-    .slice(1)
-    .map((token) => {
-      const step = Array.isArray(value) ? Number(token) : token.replaceAll('~1', '/').replaceAll('~0', '~');
-      value = Reflect.get(Object(value), step);
-      return step;
-    });
+  return pointerNames(instancePath).map((name) => {
+    const step = Array.isArray(value) ? Number(name) : name;
+    value = Reflect.get(Object(value), step);
+    return step;
+  });
 }
 
 function standIn(schema: Schema): unknown {

@@ -1,5 +1,6 @@
 // Words ajv's errors for people: one line for each place in the value that is wrong.
 import type { ErrorObject } from 'ajv';
+import { escapeStep } from '../text/json/pointer.js';
 
 export interface Fault {
   /** A JSON pointer. */
@@ -15,7 +16,7 @@ export function describeErrors(errors: readonly ErrorObject[]): Fault[] {
   for (const error of foldChoices(errors)) {
     const { missingProperty, additionalProperty, unevaluatedProperty } = error.params;
     const member: string | undefined = missingProperty ?? additionalProperty ?? unevaluatedProperty;
-    const step = member === undefined ? '' : `/${member.replaceAll('~', '~0').replaceAll('/', '~1')}`;
+    const step = member === undefined ? '' : `/${escapeStep(member)}`;
     const pointer = error.instancePath + step;
     if (!reasons.has(pointer) && reasons.size < MAX_FAULTS) reasons.set(pointer, reasonFor(error));
   }

@@ -4,6 +4,7 @@ import type { AnyService } from '../config/mock-config.js';
 import { isObject, type Json, memberOf, type Operation, type SchemaTable } from '../config/openapi.js';
 import type { Place } from '../config/place.js';
 import { isNamed } from '../config/short/fields.js';
+import { pointerNames } from '../text/json/pointer.js';
 import { toText } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { closeness, isJsonType } from './media-types.js';
@@ -96,7 +97,6 @@ function isFullyWritten(reply: ReplyConfig): boolean {
 function isUnknown(root: Json, pointer: string): boolean {
   const step = (value: Json | undefined, name: string): Json | undefined =>
     Array.isArray(value) ? value[Number(name)] : isObject(value) ? memberOf(value, name) : value;
-  const steps = pointer.split('/').slice(1);
-  const found = steps.map((name) => name.replaceAll('~1', '/').replaceAll('~0', '~')).reduce(step, root);
+  const found = pointerNames(pointer).reduce(step, root);
   return typeof found === 'string' && found.includes(UNKNOWN);
 }

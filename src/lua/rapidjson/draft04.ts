@@ -1,11 +1,13 @@
 // Rewrites a draft-04 schema, as RapidJSON reads it, into the draft that ajv speaks.
 // - Only draft-04's keywords count, and only with a value of the right type. `format` and later keywords are ignored.
 // - `title` names the keyword to report, where RapidJSON blames the outer one and ajv an inner one.
+
+import { canonicalJson } from '../../text/json/canonical.js';
 import { toOctets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
 import { LuaTable, type LuaValue } from '../vm/index.js';
 import { type Document, pointerSteps } from './document.js';
-import { canonical, isObject, type Plain, type PlainObject, toPlain } from './plain.js';
+import { isObject, type Plain, type PlainObject, toPlain } from './plain.js';
 
 type Translation = Record<string, unknown>;
 
@@ -101,7 +103,7 @@ class Translator {
 
   #combinations(schema: PlainObject): Translation[] {
     const checks: Translation[] = [];
-    if (Array.isArray(schema.enum) && schema.enum.length > 0) checks.push({ among: schema.enum.map(canonical) });
+    if (Array.isArray(schema.enum) && schema.enum.length > 0) checks.push({ among: schema.enum.map(canonicalJson) });
     for (const keyword of ['allOf', 'anyOf', 'oneOf']) {
       const schemas = this.#schemas(schema[keyword]);
       if (schemas.length > 0) checks.push(reportedAs(keyword, { [keyword]: schemas }));

@@ -23,14 +23,6 @@ export function isObject(value: Plain): value is PlainObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** A text that two values share exactly when they are equal. */
-export function canonical(value: Plain): string {
-  if (Array.isArray(value)) return `[${value.map(canonical)}]`;
-  if (!isObject(value)) return JSON.stringify(value);
-  const members = Object.keys(value).map((name) => `${JSON.stringify(name)}:${canonical(value[name])}`);
-  return `{${members.sort()}}`;
-}
-
 function decodeText(octets: Octets): string {
   return /[\x80-\xff]/.test(octets) ? toText(octets) : octets;
 }

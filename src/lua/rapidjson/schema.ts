@@ -2,10 +2,12 @@
 import { createRequire } from 'node:module';
 import type { Ajv, ErrorObject, FuncKeywordDefinition, ValidateFunction } from 'ajv';
 import type { RE2JS } from 're2js';
+import { canonicalJson } from '../../text/json/canonical.js';
+import { escapeStep } from '../../text/json/pointer.js';
 import { type Octets, toOctets } from '../../text/octets.js';
 import { type Document, pointerSteps } from './document.js';
 import { translateSchema } from './draft04.js';
-import { canonical, type Plain, toPlain } from './plain.js';
+import { type Plain, toPlain } from './plain.js';
 import { ExactNumber } from './values.js';
 
 const require = createRequire(import.meta.url);
@@ -30,7 +32,7 @@ const KEYWORDS: FuncKeywordDefinition[] = [
     errors: false,
     compile(allowed: string[]) {
       const set = new Set(allowed);
-      return (value: Plain): boolean => set.has(canonical(value));
+      return (value: Plain): boolean => set.has(canonicalJson(value));
     },
   },
   {
@@ -105,7 +107,7 @@ function isPattern(pattern: string): boolean {
 
 function firstRepeat(items: readonly Plain[]): number {
   const seen = new Set<string>();
-  return items.findIndex((item, index) => seen.add(canonical(item)).size <= index);
+  return items.findIndex((item, index) => seen.add(canonicalJson(item)).size <= index);
 }
 
 function describe(failure: ErrorObject): Octets {
@@ -125,5 +127,5 @@ function offendingStep({ keyword, params, data }: ErrorObject): string {
   if (keyword === 'additionalItems') return `/${params.limit}`;
   if (keyword === 'distinctItems') return `/${firstRepeat(data as Plain[])}`;
   if (keyword !== 'additionalProperties') return '';
-  return `/${params.additionalProperty.replaceAll('~', '~0').replaceAll('/', '~1')}`;
+  return `/${escapeStep(params.additionalProperty)}`;
 }

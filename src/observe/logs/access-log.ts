@@ -1,7 +1,7 @@
 import type { AccessLogFormat } from '../../config/mock-config.js';
 import { fieldValue } from '../../http/message.js';
 import type { ExchangeRecord, Observer } from '../../server/observer.js';
-import { escapeInJson } from '../../text/json-escape.js';
+import { escapeInJson } from '../../text/json/escape.js';
 import { escapeOctets, type Octets, toText } from '../../text/octets.js';
 
 const BATCH_LENGTH = 64 * 1024;

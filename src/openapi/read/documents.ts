@@ -1,6 +1,7 @@
 // The files of a document, each read when a reference first leads to it.
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { isObject, type Json, memberOf } from '../../config/openapi.js';
+import { pointerNames } from '../../text/json/pointer.js';
 import { nearestWord } from '../../text/nearest.js';
 import type { Position } from '../../text/position.js';
 import { UserError } from '../../text/user-error.js';
@@ -22,11 +23,6 @@ export class Documents {
   /** `parse` throws a `UserError` for a file that it cannot read. */
   constructor(parse: (name: string) => ParsedFile) {
     this.#parse = parse;
-  }
-
-  /** Absolute, and with those that could not be read. */
-  get paths(): string[] {
-    return [...this.#files.keys()];
   }
 
   open(name: string): Part {
@@ -126,7 +122,7 @@ export class Part {
     const name = isAbsolute(path) ? path : join(dirname(this.#file.name), path);
     const root = path === '' ? this.root : this.#file.documents.open(name);
     if (fragment !== '' && !fragment.startsWith('/')) return root.#anchored(fragment) ?? missing(fragment, root, []);
-    return fragment.split('/').slice(1).reduce(stepInto, root);
+    return pointerNames(fragment).reduce(stepInto, root);
   }
 
   #anchored(anchor: string): Part | undefined {
@@ -139,8 +135,7 @@ export class Part {
   }
 }
 
-function stepInto(parent: Part, token: string): Part {
-  const name = token.replaceAll('~1', '/').replaceAll('~0', '~');
+function stepInto(parent: Part, name: string): Part {
   const child = parent.at(name);
   return child.exists ? child : missing(name, parent, Object.keys(isObject(parent.value) ? parent.value : {}));
 }

@@ -5,6 +5,7 @@ import { fieldValue, type Response } from '../../http/message.js';
 import { decodeQuery } from '../../router/body.js';
 import type { ProtocolName } from '../../server/observer.js';
 import type { Callback as Sending } from '../../server/replies/callbacks.js';
+import { unescapeStep } from '../../text/json/pointer.js';
 import { type Octets, percentDecoded, toOctets, toText } from '../../text/octets.js';
 import type { Schemas } from '../schemas.js';
 import { type BodyPlan, planBody, textOf } from './bodies.js';
@@ -95,7 +96,7 @@ function evaluate(expression: string, { values, identifiers, body }: Received, r
   const steps = expression
     .replace(/^.*#\/?/, '')
     .split('/')
-    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
+    .map(unescapeStep);
   const found = steps.reduce((value: Json | undefined, step) => memberOf<Json>(Object(value), step), body?.root);
   // Many a pointer skips a list or a wrapper on its way, and some are only a name.
   return typeof found === 'string' || typeof found === 'number'

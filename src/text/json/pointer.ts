@@ -36,5 +36,19 @@ function parseStep(token: Octets): PointerStep {
     return { position: Number(match[1]), part: match[2] === 'name' ? 'name' : 'value' };
   }
   if (/~(?![01])/.test(token)) throw new UserError('Within a name, write "~" as "~0" and "/" as "~1".');
+  return unescapeStep(token);
+}
+
+/** A member's name as a step of a pointer (RFC 6901 §3). */
+export function escapeStep(name: string): string {
+  return name.replaceAll('~', '~0').replaceAll('/', '~1');
+}
+
+export function unescapeStep(token: string): string {
   return token.replaceAll('~1', '/').replaceAll('~0', '~');
+}
+
+/** The names in a pointer that needs no checking, such as one of ajv's. */
+export function pointerNames(pointer: string): string[] {
+  return pointer.split('/').slice(1).map(unescapeStep);
 }

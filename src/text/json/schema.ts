@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import type { Ajv, FuncKeywordDefinition, Options } from 'ajv';
 import type { Log } from '../log.js';
 import { Pattern } from '../regex/pattern.js';
+import { canonicalJson } from './canonical.js';
 
 const require = createRequire(import.meta.url);
 
@@ -13,7 +14,7 @@ const UNIQUE_ITEMS: FuncKeywordDefinition = {
   schemaType: 'boolean',
   errors: false,
   error: { message: 'must not have duplicate items' },
-  validate: (isAsked: boolean, items: unknown[]) => !isAsked || new Set(items.map(canonical)).size === items.length,
+  validate: (isAsked: boolean, items: unknown[]) => !isAsked || new Set(items.map(canonicalJson)).size === items.length,
 };
 
 /** It knows the usual formats, and ignores keywords that it does not know. `dialect` is a `$schema`; 2020-12 by default. */
@@ -47,11 +48,4 @@ export function compileSchema({ root, files = {} }: SchemaFiles, log: Log): (val
   const validate = ajv.compile(schema);
   if ('$async' in validate) throw new Error('"$async" is not supported');
   return validate;
-}
-
-function canonical(value: unknown): string {
-  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
-  if (Array.isArray(value)) return `[${value.map(canonical)}]`;
-  const members = Object.entries(value).map(([name, member]) => `${JSON.stringify(name)}:${canonical(member)}`);
-  return `{${members.sort()}}`;
 }

@@ -1,5 +1,5 @@
 // Results as JSON, with the same fields for a client and a server.
-import { escapeInJson } from '../../../text/json-escape.js';
+import { escapeInJson } from '../../../text/json/escape.js';
 import { traceLines } from '../trace.js';
 import type { Result } from '../verdict.js';
 import { groupFailures, isKnown, isOk, nowPassing, requirementOf, summarise, type TestReport } from './report.js';
