@@ -1,11 +1,11 @@
 // A status's details: a google.rpc.Status in one binary trailer, which repeats the code and the message.
 import { type Fields, fieldValue } from '../http/message.js';
 import { quoteJson } from '../text/json/tree.js';
-import { type Octets, quote, toOctets, toText } from '../text/octets.js';
+import { type Octets, percentDecoded, quote, toOctets, toText } from '../text/octets.js';
 import { encodeMessage } from './codec/encode.js';
 import { Input } from './codec/wire.js';
 import type { MessageType, Schema } from './schema/schema.js';
-import { decodeStatusMessage, GrpcError, Status, statusCode } from './status.js';
+import { GrpcError, Status, statusCode } from './status.js';
 
 const DETAILS_FIELD = 'grpc-status-details-bin';
 
@@ -22,7 +22,7 @@ export function finalTrailers(trailers: Fields, schema: Schema): Fields {
   for (let at = 0; at < trailers.length; at += 2) {
     const [name, value] = [trailers[at], trailers[at + 1]];
     if (name === 'grpc-details') {
-      const message = toOctets(toText(decodeStatusMessage(fieldValue(trailers, 'grpc-message') ?? '')));
+      const message = toOctets(toText(percentDecoded(fieldValue(trailers, 'grpc-message') ?? '')));
       const json = `{"code":${code},"message":${quoteJson(message)},"details":${value}}`;
       fields.push(DETAILS_FIELD, btoa(encodeMessage(statusType(schema), json)).replace(/=+$/, ''));
     } else if (name !== 'grpc-status') fields.push(name, value);

@@ -1,6 +1,6 @@
 // How a gRPC call ends: a status code and a message, in the trailers (grpc/grpc, doc/PROTOCOL-HTTP2.md).
 import { type Fields, fieldValue } from '../http/message.js';
-import { type Octets, toOctets } from '../text/octets.js';
+import { type Octets, percentDecoded, percentEncodedByte, toOctets } from '../text/octets.js';
 
 export const Status = {
   OK: 0,
@@ -97,19 +97,12 @@ export function statusFields(code: number, message: Octets = ''): Fields {
 export function readStatus(fields: Fields): { readonly code: number; readonly message: Octets } | undefined {
   const code = fieldValue(fields, 'grpc-status');
   if (code === undefined) return undefined;
-  const message = decodeStatusMessage(fieldValue(fields, 'grpc-message') ?? '');
+  // A `%` that starts no escape stays as it is: a reader must not throw the message away.
+  const message = percentDecoded(fieldValue(fields, 'grpc-message') ?? '');
   return { code: /^\d{1,9}$/.test(code) ? Number(code) : Status.UNKNOWN, message };
 }
 
 /** A space at either end is encoded too, since a field's value may not have one there (RFC 9113 §8.2.1). */
 export function encodeStatusMessage(message: Octets): Octets {
-  return message.replace(
-    /[^\x20-\x24\x26-\x7e]|^ | $/g,
-    (char) => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`,
-  );
-}
-
-/** A `%` that starts no escape stays as it is: a reader must not throw the message away. */
-export function decodeStatusMessage(value: Octets): Octets {
-  return value.replace(/%([0-9a-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+  return message.replace(/[^\x20-\x24\x26-\x7e]|^ | $/g, percentEncodedByte);
 }

@@ -1,5 +1,5 @@
 // Escaping by table. `String.replace` would take a call, and several words of the heap, for each byte that it changes.
-import type { Octets } from './octets.js';
+import { type Octets, percentEncodedByte } from './octets.js';
 import { Span } from './span.js';
 import { checkConversion } from './too-large.js';
 
@@ -14,9 +14,7 @@ export const HTML_ESCAPES = tableOf((char) => (char in HTML_NAMES ? `&${HTML_NAM
 export const JSON_ESCAPES = tableOf((char) => JSON.stringify(char).slice(1, -1));
 
 /** RFC 3986 §2.3: all but the unreserved characters. */
-export const URL_ESCAPES = tableOf((char) =>
-  /[\w.~-]/.test(char) ? char : `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`,
-);
+export const URL_ESCAPES = tableOf((char) => (/[\w.~-]/.test(char) ? char : percentEncodedByte(char)));
 
 /** Throws a `TooLargeError` if that would add too much. */
 export function escapeBytes(text: Span, escapes: Escapes): Span {

@@ -42,6 +42,11 @@ export function flatCopy(octets: Octets): Octets {
   return octets.length < 13 ? octets : Buffer.from(octets, 'latin1').toString('latin1');
 }
 
+/** RFC 3986 §2.1. Each caller knows which bytes need it. */
+export function percentEncodedByte(byte: Octets): Octets {
+  return `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
+}
+
 const [SPACE, PERCENT, PLUS] = Buffer.from(' %+');
 const HEX_VALUES = Array.from({ length: 256 }, (_, byte) => Number.parseInt(String.fromCharCode(byte), 16));
 

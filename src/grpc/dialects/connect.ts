@@ -66,7 +66,7 @@ function metadataIn(trailers: Fields): [Octets, Octets][] {
 export function postOfQuery(url: Octets): { readonly fields: Fields; readonly body: Octets } {
   const parameter = (name: string): Octets | undefined => {
     const value = new RegExp(`[?&]${name}=([^&]*)`).exec(url)?.[1];
-    return value === undefined ? undefined : percentDecoded(value.replaceAll('+', ' '));
+    return value === undefined ? undefined : percentDecoded(value, true);
   };
   const message = parameter('message') ?? '';
   const type = `application/${parameter('encoding') ?? 'json'}`;

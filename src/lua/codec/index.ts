@@ -1,7 +1,7 @@
 // The `h2mock.codec` module. Its name has a dot, so it takes no global, and hides no module of a user's.
 import { createHash, createHmac } from 'node:crypto';
 import { jsonPatch, mergePatch } from '../../text/json/patch.js';
-import { type Octets, toOctets } from '../../text/octets.js';
+import { type Octets, percentDecoded, percentEncodedByte, toOctets } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
 import { jsonAt } from '../rapidjson/encoder.js';
 import { type Arguments, type HostFunction, type HostResult, LuaTable, type LuaVm } from '../vm/index.js';
@@ -57,12 +57,8 @@ const functions: Record<string, HostFunction> = {
   base64_encode: (args) => bytesAt(args, 1).toString('base64'),
   base64url_encode: (args) => bytesAt(args, 1).toString('base64url'),
   base64_decode: decodeBase64,
-  url_encode: (args) =>
-    args.string(1).replace(/[^\w.~-]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`),
-  url_decode: (args) =>
-    args
-      .string(1)
-      .replace(/\+|%([\da-f]{2})/gi, (_, hex) => (hex ? String.fromCharCode(Number.parseInt(hex, 16)) : ' ')),
+  url_encode: (args) => args.string(1).replace(/[^\w.~-]/g, percentEncodedByte),
+  url_decode: (args) => percentDecoded(args.string(1), true),
   gzip: (args) => process.getBuiltinModule('node:zlib').gzipSync(bytesAt(args, 1)).toString('latin1'),
   gunzip,
   sha256: (args) => digestAs(args, 2, createHash('sha256').update(bytesAt(args, 1)).digest()),

@@ -4,7 +4,7 @@ import { type Fields, fieldValue } from '../../http/message.js';
 import { decodeQuery, digestBody } from '../../router/body.js';
 import { Random } from '../../router/random.js';
 import { RequestValues } from '../../router/request-values.js';
-import { type Octets, percentDecoded, toText } from '../../text/octets.js';
+import { type Octets, percentDecoded, percentEncodedByte, toText } from '../../text/octets.js';
 import { asInlineText } from './body-files.js';
 import type { Capture } from './capture.js';
 import { holdsCredential, isCredential, withoutSession } from './credentials.js';
@@ -30,10 +30,9 @@ export function describeRequest({ requestFields: fields, requestBody: body = '' 
 
 /** In one spelling, in which nothing is taken for a parameter. */
 function literalPath(path: Octets): string {
-  const encode = (char: string): string => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
   const segments = path
     .split('/')
-    .map((segment) => percentDecoded(segment).replace(/^:|[^\w.~!$&'()+,;=:@-]/g, encode));
+    .map((segment) => percentDecoded(segment).replace(/^:|[^\w.~!$&'()+,;=:@-]/g, percentEncodedByte));
   return segments.join('/');
 }
 

@@ -8,7 +8,7 @@ import type { RequestValues } from '../../../router/request-values.js';
 import type { Store } from '../../../store/store.js';
 import { jsonPatch, mergePatch, PatchConflict } from '../../../text/json/patch.js';
 import { quoteJson } from '../../../text/json/tree.js';
-import { type Octets, percentDecoded, toOctets } from '../../../text/octets.js';
+import { type Octets, percentDecoded, percentEncodedByte, toOctets } from '../../../text/octets.js';
 import { UserError } from '../../../text/user-error.js';
 import type { Exchange, Responder } from '../../exchange/exchange.js';
 import { storeFailure } from '../store-failure.js';
@@ -64,7 +64,7 @@ export class Resource implements Responder {
       if (before !== undefined) throw new Problem(409, `there is an item ${quoteJson(id)} already`);
       return json;
     });
-    return answer(201, json, location(values, `${path}/${id.replace(/[^\w.~:@-]/g, percentEncoded)}`));
+    return answer(201, json, location(values, `${path}/${id.replace(/[^\w.~:@-]/g, percentEncodedByte)}`));
   }
 
   #item(values: RequestValues, path: Octets): Response {
@@ -116,8 +116,4 @@ function answer(status: number, json: Json, fields: Fields = []): Response {
 function location(values: RequestValues, path: Octets): Fields {
   const authority = values.headerText(':authority');
   return ['location', authority ? `${values.headerText(':scheme')}://${authority}${path}` : path];
-}
-
-function percentEncoded(byte: Octets): Octets {
-  return `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
 }
