@@ -21,6 +21,11 @@ export function parseMediaType(field: Octets = ''): MediaType {
   return last.parsed;
 }
 
+/** A type or a range without its parameters, in lower case. Unlike `parseMediaType`, it checks nothing. */
+export function essenceOf(type: string): string {
+  return type.split(';')[0].trim().toLowerCase();
+}
+
 /** Reads the parameters of a `content-disposition`, which are written as a media type's are. */
 export function dispositionParameters(field: Octets = ''): MediaType['parameters'] {
   return parse(`x/${field}`).parameters;

@@ -3,6 +3,7 @@ import { lookup } from 'node:dns';
 import { connect as connectTcp, isIP, type Socket } from 'node:net';
 import type { SecureContext, SecureVersion, TLSSocket } from 'node:tls';
 import { sharedRead } from './direct-io.js';
+import { hostAndPort } from './host.js';
 import { socketErrorReason } from './socket-error.js';
 import { serverIdentity } from './tls/server-identity.js';
 
@@ -195,7 +196,7 @@ class Dial implements Connecting {
     }
     this.cancel();
     const { host, port, socketPath } = this.#destination;
-    const place = socketPath ?? `${host.includes(':') ? `[${host}]` : host}:${port}`;
+    const place = socketPath ?? hostAndPort(host, port);
     handler.onClose(
       this.#stage === 'open' ? failure : `cannot connect to ${place}: ${failure ?? 'the server hung up'}`,
     );

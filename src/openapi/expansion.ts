@@ -10,7 +10,7 @@ import { methodRule, parsePathTemplate, pathRule } from '../config/path-template
 import type { Place } from '../config/place.js';
 import { normaliseShortReply } from '../config/short/reply.js';
 import { fileSource } from '../config/source.js';
-import { Problem } from '../server/replies/resource/problem.js';
+import { HttpProblem } from '../server/replies/http-problem.js';
 import { toOctets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { type Entry, readApi } from './read/api.js';
@@ -77,7 +77,9 @@ function servicesOf({ options, entries, place }: Api, schemas: Buffer): ServiceC
   const paths = new ResourcePaths(entries);
   const problem = (status: number, detail: string, more = {}): ReplyConfig => {
     const headers = { 'content-type': 'application/problem+json', ...more };
-    const base64 = Buffer.from(`${new Problem(status, toOctets(detail)).response.body}`, 'latin1').toString('base64');
+    const base64 = Buffer.from(`${new HttpProblem(status, toOctets(detail)).response.body}`, 'latin1').toString(
+      'base64',
+    );
     return normaliseShortReply({ status, headers, base64 }, {}, place);
   };
   const replyOf = ({ operation }: Entry): ReplyConfig => {

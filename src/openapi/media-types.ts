@@ -1,8 +1,5 @@
 // Media types as a document spells them, which may be ranges and may have parameters.
-
-export function essenceOf(type: string): string {
-  return type.split(';')[0].trim().toLowerCase();
-}
+import { essenceOf } from '../http/media-type.js';
 
 export function isJsonType(type: string): boolean {
   return /[/+]json$/.test(essenceOf(type));

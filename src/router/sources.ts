@@ -8,6 +8,7 @@ import { interned } from '../text/octets.js';
 import { decodeCookies, decodeParts, decodeQuery, decodeText, digestBody } from './body.js';
 import type { RouterContext } from './context.js';
 import { FRACTIONS, fractionValue } from './fraction.js';
+import { originOf } from './origin.js';
 import { PathMatcher } from './path-matcher.js';
 import { headerValue, NO_VALUES, type RequestValues, type ValueReader } from './request-values.js';
 import { stepInward } from './steps.js';
@@ -31,8 +32,8 @@ const readMessages: ValueReader = (values) => {
   return list === undefined ? NO_VALUES : [Value.from(list, 'array')];
 };
 const readOrigin: ValueReader = (values) => {
-  const authority = values.headerText(':authority') ?? values.headerText('host');
-  return authority ? [Value.from(`${values.headerText(':scheme') ?? 'http'}://${authority}`)] : NO_VALUES;
+  const origin = originOf(values);
+  return origin === '' ? NO_VALUES : [Value.from(origin)];
 };
 const readClock: ValueReader = () => [Value.from(new Date().toISOString(), 'string')];
 const drawUuid: ValueReader = ({ random }) => [Value.from(random.uuid())];

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import { affordSocket } from '../net/descriptors.js';
+import { bareHost, hostAndPort } from '../net/host.js';
 import type { Log } from '../text/log.js';
 import { UserError } from '../text/user-error.js';
 
@@ -29,7 +30,7 @@ export async function listen(
 
 /** Gives the port. `prefix` starts the names of the keys and flags that chose the address and port. */
 export async function bind(server: Server, address: string, port: number, log: Log, prefix = ''): Promise<number> {
-  const host = address === '*' ? undefined : address.replace(/^\[(.*)\]$/, '$1');
+  const host = address === '*' ? undefined : bareHost(address);
   try {
     await once(server.listen({ host, port, backlog: BACKLOG }), 'listening');
   } catch (error) {
@@ -62,5 +63,5 @@ function explain({ code, message }: NodeJS.ErrnoException, prefix: string): stri
 /** Where a client on this machine reaches a listener. */
 export function localUrl(secure: boolean, address: string, port: number): string {
   const host = address === '*' || address === '0.0.0.0' ? '127.0.0.1' : address === '::' ? '::1' : address;
-  return `${secure ? 'https' : 'http'}://${/^[^[].*:|^:/.test(host) ? `[${host}]` : host}:${port}`;
+  return `${secure ? 'https' : 'http'}://${hostAndPort(bareHost(host), port)}`;
 }

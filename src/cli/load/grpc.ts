@@ -4,6 +4,7 @@ import { MessageError } from '../../grpc/codec/message-error.js';
 import { grpcRequestFields } from '../../grpc/fields.js';
 import { grpcFrame } from '../../grpc/framing.js';
 import { loadSchema, type Method, type Schema } from '../../grpc/schema/schema.js';
+import { hostAndPort } from '../../net/host.js';
 import { decodeText } from '../../text/decode.js';
 import { parseTree } from '../../text/json/tree.js';
 import { nearestWord } from '../../text/nearest.js';
@@ -38,7 +39,7 @@ async function reflect({ hosts: [{ destination }], fields }: LoadPlan): Promise<
   const { host, port, tls, socketPath } = destination;
   if (socketPath !== undefined) throw new UserError('Reflection does not work through -B unix:PATH. Add --proto FILE.');
   const upstream = createUpstream({ tls });
-  const connectTo = `${tls === undefined ? 'http' : 'https'}://${host.includes(':') ? `[${host}]` : host}:${port}`;
+  const connectTo = `${tls === undefined ? 'http' : 'https'}://${hostAndPort(host, port)}`;
   try {
     return await reflectSchema(upstream, { fields, connectTo, timeoutMs: REFLECTION_MS });
   } finally {

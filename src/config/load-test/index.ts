@@ -1,5 +1,6 @@
 // Loads a load test: a file in h2loadrunner's format.
 import { type ClientTls, secureContextOf } from '../../net/connect.js';
+import { bareHost, hostAndPort } from '../../net/host.js';
 import { decodePem } from '../../net/tls/pem.js';
 import type { Octets } from '../../text/octets.js';
 import { type Loaded, load } from '../load.js';
@@ -57,8 +58,7 @@ function checkSettings(settings: LoadSettings, place: Place): void {
 /** In h2loadrunner's order, which decides where each client goes. */
 function authoritiesOf(settings: LoadSettings, place: Place): Octets[] {
   const authority = ({ host, port }: { host: string; port?: number }, here: Place): Octets => {
-    const bare = host.replace(/^\[(.*)\]$/, '$1').toLowerCase();
-    const text = `${bare.includes(':') ? `[${bare}]` : bare}:${port || (settings.schema === 'https' ? 443 : 80)}`;
+    const text = hostAndPort(bareHost(host).toLowerCase(), port || (settings.schema === 'https' ? 443 : 80));
     if (!/^[\w.:[\]-]+$/.test(text) || !URL.canParse(`http://${text}`)) {
       here.at('host').error(`${quote(host)} is not a host. Give a name or an address, with no scheme or port.`);
     }

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { bareHost } from '../../net/host.js';
 import { redisName } from '../../store/redis-url.js';
 import type { Config, Limits, ServiceConfig } from '../config.js';
 import type { AnyConfig, MockLimits } from '../mock-config.js';
@@ -90,7 +91,7 @@ function normaliseStore(url: string, place: Place): string | undefined {
 }
 
 function normaliseAddress(text: string, place: Place): string {
-  const address = text.trim().replace(/^\[(.*)\]$/, '$1');
+  const address = bareHost(text.trim());
   // Node takes an empty address for all of them, which nobody should get by accident.
   if (address === '' || /[\s/]|^[^:]*:\d+$/.test(address)) {
     place.error('expected an address or host name alone, such as "127.0.0.1", "::1" or "*". The port has its own key.');

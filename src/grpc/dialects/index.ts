@@ -1,3 +1,4 @@
+import { essenceOf } from '../../http/media-type.js';
 import { type Fields, fieldValue } from '../../http/message.js';
 import type { Octets } from '../../text/octets.js';
 import { parseTimeout } from '../fields.js';
@@ -42,6 +43,6 @@ for (const [start, suffixes, family] of [
 export function dialectOf(contentType: Octets = 'application/json'): Dialect | undefined {
   const known = DIALECTS.get(contentType);
   if (known !== undefined) return known;
-  const plain = contentType.split(';')[0].trim().toLowerCase();
+  const plain = essenceOf(contentType);
   return DIALECTS.get(plain === 'application/x-www-form-urlencoded' ? 'application/json' : plain);
 }

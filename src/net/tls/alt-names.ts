@@ -2,6 +2,7 @@
 import { isIPv4, isIPv6 } from 'node:net';
 import { domainToASCII } from 'node:url';
 import { UserError } from '../../text/user-error.js';
+import { bareHost } from '../host.js';
 import { implicit } from './der.js';
 
 const DNS_NAME = 2;
@@ -10,7 +11,7 @@ const MAX_NAME_LENGTH = 253;
 const HOST_NAME = /^(?:\*\.)?(?:[\w-]{1,63}\.)*(?!\d+$)[\w-]{1,63}$/;
 
 export function altName(host: string): Buffer {
-  const address = host.replace(/^\[(.*)\]$/, '$1');
+  const address = bareHost(host);
   if (isIPv4(host)) return implicit(IP_ADDRESS, Buffer.from(host.split('.').map(Number)));
   if (isIPv6(address) && !address.includes('%')) return implicit(IP_ADDRESS, ipv6Bytes(address));
   // The conversion reads a URL's host, and would quietly drop whatever follows one.

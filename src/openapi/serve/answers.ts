@@ -1,8 +1,9 @@
 // An operation's answers, without state.
 import type { Json, OperationConfig } from '../../config/openapi.js';
 import type { Response } from '../../http/message.js';
+import { originOf } from '../../router/origin.js';
 import type { RequestValues } from '../../router/request-values.js';
-import { Problem } from '../../server/replies/resource/problem.js';
+import { HttpProblem } from '../../server/replies/http-problem.js';
 import { type Octets, toOctets, toText } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
 import type { Schemas } from '../schemas.js';
@@ -24,7 +25,7 @@ export class Answers {
     this.#schemas = schemas;
   }
 
-  /** Throws a `Problem` if the client prefers an answer that is not there. */
+  /** Throws an `HttpProblem` if the client prefers an answer that is not there. */
   chosenFor(values: RequestValues): PreparedAnswer {
     const prefer = values.headerText('prefer') && values.header('prefer').join();
     const accept = values.headerText('accept');
@@ -71,7 +72,7 @@ export class Answers {
     try {
       return choose(this.#config.operation.answers, toText(prefer), accept);
     } catch (error) {
-      if (error instanceof UserError) throw new Problem(400, toOctets(error.message));
+      if (error instanceof UserError) throw new HttpProblem(400, toOctets(error.message));
       throw error;
     }
   }
@@ -83,8 +84,7 @@ export function identifiersOf({ identifiers }: Received, created: Identifier | u
 
 /** The request's own URL, or that of an item below it. It is absolute unless the request names no host. */
 export function locationOf(values: RequestValues, id?: string): Octets {
-  const authority = values.headerText(':authority');
-  const origin = authority ? `${values.headerText(':scheme')}://${authority}` : '';
+  const origin = originOf(values);
   const path = values.url.octets.split('?', 1)[0];
   return id === undefined
     ? origin + path

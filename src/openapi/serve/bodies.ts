@@ -1,7 +1,8 @@
 // A content's sample, and how a value is written under its media type.
 import { type Content, isObject, type Json, type JsonObject, memberOf, type Schema } from '../../config/openapi.js';
+import { essenceOf } from '../../http/media-type.js';
 import { type Octets, toOctets } from '../../text/octets.js';
-import { essenceOf, isForm, isJsonType, isMultipart } from '../media-types.js';
+import { isForm, isJsonType, isMultipart } from '../media-types.js';
 import type { Schemas } from '../schemas.js';
 import { parsed } from '../styles.js';
 

@@ -1,7 +1,8 @@
 // Which of an operation's answers a request gets, by its `prefer` and `accept` fields.
 import type { Answer, Content } from '../../config/openapi.js';
+import { essenceOf } from '../../http/media-type.js';
 import { UserError } from '../../text/user-error.js';
-import { closeness, essenceOf, isJsonType, isMultipart } from '../media-types.js';
+import { closeness, isJsonType, isMultipart } from '../media-types.js';
 
 export interface Choice {
   readonly status: number;

@@ -1,7 +1,7 @@
 // Whether a request keeps to its operation. One that does not is told as 5G does it (3GPP TS 29.571 §5.2.4.1).
 import type { Operation, Parameter } from '../../config/openapi.js';
+import { HttpProblem } from '../../server/replies/http-problem.js';
 import { checkReadable } from '../../server/replies/resource/items.js';
-import { Problem } from '../../server/replies/resource/problem.js';
 import { toOctets } from '../../text/octets.js';
 import { isJsonType } from '../media-types.js';
 import type { Schemas } from '../schemas.js';
@@ -13,9 +13,9 @@ interface InvalidParam {
   readonly reason: string;
 }
 
-export function invalid(invalidParams: readonly InvalidParam[]): Problem {
+export function invalid(invalidParams: readonly InvalidParam[]): HttpProblem {
   const detail = invalidParams.map(({ param, reason }) => `${param} ${reason}`).join('; ');
-  return new Problem(400, toOctets(detail), [], { invalidParams });
+  return new HttpProblem(400, toOctets(detail), [], { invalidParams });
 }
 
 export class RequestCheck {
@@ -29,12 +29,12 @@ export class RequestCheck {
     this.#reader = reader;
   }
 
-  /** Throws a `Problem`. */
+  /** Throws an `HttpProblem`. */
   check(received: Received): void {
     const { body } = received;
     const { contents, parameters } = this.#operation;
     if (body !== undefined && body.content === undefined && contents.length > 0) {
-      throw new Problem(415, toOctets(`the content-type must be ${contents.map(({ type }) => type).join(' or ')}`));
+      throw new HttpProblem(415, toOctets(`the content-type must be ${contents.map(({ type }) => type).join(' or ')}`));
     }
     const invalidParams = this.#bodyFaults(received);
     for (const parameter of parameters) this.#checkParameter(parameter, received, invalidParams);

@@ -6,8 +6,8 @@ import type { Response } from '../../http/message.js';
 import type { RequestValues } from '../../router/request-values.js';
 import type { Exchange, Intake, Responder } from '../../server/exchange/exchange.js';
 import type { Callbacks } from '../../server/replies/callbacks.js';
+import { HttpProblem } from '../../server/replies/http-problem.js';
 import { checkReadable } from '../../server/replies/resource/items.js';
-import { Problem } from '../../server/replies/resource/problem.js';
 import { storeFailure } from '../../server/replies/store-failure.js';
 import type { Store } from '../../store/store.js';
 import { Allowance } from '../../text/allowance.js';
@@ -97,7 +97,7 @@ class ServedOperation {
     return response;
   }
 
-  #refuse({ response, detail }: Problem, { request }: RequestValues): Response {
+  #refuse({ response, detail }: HttpProblem, { request }: RequestValues): Response {
     // A missing item is an ordinary answer.
     if (response.status !== 404 && this.#refusalLines.take()) {
       const line = `${request.method} ${request.path.slice(0, MAX_LOGGED_BYTES)} gets a ${response.status}: ${detail.slice(0, MAX_LOGGED_BYTES)}`;
@@ -107,9 +107,9 @@ class ServedOperation {
   }
 }
 
-function problemOf(error: unknown): Problem {
-  if (error instanceof Problem) return error;
-  if (error instanceof SchemaError) return new Problem(500, toOctets(error.message));
-  if (error instanceof ContentError) return new Problem(error.status, error.message);
-  return new Problem(...storeFailure(error));
+function problemOf(error: unknown): HttpProblem {
+  if (error instanceof HttpProblem) return error;
+  if (error instanceof SchemaError) return new HttpProblem(500, toOctets(error.message));
+  if (error instanceof ContentError) return new HttpProblem(error.status, error.message);
+  return new HttpProblem(...storeFailure(error));
 }

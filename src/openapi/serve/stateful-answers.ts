@@ -1,8 +1,8 @@
 // An operation's answers, from a collection in the store. The document still chooses their status, headers and shape.
 import { type Answer, isObject, type Json, type OperationConfig } from '../../config/openapi.js';
 import type { Response } from '../../http/message.js';
+import { HttpProblem } from '../../server/replies/http-problem.js';
 import { Collection } from '../../server/replies/resource/collection.js';
-import { Problem } from '../../server/replies/resource/problem.js';
 import { patcherOf } from '../../server/replies/resource/resource.js';
 import type { Store } from '../../store/store.js';
 import { compactText } from '../../text/json/text.js';
@@ -46,12 +46,12 @@ export class StatefulAnswers {
       : undefined;
   }
 
-  /** Throws a `Problem`, or what the store throws. */
+  /** Throws an `HttpProblem`, or what the store throws. */
   respond(received: Received): Response {
     try {
       return this.#act(received);
     } catch (error) {
-      const isMissing = error instanceof Problem && error.response.status === 404;
+      const isMissing = error instanceof HttpProblem && error.response.status === 404;
       // The document's own kind of error, if it has one, is what its clients can read.
       if (!isMissing || !this.#declared(404)?.contents.some(({ type }) => !type.includes('problem+'))) throw error;
       return this.#answers.respond(this.#answerWith([404], received), received);
@@ -69,7 +69,7 @@ export class StatefulAnswers {
     const id = percentDecoded(path.slice(slash + 1));
     const collection = new Collection(this.#store, path.slice(0, slash), NO_INITIAL_ITEMS);
     const existing = (json: Octets | undefined): Octets => {
-      if (json === undefined) throw new Problem(404, `there is nothing at ${path}`);
+      if (json === undefined) throw new HttpProblem(404, `there is nothing at ${path}`);
       return json;
     };
     if (method === 'GET') return this.#show(existing(collection.get(id)), [200], received);
@@ -101,7 +101,7 @@ export class StatefulAnswers {
     const item = this.#itemOf(received, created);
     collection.update(toOctets(created[1]), (before) => {
       if (before !== undefined)
-        throw new Problem(409, toOctets(`there is an item ${JSON.stringify(created[1])} already`));
+        throw new HttpProblem(409, toOctets(`there is an item ${JSON.stringify(created[1])} already`));
       return item;
     });
     return this.#show(item, [201], received, created);
@@ -137,7 +137,7 @@ export class StatefulAnswers {
 
   #itemOf(received: Received, created?: Identifier): Octets {
     const { body } = received;
-    if (body?.root === undefined || body.rootText === undefined) throw new Problem(400, 'the body must be JSON');
+    if (body?.root === undefined || body.rootText === undefined) throw new HttpProblem(400, 'the body must be JSON');
     const made = isObject(body.root) ? this.#itemMaker?.answer(identifiersOf(received, created), body) : undefined;
     return compactText(made ?? body.rootText.octets);
   }

@@ -3,6 +3,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
+import { bareHost } from '../../net/host.js';
 import { Refusal } from './refusal.js';
 
 export function isLoopback(address: string): boolean {
@@ -37,7 +38,7 @@ function comesFromOtherPage({ host, origin, referer, 'sec-fetch-site': site = 'n
 
 /** A page's own host name can be pointed at this machine (DNS rebinding). These cannot. */
 function isFixedHost(host = ''): boolean {
-  const name = host.replace(/:\d*$/, '').replace(/^\[(.*)\]$/, '$1');
+  const name = bareHost(host.replace(/:\d*$/, ''));
   return name.toLowerCase() === 'localhost' || isIP(name) !== 0;
 }
 

@@ -1,6 +1,7 @@
 // One client's socket, and the limits that are the same for both protocols.
 import type { Socket } from 'node:net';
 import type { ConnectionFaults } from '../../config/faults.js';
+import { hostAndPort } from '../../net/host.js';
 import type { PumpSupervisor } from '../../net/session-pump.js';
 import { Tracer } from '../../net/trace/tracer.js';
 import { writeToStderr } from '../../text/line-log.js';
@@ -66,7 +67,7 @@ export class ServerConnection implements Account, PumpSupervisor {
   /** For logs and traces. */
   get peer(): string {
     const { remoteAddress = 'a client', remotePort = 'unknown port' } = this.socket;
-    return `${remoteAddress.includes(':') ? `[${remoteAddress}]` : remoteAddress}:${remotePort}`;
+    return hostAndPort(remoteAddress, remotePort);
   }
 
   checkTimeouts(nowMs: number): void {

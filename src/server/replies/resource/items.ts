@@ -10,13 +10,13 @@ import { compactText } from '../../../text/json/text.js';
 import { quoteJson } from '../../../text/json/tree.js';
 import { Value } from '../../../text/json/value.js';
 import type { Octets } from '../../../text/octets.js';
-import { Problem } from './problem.js';
+import { HttpProblem } from '../http-problem.js';
 
 /** The request's body, compact. */
 export function bodyJson(values: RequestValues): Json {
   const text = values.once(decodeText);
   checkReadable(values);
-  if (jsonIn(text) === undefined) throw new Problem(400, 'the body is not JSON, or is nested too deeply');
+  if (jsonIn(text) === undefined) throw new HttpProblem(400, 'the body is not JSON, or is nested too deeply');
   return compactText(text.octets);
 }
 
@@ -26,7 +26,7 @@ export function identify(json: Json, idField: Octets, random: Random): [id: Octe
   if (given !== undefined && given.kind !== 'null') {
     if ((given.kind === 'string' || given.kind === 'number') && !/^\.{0,2}$/.test(given.octets))
       return [given.octets, json];
-    throw new Problem(400, `${quoteJson(idField)} must be a number, or text that can be part of a path`);
+    throw new HttpProblem(400, `${quoteJson(idField)} must be a number, or text that can be part of a path`);
   }
   const id = random.uuid();
   const member = `${quoteJson(idField)}:"${id}"`;
@@ -56,5 +56,5 @@ function memberOf(json: Json, name: Octets): Value | undefined {
 }
 
 export function checkReadable({ refusal }: RequestValues): void {
-  if (refusal !== undefined) throw new Problem(refusal.status, refusal.failure ?? '');
+  if (refusal !== undefined) throw new HttpProblem(refusal.status, refusal.failure ?? '');
 }

@@ -4,6 +4,7 @@ import { RESOURCE_METHODS, type ResourceConfig } from '../../../config/serving.j
 import { parseMediaType } from '../../../http/media-type.js';
 import type { Fields, Response } from '../../../http/message.js';
 import { buildResponse } from '../../../http/response.js';
+import { originOf } from '../../../router/origin.js';
 import type { RequestValues } from '../../../router/request-values.js';
 import type { Store } from '../../../store/store.js';
 import { jsonPatch, mergePatch, PatchConflict } from '../../../text/json/patch.js';
@@ -11,10 +12,10 @@ import { quoteJson } from '../../../text/json/tree.js';
 import { type Octets, percentDecoded, percentEncodedByte, toOctets } from '../../../text/octets.js';
 import { UserError } from '../../../text/user-error.js';
 import type { Exchange, Responder } from '../../exchange/exchange.js';
+import { HttpProblem } from '../http-problem.js';
 import { storeFailure } from '../store-failure.js';
 import { Collection, type Item } from './collection.js';
 import { bodyJson, filterOf, identify } from './items.js';
-import { Problem } from './problem.js';
 
 export class Resource implements Responder {
   readonly intake = 'gather';
@@ -41,27 +42,22 @@ export class Resource implements Responder {
     const allowed: readonly Octets[] = RESOURCE_METHODS[target];
     try {
       if (!allowed.includes(method))
-        throw new Problem(405, `this path does not take ${method}`, ['allow', allowed.join(', ')]);
+        throw new HttpProblem(405, `this path does not take ${method}`, ['allow', allowed.join(', ')]);
       return target === 'item' ? this.#item(values, path) : this.#collection(values, path.replace(/\/$/, ''));
     } catch (error) {
-      return (error instanceof Problem ? error : new Problem(...storeFailure(error))).response;
+      return (error instanceof HttpProblem ? error : new HttpProblem(...storeFailure(error))).response;
     }
   }
 
   #collection(values: RequestValues, path: Octets): Response {
     const collection = new Collection(this.#store, path, this.#initial);
-    if (values.request.method !== 'POST')
-      return answer(
-        200,
-        `[${collection
-          .list()
-          .map(([, json]) => json)
-          .filter(filterOf(values))
-          .join()}]`,
-      );
+    if (values.request.method !== 'POST') {
+      const items = collection.list().map(([, json]) => json);
+      return answer(200, `[${items.filter(filterOf(values)).join()}]`);
+    }
     const [id, json] = identify(bodyJson(values), this.#config.idField, values.random);
     collection.update(id, (before) => {
-      if (before !== undefined) throw new Problem(409, `there is an item ${quoteJson(id)} already`);
+      if (before !== undefined) throw new HttpProblem(409, `there is an item ${quoteJson(id)} already`);
       return json;
     });
     return answer(201, json, location(values, `${path}/${id.replace(/[^\w.~:@-]/g, percentEncodedByte)}`));
@@ -72,7 +68,7 @@ export class Resource implements Responder {
     const id = percentDecoded(path.slice(slash + 1));
     const collection = new Collection(this.#store, path.slice(0, slash), this.#initial);
     const existing = (json: Json | undefined): Json => {
-      if (json === undefined) throw new Problem(404, `there is no item ${quoteJson(id)}`);
+      if (json === undefined) throw new HttpProblem(404, `there is no item ${quoteJson(id)}`);
       return json;
     };
     switch (values.request.method) {
@@ -102,7 +98,7 @@ export function patcherOf(values: RequestValues): (item: Json) => Json {
       return isJsonPatch ? jsonPatch(item, patch) : mergePatch(item, patch);
     } catch (error) {
       if (error instanceof UserError)
-        throw new Problem(error instanceof PatchConflict ? 409 : 400, toOctets(error.message));
+        throw new HttpProblem(error instanceof PatchConflict ? 409 : 400, toOctets(error.message));
       throw error;
     }
   };
@@ -114,6 +110,5 @@ function answer(status: number, json: Json, fields: Fields = []): Response {
 
 /** Absolute, unless the request names no host. */
 function location(values: RequestValues, path: Octets): Fields {
-  const authority = values.headerText(':authority');
-  return ['location', authority ? `${values.headerText(':scheme')}://${authority}${path}` : path];
+  return ['location', originOf(values) + path];
 }
