@@ -2,9 +2,9 @@
 import { lstatSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { CertificateAuthority, LOOPBACK_HOSTS, VALID_DAYS } from '../net/tls/certificates.js';
+import { shellWord } from '../text/shell-word.js';
 import { UserError } from '../text/user-error.js';
 import { parseArguments, printHelp, usageError } from './arguments.js';
-import { shellWord } from './curl-line.js';
 
 const USAGE = `Usage: h2mock cert [FOLDER] [--host NAME]... [--force]
 

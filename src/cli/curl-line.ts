@@ -2,6 +2,7 @@
 import type { Config } from '../config/config.js';
 import type { SchemaChecks } from '../config/grpc/checks.js';
 import type { RuleConfig, TestConfig } from '../config/matching.js';
+import { shellWord } from '../text/shell-word.js';
 
 const PLAIN_TESTS = ['EqualsTo', 'StartsWith', 'EndsWith', 'Contains', 'starts-with', 'ends-with', 'contains'];
 
@@ -44,9 +45,4 @@ function inputFor(test: TestConfig): string | undefined {
   if (test.kind === 'fits') return test.argument.text.replace(/(?:\{[^{}]*\*\}|\*)$/, '').replace(/\{[^{}]*\}/g, '1');
   if (test.kind === 'equals' || test.kind === 'one-of') return /^"?([^"\\{[]+)"?$/.exec([test.argument].flat()[0])?.[1];
   return PLAIN_TESTS.includes(test.kind) ? `${test.argument}` : undefined;
-}
-
-export function shellWord(word: string): string {
-  if (/^[\w./:-]+$/.test(word)) return word;
-  return process.platform === 'win32' ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
 }

@@ -2,10 +2,10 @@
 import type { AnyConfig } from '../config/mock-config.js';
 import { kindOfFile } from '../runtime/named-files.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
+import { shellWord } from '../text/shell-word.js';
 import { UserError } from '../text/user-error.js';
 import { parseArguments, printHelp, usageError } from './arguments.js';
 import { configText, createConfigFile, protoKeys } from './config-text.js';
-import { shellWord } from './curl-line.js';
 
 const USAGE = `Usage: h2mock init [FILE] [--from FILE] [--force]
 

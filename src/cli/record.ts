@@ -11,6 +11,7 @@ import { RouterContext } from '../router/context.js';
 import { runMock } from '../runtime/mock.js';
 import type { ServiceHandler } from '../server/exchange/exchange.js';
 import { ProxyReply } from '../server/replies/proxy/proxy.js';
+import { counted } from '../text/counted.js';
 import { fileErrorReason } from '../text/file-error.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { escapeControls } from '../text/octets.js';
@@ -149,7 +150,6 @@ export async function run(args: string[]): Promise<number> {
   clients.close();
   clearTimeout(timer);
   save();
-  if (status === 0)
-    process.stdout.write(`Wrote ${out}, with ${recording.size} ${recording.size === 1 ? 'service' : 'services'}.\n`);
+  if (status === 0) process.stdout.write(`Wrote ${out}, with ${counted(recording.size, 'service')}.\n`);
   return status;
 }

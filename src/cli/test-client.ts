@@ -1,5 +1,6 @@
 // `h2mock test-client`: runs a client command against the scenarios, and judges it.
 import { constants } from 'node:os';
+import { counted } from '../text/counted.js';
 import { UserError } from '../text/user-error.js';
 import type { Baseline } from '../tools/conformance/client/baseline.js';
 import { commandClient } from '../tools/conformance/client/command.js';
@@ -80,12 +81,11 @@ function portRange(text: string): [first: number, last: number] {
 }
 
 function describeBaseline({ requests, prints, showsFailureBy }: Baseline): string {
-  const count = requests.length === 1 ? '1 request' : `${requests.length} requests`;
   const failure = {
     'exit status': 'shows failure by its exit status',
     'standard error': 'shows failure by its standard error',
     'its own check': 'exits with 0 when they fail as it expects',
     nothing: 'gives no sign when one is reset, so every run will count as a success',
   }[showsFailureBy];
-  return `The command makes ${count}, prints ${prints}, and ${failure}.\n`;
+  return `The command makes ${counted(requests.length, 'request')}, prints ${prints}, and ${failure}.\n`;
 }

@@ -4,6 +4,7 @@ import type { Role } from '../h2/index.js';
 import { decodeText } from '../text/decode.js';
 import { fileErrorReason } from '../text/file-error.js';
 import { escapeControls } from '../text/octets.js';
+import { shellWord } from '../text/shell-word.js';
 import { UserError } from '../text/user-error.js';
 import type { Catalogue } from '../tools/conformance/catalogue.js';
 import { htmlReport } from '../tools/conformance/report/html.js';
@@ -13,7 +14,6 @@ import { isKnown, isOk } from '../tools/conformance/report/report.js';
 import { closingLines, indented, resultDetails, resultLine } from '../tools/conformance/report/text.js';
 import type { Result, TestCase } from '../tools/conformance/verdict.js';
 import { type Arguments, integerFlag, usageError } from './arguments.js';
-import { shellWord } from './curl-line.js';
 import { timeFlag } from './request-flags.js';
 import { readFlagFile } from './tls-flags.js';
 

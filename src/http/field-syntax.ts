@@ -22,7 +22,7 @@ export function cleanFieldValue(value: Octets): Octets {
   return trimBlanks(value.replace(EVERY_CONTROL, ' '));
 }
 
-export function hasControls(value: Octets): boolean {
+function hasControls(value: Octets): boolean {
   return CONTROL.test(value);
 }
 

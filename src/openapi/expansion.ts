@@ -45,7 +45,7 @@ export function openApiExpansion(checksReplies: boolean): Expansion {
 }
 
 /** The documents share their files and their schemas: 3GPP's all draw on the same few. */
-export function readApis(written: readonly (string | OpenApiOptions)[], place: Place) {
+function readApis(written: readonly (string | OpenApiOptions)[], place: Place) {
   const warnings = new Set<string>();
   const warn = (message: string): void => void warnings.add(message);
   const documents = new Documents((name) => readDocument(name, place));

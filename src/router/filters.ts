@@ -77,7 +77,7 @@ export function compileFilter<Kind extends keyof FilterArguments>(
 }
 
 /** A filter that leaves a missing value missing. */
-export function ifPresent(change: (value: Value) => Value | undefined): Filter {
+function ifPresent(change: (value: Value) => Value | undefined): Filter {
   return (value) => value && change(value);
 }
 

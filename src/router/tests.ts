@@ -83,7 +83,7 @@ export function compileTest<Kind extends keyof TestArguments>(
 }
 
 /** A test that passes if any one of the values does, and so fails a missing one. */
-export function anyValue(accepts: (value: Value) => boolean, clues: readonly Clue[] = []): Test {
+function anyValue(accepts: (value: Value) => boolean, clues: readonly Clue[] = []): Test {
   return { passes: (found) => found.some(accepts), clues };
 }
 

@@ -1,4 +1,5 @@
 import { isFieldName, trimBlanks } from '../../http/field-syntax.js';
+import { counted } from '../../text/counted.js';
 import type { Octets } from '../../text/octets.js';
 import type { HeaderConfig } from '../matching.js';
 import { type ArgumentConfig, type FilterConfig, plainValue, type TemplateConfig } from '../matching.js';
@@ -71,13 +72,9 @@ function checkCount(template: TemplateConfig, { placeholder }: MockTemplate, pla
     .error(
       placeholder === ''
         ? 'there are arguments but no placeholder. Set "placeholder" to the text that marks where each goes.'
-        : `"${textKey}" has ${count(gaps, `${quote(placeholder)} placeholder`)}, but this lists ${count(given, 'argument')}. ` +
+        : `"${textKey}" has ${counted(gaps, `${quote(placeholder)} placeholder`)}, but this lists ${counted(given, 'argument')}. ` +
             'Give one argument for each.',
     );
-}
-
-function count(amount: number, noun: string): string {
-  return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
 function normaliseArgument(written: MockArgument, place: Place): ArgumentConfig {

@@ -1,7 +1,7 @@
 // The statistics as Maock's padded CSV.
 
 import type { Counts } from '../../server/counts.js';
-import { escapeControls } from '../../text/octets.js';
+import { csvCell } from '../../text/csv-cell.js';
 import { MOST_IDLE_ROWS, type ReplyCount } from './totals.js';
 
 const HEADING = ['time', 'req-name', 'resp-name', 'msg-total', 'throttled-total', 'rps', 'throttled-rps'];
@@ -25,7 +25,7 @@ export function formatTable(totals: Counts<ReplyCount>, recent: Counts, seconds:
     ...totals.replies.flatMap((total, index) => {
       const latest = recent.replies[index];
       const hidden = totals.replies.length > MOST_IDLE_ROWS && latest.answered + latest.throttled === 0;
-      return hidden ? [] : [row([cell(total.service), cell(total.reply)], total, latest)];
+      return hidden ? [] : [row([csvCell(total.service), csvCell(total.reply)], total, latest)];
     }),
     row(['SUM', 'SUM'], sum(totals), sum(recent)),
     [time, 'UNMATCHED', '---', String(totals.unmatched), '---', rate(recent.unmatched), '---'],
@@ -52,12 +52,6 @@ function align(rows: readonly string[][]): string[] {
   const pad = (text: string, width: number): string =>
     text[0] === '"' ? `"${text.slice(1).padStart(width)}` : text.padStart(width + 1);
   return rows.map(([time, ...rest]) => [time, ...rest.map((text, index) => pad(text, widths[index + 1]))].join(','));
-}
-
-/** Keeps a name in one cell, as text: not a control sequence to a terminal, nor a formula to a spreadsheet. */
-function cell(name: string): string {
-  const printable = escapeControls(name).replace(/^(?=\s*[=+@-])/, "'");
-  return /[",]/.test(printable) ? `"${printable.replaceAll('"', '""')}"` : printable;
 }
 
 function localTime(now: Date): string {

@@ -30,7 +30,7 @@ const ESCAPE_OR_CLASS = /\\.|\[(?:\[:[A-Za-z]+:\]|\[([.=])\w\1\]|\\.|[^\]\\])*\]
 const CLASS_ITEM = /\\.|\[:([A-Za-z]+):\]|\[([.=])(\w)\2\]/gs;
 
 /** The source of the equivalent `RegExp`, for a pattern that has passed `checkPattern`. */
-export function nativeSource(pattern: Octets): string {
+function nativeSource(pattern: Octets): string {
   return pattern.replace(ESCAPE_OR_CLASS, (token) => {
     if (token === '\\s' || token === '\\S') return `[${translateClass(token)}]`;
     return token.startsWith('[') ? `[${translateClass(token.slice(1))}` : token;

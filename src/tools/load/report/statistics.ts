@@ -1,5 +1,6 @@
 // The lines that a run of scenarios prints as it goes, in CSV, with h2loadrunner's columns as far as they go.
-import { escapeControls } from '../../../text/octets.js';
+
+import { csvCell } from '../../../text/csv-cell.js';
 import type { Distribution, Totals } from '../distribution.js';
 import { type LoadPlan, partsOf } from '../plan.js';
 import type { PartCounts } from '../tally.js';
@@ -36,7 +37,7 @@ export class Statistics extends Intervals {
     const time = new Date().toISOString();
     const [rows, sums] = [totals, this.#whole].map((each) => this.#rowsOf(each));
     const lines = rows.map(
-      ([name, row], at) => `${[time, cell(name), ...figures(row, sums[at][1], to - from)].join(', ')}\n`,
+      ([name, row], at) => `${[time, csvCell(name), ...figures(row, sums[at][1], to - from)].join(', ')}\n`,
     );
     this.latest = HEADER + lines.join('');
     this.#write(from === 0 ? this.latest : lines.join(''));
@@ -79,9 +80,4 @@ function figures(
 
 function share(part: number, whole: number): string {
   return `${(whole === 0 ? 0 : (100 * part) / whole).toFixed(3)}%`;
-}
-
-function cell(name: string): string {
-  const text = escapeControls(name);
-  return /[",]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

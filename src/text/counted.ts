@@ -1,0 +1,4 @@
+/** `1 service`, `2 services`. */
+export function counted(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
+}
