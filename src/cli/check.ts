@@ -1,11 +1,14 @@
 // `h2mock check`: finds what is wrong with configs, without serving them.
+
+import { fileSource } from '../config/source.js';
 import { checkScripts } from '../runtime/check-scripts.js';
-import { kindOfFile, sourceOfFiles } from '../runtime/named-files.js';
+import { kindOfFile } from '../runtime/file-kinds.js';
+import { sourceOfFiles } from '../runtime/named-files.js';
+import { counted } from '../text/counted.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { UserError } from '../text/user-error.js';
 import { parseArguments, printHelp, usageError } from './arguments.js';
 import { readConfig } from './config-file.js';
-import { checkLoadTest } from './load/recognise.js';
 
 const USAGE = `Usage: h2mock check FILE...
 
@@ -17,23 +20,12 @@ export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parseArguments('h2mock check', args, { help: { type: 'boolean', short: 'h' } });
   if (values.help) return printHelp(USAGE);
   if (positionals.length === 0) throw usageError('h2mock check', 'Name a config to check.');
-  const documents = positionals.filter((path) => kindOfFile(path) !== 'config');
+  const documents = positionals.filter((path) => ['openapi', 'proto'].includes(kindOfFile(path)));
   let status = 0;
   for (const path of positionals) {
     try {
-      const verdict = documents.includes(path) ? undefined : await checkLoadTest(path);
-      if (verdict !== undefined) {
-        process.stdout.write(verdict);
-        continue;
-      }
-      const { config } = await readConfig(
-        sourceOfFiles(documents.includes(path) ? [path] : [path, ...documents]),
-        true,
-      );
-      await checkScripts(config, lineLog(writeToStderr));
-      // What one entry stands for, such as a resource's services, counts once.
-      const length = new Set(config.services.map((service) => service.json ?? service)).size;
-      process.stdout.write(`${path} is valid, with ${length} ${length === 1 ? 'service' : 'services'}.\n`);
+      const verdict = kindOfFile(path) === 'load-test' ? checkLoadTest(path) : checkServed(path, documents);
+      process.stdout.write(`${await verdict}\n`);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       process.stderr.write(`${error.message}\n`);
@@ -41,4 +33,19 @@ export async function run(args: string[]): Promise<number> {
     }
   }
   return status;
+}
+
+/** A config is checked against the documents, and a document on its own. */
+async function checkServed(path: string, documents: readonly string[]): Promise<string> {
+  const { config } = await readConfig(sourceOfFiles(documents.includes(path) ? [path] : [path, ...documents]), true);
+  await checkScripts(config, lineLog(writeToStderr));
+  // What one entry stands for, such as a resource's services, counts once.
+  const entries = new Set(config.services.map((service) => service.json ?? service));
+  return `${path} is valid, with ${counted(entries.size, 'service')}.`;
+}
+
+async function checkLoadTest(path: string): Promise<string> {
+  const { readLoadTest } = await import('./load/scenarios.js');
+  const { scenarios } = await readLoadTest(fileSource(path));
+  return `${path} is a valid load test, with ${counted(scenarios.length, 'scenario')}.`;
 }

@@ -1,6 +1,6 @@
 // `h2mock init`: a config to start from, which editors can complete.
 import type { AnyConfig } from '../config/mock-config.js';
-import { kindOfFile } from '../runtime/named-files.js';
+import { kindOfFile, nounOf, refuseOtherKinds } from '../runtime/file-kinds.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { shellWord } from '../text/shell-word.js';
 import { UserError } from '../text/user-error.js';
@@ -44,13 +44,22 @@ export async function run(args: string[]): Promise<number> {
   if (values.help) return printHelp(USAGE);
   if (positionals.length > 1) throw usageError('h2mock init', `Expected one file, but got ${positionals.length}.`);
   const [file = 'mock.json'] = positionals;
+  if (!values.force) refuseSourceAsOutput(file);
   const config = values.from === undefined ? STARTER : await configFrom(values.from, values['proto-path'], file);
   createConfigFile(file, configText(config, file), values.force ?? false);
   process.stdout.write(`Wrote ${file}. Serve it with: h2mock ${shellWord(file)} --watch\n`);
   return 0;
 }
 
+/** Otherwise the advice would be to replace it. */
+function refuseSourceAsOutput(file: string): void {
+  const kind = kindOfFile(file);
+  if (kind !== 'openapi' && kind !== 'proto') return;
+  throw new UserError(`${file} is ${nounOf(kind)}. Write a config from it with: h2mock init --from ${shellWord(file)}`);
+}
+
 async function configFrom(from: string, roots: readonly string[] | undefined, file: string): Promise<AnyConfig> {
+  refuseOtherKinds(from, 'an OpenAPI document or a .proto', ['openapi', 'proto']);
   if (kindOfFile(from) === 'proto') {
     const { loadSchema } = await import('../grpc/schema/schema.js');
     const { sampleServices } = await import('../config/grpc/samples.js');

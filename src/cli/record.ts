@@ -8,6 +8,7 @@ import { readStatus, statusName } from '../grpc/status.js';
 import { fieldValue } from '../http/message.js';
 import { buildResponse } from '../http/response.js';
 import { RouterContext } from '../router/context.js';
+import { refuseOtherKinds } from '../runtime/file-kinds.js';
 import { runMock } from '../runtime/mock.js';
 import type { ServiceHandler } from '../server/exchange/exchange.js';
 import { ProxyReply } from '../server/replies/proxy/proxy.js';
@@ -77,6 +78,7 @@ export async function run(args: string[]): Promise<number> {
   const port = optionalInteger('--port', values.port, 65_535) ?? 8081;
   const service = { name: 'record', when: '*', reply: { proxy: { url: url.href, protocol } } };
   const { config } = loadConfig(objectSource({ address, port, services: [service] }));
+  for (const path of values.proto ?? []) refuseOtherKinds(path, 'a .proto', ['proto']);
   const schema = values.proto && loadSchema(values.proto, { roots: values['proto-path'] });
   const schemaKeys = values.proto && { ...protoKeys(values.proto, values['proto-path'], out), 'proto-samples': false };
   const clients = new Clients({ tls: loadClientTls(values) });

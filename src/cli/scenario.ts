@@ -1,6 +1,8 @@
 // `h2mock scenario`: lists, prints and serves the servers that misbehave by name.
+import { extname } from 'node:path';
 import { loadConfig } from '../config/load.js';
 import { objectSource } from '../config/source.js';
+import { refuseOtherKinds } from '../runtime/file-kinds.js';
 import { runMock } from '../runtime/mock.js';
 import { lineLog, writeToStderr } from '../text/line-log.js';
 import { listCases } from '../tools/conformance/report/text.js';
@@ -48,6 +50,7 @@ export async function run(args: string[]): Promise<number> {
     return printHelp(listCases(SCENARIOS.match(positionals.length === 0 ? ['*'] : positionals), 'client'));
   if (positionals.length !== 1) throw usageError(COMMAND, 'Name one scenario, or give --list.');
   if (flags.key !== undefined && flags.cert === undefined) throw usageError(COMMAND, '--key needs --cert.');
+  if (extname(positionals[0]) !== '') refuseOtherKinds(positionals[0], "a scenario's name");
   const scenario = SCENARIOS.find(positionals[0]);
   const written = { ...flagKeys(flags), ...annotatedConfig(scenario) };
   const generatesCertificate = flags.tls === true && flags.cert === undefined;

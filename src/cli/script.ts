@@ -2,6 +2,7 @@
 import { constants } from 'node:os';
 import type { Config } from '../config/config.js';
 import type { Loaded } from '../config/load.js';
+import { refuseOtherKinds } from '../runtime/file-kinds.js';
 import { loadWholeConfig } from '../runtime/load-config.js';
 import { sourceOfFiles } from '../runtime/named-files.js';
 import { Launcher } from '../runtime/program/launcher.js';
@@ -58,7 +59,7 @@ export async function run(args: string[]): Promise<number> {
     cleartextProtocol: values.h1 ? 'http/1.1' : cleartextProtocol(values['no-tls-proto']),
     tlsProtocol: values.h1 ? 'http/1.1' : undefined,
   };
-  const launcher = new Launcher(
+  const launcher = createLauncher(
     { files: values.script, budgetMs, seed, upstream },
     {
       storeUrl: values.store,
@@ -68,6 +69,16 @@ export async function run(args: string[]): Promise<number> {
     },
   );
   return runWithSignals(launcher, async (path) => withBudget(await loadWholeConfig(sourceOfFiles([path])), budgetMs));
+}
+
+/** A file that compiles is a script, whatever it looks like. */
+function createLauncher(...[options, environment]: ConstructorParameters<typeof Launcher>): Launcher {
+  try {
+    return new Launcher(options, environment);
+  } catch (error) {
+    for (const path of options.files) refuseOtherKinds(path, 'a Lua script', ['lua']);
+    throw error;
+  }
 }
 
 async function runWithSignals(launcher: Launcher, load: (path: string) => Promise<Loaded<Config>>): Promise<number> {

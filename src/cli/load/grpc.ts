@@ -5,6 +5,7 @@ import { grpcRequestFields } from '../../grpc/fields.js';
 import { grpcFrame } from '../../grpc/framing.js';
 import { loadSchema, type Method, type Schema } from '../../grpc/schema/schema.js';
 import { hostAndPort } from '../../net/host.js';
+import { refuseOtherKinds } from '../../runtime/file-kinds.js';
 import { decodeText } from '../../text/decode.js';
 import { parseTree } from '../../text/json/tree.js';
 import { nearestWord } from '../../text/nearest.js';
@@ -24,6 +25,7 @@ export async function withGrpcCall(plan: LoadPlan, flags: Flags, name: string): 
   if (plan.secure ? !plan.tlsOffer.alpn.includes('h2') : plan.cleartextProtocol !== 'h2') {
     throw new UserError('--call needs HTTP/2. Leave out the flag that asks for HTTP/1.1.');
   }
+  for (const path of proto ?? []) refuseOtherKinds(path, 'a .proto', ['proto']);
   const method = findMethod(proto === undefined ? await reflect(plan) : loadSchema(proto, { roots }), name);
   const call = prepareFields(grpcRequestFields(plan.fields, plan.timeouts.requestMs), undefined);
   return {

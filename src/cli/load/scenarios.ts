@@ -4,6 +4,7 @@ import { loadLoadTest } from '../../config/load-test/index.js';
 import type { LoadTest } from '../../config/load-test/model.js';
 import { formatProblem } from '../../config/problem.js';
 import { fileSource, type Source } from '../../config/source.js';
+import { refuseOtherKinds } from '../../runtime/file-kinds.js';
 import { UserError } from '../../text/user-error.js';
 import type { Flags } from './flags.js';
 import { scriptLoaderFor } from './sources.js';
@@ -18,6 +19,7 @@ export async function readLoadTest(source: Source): Promise<LoadTest> {
 }
 
 export async function useLoadTest(path: string, flags: Flags): Promise<LoadTest> {
+  refuseOtherKinds(path, 'a load test', ['load-test']);
   const test = await readLoadTest(fileSource(path));
   fillInFlags(flags, test);
   return test;
