@@ -3,16 +3,18 @@ import { randomBytes } from 'node:crypto';
 import type { ProxyConfig } from '../../../config/serving.js';
 import { withoutHopByHop } from '../../../h1/index.js';
 import { inheritNeverIndexed } from '../../../h2/hpack/never-indexed.js';
-import type { Fields, Response } from '../../../http/message.js';
+import type { Response } from '../../../http/message.js';
 import { textResponse } from '../../../http/response.js';
 import type { RouterContext } from '../../../router/context.js';
 import { Template } from '../../../router/template.js';
 import type { Log } from '../../../text/log.js';
 import { type Octets, quote } from '../../../text/octets.js';
-import { SPEAKS_HTTP1, type StreamRequest, type Upstream } from '../../../upstream/api.js';
+import { SPEAKS_HTTP1, type Upstream } from '../../../upstream/api.js';
 import type { Exchange, Intake, Responder } from '../../exchange/exchange.js';
+import { AnswerRelay } from './answer-relay.js';
 import { forwardedPath, type ProxyUrl, parseProxyUrl } from './destination.js';
-import { relay } from './relay.js';
+import type { Fail } from './pipe.js';
+import { RequestRelay } from './request-relay.js';
 import { openTunnel } from './tunnel.js';
 
 const DEFAULT_TIMEOUT_MS = 30_000;
@@ -62,19 +64,25 @@ export class ProxyReply implements Responder {
     } else if (request.method === 'CONNECT') {
       openTunnel(exchange, draft, url, this.#config.timeoutMs ?? DEFAULT_TIMEOUT_MS, fail);
     } else {
-      const fields = this.#forwardedFields(exchange, url);
-      if (fields === undefined) fail(508, 'the request has come back to the proxy that sent it');
-      else
-        relay(exchange, draft, fail, (body, listener) =>
-          this.#upstream.open(this.#requestOf(exchange, url, fields, body), listener),
-        );
+      this.#relay(exchange, draft, url, fail);
     }
   }
 
-  #requestOf(exchange: Exchange, url: ProxyUrl, fields: Fields, body: Octets | undefined): StreamRequest {
+  #relay(exchange: Exchange, draft: Response, url: ProxyUrl, fail: Fail): void {
+    const fields = this.#forwardedFields(exchange, url);
+    if (fields === undefined) {
+      fail(508, 'the request has come back to the proxy that sent it');
+      return;
+    }
     const own = url.scheme === 'https' ? undefined : exchange.protocol === 'HTTP/2' ? 'h2' : 'http/1.1';
     const { protocol = own, timeoutMs = DEFAULT_TIMEOUT_MS } = this.#config;
-    return { fields, prepared: true, body, protocol, timeoutMs, timeoutFor: 'head', maxConnections: MAX_CONNECTIONS };
+    const request = new RequestRelay(exchange, (body, listener) =>
+      this.#upstream.open(
+        { fields, prepared: true, body, protocol, timeoutMs, timeoutFor: 'head', maxConnections: MAX_CONNECTIONS },
+        listener,
+      ),
+    );
+    request.start(new AnswerRelay(exchange, draft, fail, request));
   }
 
   /** Undefined if the request has been here before. */

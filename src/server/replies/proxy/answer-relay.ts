@@ -1,4 +1,4 @@
-// One proxied request. Both bodies pass as they come, and each side is held back while the other is behind.
+// An upstream's answer, passed back as it comes. The upstream is held back while the client is behind.
 import { inheritNeverIndexed } from '../../../h2/hpack/never-indexed.js';
 import { ErrorCode } from '../../../h2/protocol.js';
 import { type Body, type Fields, fieldValue, type Response } from '../../../http/message.js';
@@ -6,80 +6,11 @@ import { buildHead, buildResponse, buildTrailers, overlay } from '../../../http/
 import { type Flushable, flushSoon } from '../../../net/flush-queue.js';
 import type { Octets } from '../../../text/octets.js';
 import type { StreamFailure, StreamListener, UpstreamStream } from '../../../upstream/api.js';
-import type { BodyReader, Exchange, ResponseWriter } from '../../exchange/exchange.js';
+import type { Exchange, ResponseWriter } from '../../exchange/exchange.js';
 import { type Fail, pipeTo } from './pipe.js';
+import { MAX_HELD_BYTES, type RequestRelay } from './request-relay.js';
 
-/** A message that arrives whole in one turn of the event loop is sent whole, which is far cheaper, up to this size. */
-const MAX_HELD_BYTES = 32 * 1024;
-
-/** Gets the request's body if that is complete already. */
-type Open = (body: Octets | undefined, listener: StreamListener) => UpstreamStream;
-
-export function relay(exchange: Exchange, draft: Response, fail: Fail, open: Open): void {
-  const request = new RequestRelay(exchange, open);
-  request.start(new AnswerRelay(exchange, draft, fail, request));
-}
-
-class RequestRelay implements BodyReader, Flushable {
-  stream: UpstreamStream | undefined = undefined;
-  readonly #exchange: Exchange;
-  readonly #open: Open;
-  /** Until the request is sent, begun or given up. */
-  #listener: StreamListener | undefined = undefined;
-  #held: Octets = '';
-  #ended = false;
-
-  constructor(exchange: Exchange, open: Open) {
-    this.#exchange = exchange;
-    this.#open = open;
-  }
-
-  start(listener: StreamListener): void {
-    this.#listener = listener;
-    this.#exchange.onAbort = () => this.onAbort();
-    this.#exchange.read(this);
-    if (this.#listener !== undefined) flushSoon(this);
-  }
-
-  resume(): void {
-    if (!this.#ended) this.#exchange.read(this);
-  }
-
-  onData(piece: Octets): void {
-    if (this.#held.length > MAX_HELD_BYTES) this.flush();
-    if (this.stream === undefined) this.#held += piece;
-    else if (!this.stream.write(piece)) this.#exchange.pause();
-  }
-
-  /** The rest is not here yet, so the request goes in pieces. */
-  flush(): void {
-    if (this.#send(undefined) && this.#held !== '' && !this.stream?.write(this.#held)) this.#exchange.pause();
-    this.#held = '';
-  }
-
-  onEnd(trailers: Fields | undefined): void {
-    this.#ended = true;
-    if (trailers === undefined && this.#send(this.#held)) return;
-    this.flush();
-    this.stream?.end(trailers);
-  }
-
-  onAbort(): void {
-    this.#ended = true;
-    this.#listener = undefined;
-    this.stream?.cancel();
-  }
-
-  /** False if that has been done, or is no longer wanted. */
-  #send(body: Octets | undefined): boolean {
-    const listener = this.#listener;
-    this.#listener = undefined;
-    if (listener !== undefined) this.stream = this.#open(body, listener);
-    return listener !== undefined;
-  }
-}
-
-class AnswerRelay implements StreamListener, Flushable {
+export class AnswerRelay implements StreamListener, Flushable {
   readonly #exchange: Exchange;
   readonly #draft: Response;
   readonly #fail: Fail;
@@ -129,10 +60,10 @@ class AnswerRelay implements StreamListener, Flushable {
     const all = own === undefined ? received : [...(received ?? []), ...own];
     this.#head = undefined;
     if (head === undefined) {
-      this.#writer?.end(keepingSecrets(received, all && buildTrailers(all)));
+      this.#writer?.end(stillNeverIndexed(received, all && buildTrailers(all)));
     } else {
       const response = this.#responseOf(head, this.#exchange.request.method === 'HEAD' ? undefined : this.#held, all);
-      keepingSecrets(received, response.trailers);
+      stillNeverIndexed(received, response.trailers);
       this.#exchange.respond(response);
     }
     // An upload that the answer has overtaken may be paused, and so would never hear that it is over.
@@ -160,6 +91,6 @@ class AnswerRelay implements StreamListener, Flushable {
   }
 }
 
-function keepingSecrets(received: Fields | undefined, built: Fields | undefined): Fields | undefined {
+function stillNeverIndexed(received: Fields | undefined, built: Fields | undefined): Fields | undefined {
   return received && built ? inheritNeverIndexed(received, built) : built;
 }
