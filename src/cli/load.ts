@@ -3,7 +3,7 @@ import type { LoadTest } from '../config/load-test/model.js';
 import { tuneCompiler } from '../runtime/tune-compiler.js';
 import { fileErrorReason } from '../text/file-error.js';
 import { toOctets } from '../text/octets.js';
-import { LogFile } from '../tools/load/log-file.js';
+import { OutputFile } from '../tools/load/output-file.js';
 import type { LoadPlan } from '../tools/load/plan.js';
 import { formatCount } from '../tools/load/report/format.js';
 import { CLEAR_LINE, showProgress } from '../tools/load/report/progress-line.js';
@@ -21,7 +21,7 @@ import { USAGE } from './load/usage.js';
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 const INTERRUPTED = 130;
 
-type Files = Record<'requests' | 'failures' | 'statistics' | 'page', LogFile | undefined>;
+type Files = Record<'requests' | 'failures' | 'statistics' | 'page', OutputFile | undefined>;
 
 export async function run(args: string[]): Promise<number> {
   const flags = new Flags(args);
@@ -53,8 +53,8 @@ export async function run(args: string[]): Promise<number> {
 
 /** Before the run, so that a bad path does not cost its results. */
 function openFiles({ values }: Flags, test: LoadTest | undefined): Files {
-  const open = (label: string, path = '', mode?: 'replace'): LogFile | undefined =>
-    path === '' ? undefined : new LogFile(label, path, mode);
+  const open = (label: string, path = '', mode?: 'replace'): OutputFile | undefined =>
+    path === '' ? undefined : new OutputFile(label, path, mode);
   return {
     requests: open('--log-file', values['log-file']),
     failures: open('failed-request-log-file', test?.settings['failed-request-log-file']),

@@ -18,11 +18,11 @@ import { lineLog, writeToStderr } from '../text/line-log.js';
 import { escapeControls } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { BodyFiles } from '../tools/record/body-files.js';
-import { type Capture, capturing } from '../tools/record/capture.js';
+import { type CapturedExchange, capturing } from '../tools/record/capture.js';
 import { type CallRecorder, capturingCalls } from '../tools/record/capture-call.js';
 import { describeAnswer, describeRequest } from '../tools/record/describe.js';
 import { describeCall } from '../tools/record/describe-call.js';
-import { Recording } from '../tools/record/recording.js';
+import { RecordedServices } from '../tools/record/recording.js';
 import { Clients } from '../upstream/clients.js';
 import { announce } from './announce.js';
 import { optionalInteger, parseArguments, printHelp, usageError } from './arguments.js';
@@ -84,7 +84,7 @@ export async function run(args: string[]): Promise<number> {
   const clients = new Clients({ tls: loadClientTls(values) });
   const log = lineLog(writeToStderr);
 
-  const recording = new Recording();
+  const recording = new RecordedServices();
   let largestRequest = config.limits.requestBodyBytes;
   let timer: NodeJS.Timeout | undefined;
   let status = 0;
@@ -111,7 +111,7 @@ export async function run(args: string[]): Promise<number> {
     process.stdout.write(`${line}\n`);
     timer ??= setTimeout(save, Math.max(SAVE_DELAY_MS, recording.size));
   };
-  const record = (capture: Capture): void => {
+  const record = (capture: CapturedExchange): void => {
     const target = fieldValue(capture.requestFields, ':path') as string;
     const match = describeRequest(
       capture,

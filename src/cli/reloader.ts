@@ -1,5 +1,5 @@
 // Reloads a config on request, or whenever it or a file that it names changes.
-import { existsSync as exists, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import type { Config } from '../config/config.js';
 import type { Loaded } from '../config/load.js';
 import { ConfigError, describeProblem, quote } from '../config/problem.js';
@@ -26,7 +26,7 @@ export class Reloader {
     this.#path = path;
     this.#load = load;
     this.#follow(files);
-    this.#inUse = files.filter(exists);
+    this.#inUse = files.filter(existsSync);
   }
 
   /** Waits until the files have stopped changing, so as not to read half of a save. */
@@ -50,7 +50,7 @@ export class Reloader {
       for (const warning of warnings) log.warn(describeProblem(warning));
       for (const key of await control.reload(config))
         log.warn(`${this.#path}: the change to "${key}" needs a restart.`);
-      this.#inUse = files.filter(exists);
+      this.#inUse = files.filter(existsSync);
       writeToStderr(`Reloaded ${this.#path}.\n`);
     } catch (error) {
       if (error instanceof ConfigError) this.#follow([...this.#stamps.keys(), ...error.files]);
@@ -64,7 +64,7 @@ export class Reloader {
   /** At a first load, a missing payload file is a warning, and its name is the body. Here it is half of a save. */
   #refuseVanished(named: readonly string[]): void {
     const stillNamed = new Set(named);
-    const vanished = this.#inUse.find((file) => stillNamed.has(file) && !exists(file));
+    const vanished = this.#inUse.find((file) => stillNamed.has(file) && !existsSync(file));
     if (vanished !== undefined) throw new UserError(`${quote(vanished)} is gone. Put it back, or name another file.`);
   }
 

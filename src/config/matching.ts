@@ -1,12 +1,12 @@
 // Rules and templates, as both forms of a service compile to them. A rule is a value and a test; a template is
 // literals and values with filters. The router has a table for each of the three lists of names here, so a name that
 // it does not implement fails to compile.
-import type { Step } from '../text/json/pointer.js';
+import type { JsonStep } from '../text/json/pointer.js';
 import type { SchemaFiles } from '../text/json/schema.js';
 import type { Octets } from '../text/octets.js';
 
 /** Valid JSON text, which keeps every digit of a number. */
-export type Json = Octets;
+export type JsonText = Octets;
 
 /** Where values come from, and the part of a request that must have arrived. */
 const SOURCES = {
@@ -69,22 +69,22 @@ export interface ValueConfig {
   /** Empty for a source that takes none. */
   readonly name: Octets;
   /** Inward from there. Stepping into text reads it as JSON. */
-  readonly steps: readonly Step[];
+  readonly steps: readonly JsonStep[];
   /** The service's path, for a source that needs its parameters. */
   readonly path?: PathTemplate;
 }
 
 /** Each test, by the name that users write, with its argument. */
 export interface TestArguments {
-  equals: Json;
-  'one-of': readonly Json[];
-  includes: Json;
+  equals: JsonText;
+  'one-of': readonly JsonText[];
+  includes: JsonText;
   /** Text, not octets. */
   matches: string;
-  min: Json;
-  max: Json;
+  min: JsonText;
+  max: JsonText;
   /** Both of those, of the same value. */
-  range: readonly [Json, Json];
+  range: readonly [JsonText, JsonText];
   schema: SchemaFiles;
   present: boolean;
   not: TestConfig;
@@ -108,7 +108,7 @@ export interface TestArguments {
 
 /** Each filter, with its argument. */
 export interface FilterArguments {
-  default: Json;
+  default: JsonText;
   /** The least and the greatest integer. */
   between: readonly [number, number];
   /** Text, not octets. */
@@ -141,12 +141,12 @@ export interface FilterArguments {
   'sub-string': { readonly start: number; readonly length: number };
 }
 
-export type Call<Arguments, Kind extends keyof Arguments = keyof Arguments> = {
+export type Invocation<Arguments, Kind extends keyof Arguments = keyof Arguments> = {
   [Each in Kind]: { readonly kind: Each; readonly argument: Arguments[Each] };
 }[Kind];
 
-export type TestConfig = Call<TestArguments>;
-export type FilterConfig = Call<FilterArguments>;
+export type TestConfig = Invocation<TestArguments>;
+export type FilterConfig = Invocation<FilterArguments>;
 
 export interface RuleConfig {
   /** The value as the user named it: `:path`, `/event/type`, `query.page`. */
@@ -201,4 +201,4 @@ export function plainValue(source: SourceName, name: Octets = ''): ValueConfig {
   return { source, name, steps: NO_STEPS };
 }
 
-const NO_STEPS: readonly Step[] = [];
+const NO_STEPS: readonly JsonStep[] = [];

@@ -4,7 +4,7 @@ import { didYouMean } from '../text/nearest.js';
 import { quote } from './problem.js';
 
 /** The keywords that messages draw on. */
-export interface Schema {
+export interface CheckedSchema {
   readonly title?: string;
   readonly description?: string;
   /** What to write here, where the other keywords do not say it well. */
@@ -17,7 +17,7 @@ export interface Schema {
   readonly minimum?: number;
   readonly maximum?: number;
   readonly required?: readonly string[];
-  readonly properties?: Readonly<Record<string, Schema>>;
+  readonly properties?: Readonly<Record<string, CheckedSchema>>;
 }
 
 const TYPE_NAMES: Readonly<Record<string, string>> = {
@@ -33,15 +33,15 @@ const TYPE_NAMES: Readonly<Record<string, string>> = {
   'object,string': 'an object or a word',
 };
 
-export function unknownKeyCure(key: string, { properties = {}, unknownKeyCure: cure }: Schema): string {
+export function unknownKeyCure(key: string, { properties = {}, unknownKeyCure: cure }: CheckedSchema): string {
   return didYouMean(key, Object.keys(properties)).trim() || cure || 'Remove it, or start it with "_".';
 }
 
-export function missingKey(key: string, schema: Schema): string {
+export function missingKey(key: string, schema: CheckedSchema): string {
   return `${quote(key)} is missing. Add it, as ${expectation(schema)}.`;
 }
 
-export function wrongValue({ keyword, data, message }: ErrorObject, schema: Schema): string {
+export function wrongValue({ keyword, data, message }: ErrorObject, schema: CheckedSchema): string {
   switch (keyword) {
     case 'type':
       return `expected ${typeName(schema)}, not ${describe(data)}. ${typeCure(data, schema)}`;
@@ -65,7 +65,7 @@ function describe(value: unknown): string {
   return typeof value === 'object' && value !== null ? 'an object' : quote(value);
 }
 
-function typeCure(value: unknown, schema: Schema): string {
+function typeCure(value: unknown, schema: CheckedSchema): string {
   const { type } = schema;
   if (type === 'array' && value !== null && typeof value === 'object') return 'Put it in [ ].';
   if (type === 'object' && schema.properties?.ms) return `Write { "ms": ${millisecondsIn(value) ?? 100} }.`;
@@ -87,12 +87,12 @@ function millisecondsIn(value: unknown): number | undefined {
   return typeof value === 'number' ? value : undefined;
 }
 
-function typeName({ type = [] }: Schema): string {
+function typeName({ type = [] }: CheckedSchema): string {
   const names = [type].flat().map((each) => TYPE_NAMES[each]);
   return TYPE_NAMES[`${type}`] ?? (names.join(' or ') || 'a value');
 }
 
-function expectation(schema: Schema): string {
+function expectation(schema: CheckedSchema): string {
   const { expected, enum: values, minimum, maximum, required = [] } = schema;
   if (expected !== undefined) return expected;
   if (values !== undefined) return `one of ${values.map(quote).join(', ')}`;

@@ -5,7 +5,7 @@ import type { ErrorObject } from 'ajv';
 import { pointerNames } from '../text/json/pointer.js';
 import type { Place } from './place.js';
 import type { Path } from './problem.js';
-import { missingKey, type Schema, unknownKeyCure, wrongValue } from './schema-advice.js';
+import { type CheckedSchema, missingKey, unknownKeyCure, wrongValue } from './schema-advice.js';
 import type { Validator } from './validator.js';
 
 /** A config type once the schema has given it its defaults. `Optional` names the keys that have none. */
@@ -31,7 +31,7 @@ export function checkSchema(value: unknown, format: Format, place: Place, base: 
   const placeOf = (path: Path): Place => place.at(...path.slice(base.length));
   for (const error of errorsOf(holder, format.validate)) {
     let path = pathOf(error, holder.value);
-    let schema = error.parentSchema as Schema;
+    let schema = error.parentSchema as CheckedSchema;
     const here = placeOf(path);
     // An `if` only sums up the errors of its `then`.
     if (here.isStandIn || error.keyword === 'if' || path.length < base.length) continue;
@@ -67,7 +67,7 @@ function errorsOf(holder: { value: unknown }, validate: Validator): ErrorObject[
   );
   for (const error of long) {
     const convert =
-      (error.parentSchema as Schema).maximum === undefined && /string/.test(`${error.schema}`) ? String : Number;
+      (error.parentSchema as CheckedSchema).maximum === undefined && /string/.test(`${error.schema}`) ? String : Number;
     replace(holder, pathOf(error, holder.value), convert(error.data));
   }
   return long.length === 0 ? errors : errorsOf(holder, validate);
@@ -82,7 +82,7 @@ function pathOf({ instancePath }: ErrorObject, root: unknown): Path {
   });
 }
 
-function standIn(schema: Schema): unknown {
+function standIn(schema: CheckedSchema): unknown {
   if (schema.type === 'object') {
     const needed = Object.entries(schema.properties ?? {}).filter(
       ([key, property]) => property.default !== undefined || schema.required?.includes(key),

@@ -2,7 +2,7 @@
 import type { ClientTls } from '../net/connect.js';
 import type { Octets } from '../text/octets.js';
 import type { Duration } from './faults.js';
-import type { HeaderConfig, Json, PathTemplate, TemplateConfig } from './matching.js';
+import type { HeaderConfig, JsonText, PathTemplate, TemplateConfig } from './matching.js';
 
 export interface FolderConfig {
   /** Absolute. */
@@ -21,7 +21,7 @@ export interface ResourceConfig {
   readonly target: keyof typeof RESOURCE_METHODS;
   readonly idField: Octets;
   /** What every collection starts with. */
-  readonly initial: readonly (readonly [id: Octets, item: Json])[];
+  readonly initial: readonly (readonly [id: Octets, item: JsonText])[];
 }
 
 /** What a reply does besides answering. */

@@ -1,6 +1,6 @@
 // Messages are compressed one by one (grpc/grpc, doc/compression.md). zlib is loaded when the first one is.
 import { type Octets, quote } from '../text/octets.js';
-import { COMPRESSED, type Frame } from './framing.js';
+import { COMPRESSED, type GrpcFrame } from './framing.js';
 import { GrpcError, Status } from './status.js';
 
 /** For `grpc-accept-encoding`. */
@@ -11,7 +11,7 @@ export function gzipMessage(message: Octets): Octets {
 }
 
 /** A frame's message, inflated as its call's `encoding` says if it is compressed. Throws a GrpcError. */
-export function messageOf({ flags, message }: Frame, encoding: Octets | undefined, maxBytes: number): Octets {
+export function messageOf({ flags, message }: GrpcFrame, encoding: Octets | undefined, maxBytes: number): Octets {
   if (flags === 0) return message;
   if (flags !== COMPRESSED) throw new GrpcError(Status.INTERNAL, `a message's prefix starts with ${flags}, not 0 or 1`);
   if (encoding === undefined || encoding === 'identity') {

@@ -11,7 +11,7 @@ export const COMPRESSED = 0x01;
 /** The largest message that gRPC's own libraries take unless told otherwise. */
 const DEFAULT_MAX_MESSAGE_BYTES = 4 * 1024 * 1024;
 
-export interface Frame {
+export interface GrpcFrame {
   readonly flags: number;
   readonly message: Octets;
 }
@@ -32,7 +32,7 @@ export function grpcFrame(message: Body, flags = 0): Body {
 }
 
 /** Cuts messages out of a body that comes in pieces of any size. Push each piece, then take `next` until it has none. */
-export class FrameReader {
+export class GrpcFrameReader {
   readonly #maxBytes: number;
   #held: Octets = '';
   /** `#held` is not looked at while it is shorter than this, so its pieces are joined once for each message. */
@@ -51,7 +51,7 @@ export class FrameReader {
   }
 
   /** Throws a GrpcError as soon as a prefix promises too much. */
-  next(): Frame | undefined {
+  next(): GrpcFrame | undefined {
     const held = this.#held;
     if (held.length < this.#needed) return undefined;
     const length =

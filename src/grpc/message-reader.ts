@@ -6,7 +6,7 @@ import { encodeMessage } from './codec/encode.js';
 import { MessageError } from './codec/message-error.js';
 import { messageOf } from './compression.js';
 import type { Dialect } from './dialects/dialect.js';
-import { COMPRESSED, type Frame, FrameReader, grpcFrame } from './framing.js';
+import { COMPRESSED, type GrpcFrame, GrpcFrameReader, grpcFrame } from './framing.js';
 import type { MessageType } from './schema/schema.js';
 import { GrpcError, Status } from './status.js';
 
@@ -17,7 +17,7 @@ export class MessageReader {
   readonly #dialect: Dialect;
   readonly #encoding: Octets | undefined;
   readonly #maxBytes: number;
-  readonly #frames: FrameReader;
+  readonly #frames: GrpcFrameReader;
   /** Base64 that is not yet a whole group of four. */
   #digits: Octets = '';
 
@@ -27,7 +27,7 @@ export class MessageReader {
     this.#dialect = dialect;
     this.#encoding = fieldValue(fields, dialect.encodingField);
     this.#maxBytes = maxBytes;
-    this.#frames = new FrameReader(maxBytes);
+    this.#frames = new GrpcFrameReader(maxBytes);
   }
 
   get heldBytes(): number {
@@ -42,7 +42,7 @@ export class MessageReader {
   }
 
   /** The next message's JSON, with the flags that it came with. Throws a GrpcError. */
-  next(): Frame | undefined {
+  next(): GrpcFrame | undefined {
     const frame = this.#frames.next();
     if (frame === undefined) return undefined;
     const sent = messageOf(frame, this.#encoding, this.#maxBytes);
@@ -78,8 +78,8 @@ export function readableMessages(
   reader: MessageReader,
   body: Octets,
   maxBytes: number,
-): { frames: Frame[]; isAll: boolean } {
-  const frames: Frame[] = [];
+): { frames: GrpcFrame[]; isAll: boolean } {
+  const frames: GrpcFrame[] = [];
   let left = maxBytes;
   try {
     reader.push(body);

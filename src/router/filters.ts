@@ -1,9 +1,9 @@
 // What a template can do to a value: one entry for each filter.
-import type { Call, FilterArguments } from '../config/matching.js';
+import type { FilterArguments, Invocation } from '../config/matching.js';
 import { encodeStatusMessage } from '../grpc/status.js';
 import { cleanFieldValue } from '../http/field-syntax.js';
 import { escapeBytes, HTML_ESCAPES, URL_ESCAPES } from '../text/escapes.js';
-import { entriesOf } from '../text/json/members.js';
+import { countEntries } from '../text/json/members.js';
 import { isNumber } from '../text/json/number.js';
 import { jsonIn } from '../text/json/reader.js';
 import { Value } from '../text/json/value.js';
@@ -70,7 +70,7 @@ const FILTERS: { [Kind in keyof FilterArguments]: Compile<FilterArguments[Kind]>
 };
 
 export function compileFilter<Kind extends keyof FilterArguments>(
-  { kind, argument }: Call<FilterArguments, Kind>,
+  { kind, argument }: Invocation<FilterArguments, Kind>,
   context: RouterContext,
 ): Filter {
   return FILTERS[kind](argument, context);
@@ -103,10 +103,4 @@ function onTime(change: (milliseconds: number) => Value): Filter {
     const time = isDate ? Date.parse(octets) : isNumber(octets) ? Number(octets) * 1000 : Number.NaN;
     return Math.abs(time) <= LAST_TIME ? change(time) : undefined;
   });
-}
-
-function countEntries(container: Value): number {
-  let count = 0;
-  for (const _ of entriesOf(container)) count++;
-  return count;
 }

@@ -1,7 +1,7 @@
 // Steps inward from a value. The leading names are found in the pass that checks a text's JSON; whatever follows them,
 // which is rare, by walking what they lead to.
 import { childrenOf } from '../text/json/members.js';
-import type { Step } from '../text/json/pointer.js';
+import type { JsonStep } from '../text/json/pointer.js';
 import type { JsonReader } from '../text/json/reader.js';
 import type { Target } from '../text/json/target.js';
 import type { Value } from '../text/json/value.js';
@@ -15,7 +15,7 @@ const MAX_VALUES = 100_000;
 export interface Descent {
   /** The same for all values that start from the same text. */
   readonly textName: string;
-  readonly steps: readonly Step[];
+  readonly steps: readonly JsonStep[];
   /** Whether a step may go on into a JSON string, by reading that as JSON too. */
   readonly entersStrings: boolean;
 }
@@ -33,7 +33,7 @@ export function stepInward(id: string, start: ValueReader, descent: Descent, con
 
 class Walk {
   readonly #start: ValueReader;
-  readonly #steps: readonly Step[];
+  readonly #steps: readonly JsonStep[];
   readonly #entersStrings: boolean;
   readonly #context: RouterContext;
   readonly #reader: JsonReader;

@@ -1,5 +1,5 @@
 // What a rule can ask of a value: one entry for each test.
-import type { Call, Json, PathTemplate, TestArguments } from '../config/matching.js';
+import type { Invocation, JsonText, PathTemplate, TestArguments } from '../config/matching.js';
 import { equalTo, including } from '../text/json/equality.js';
 import { canonicalNumber, compareNumbers, isNumber } from '../text/json/number.js';
 import { jsonIn } from '../text/json/reader.js';
@@ -76,7 +76,7 @@ const TESTS: { [Kind in keyof TestArguments]: Compile<TestArguments[Kind]> } = {
 };
 
 export function compileTest<Kind extends keyof TestArguments>(
-  { kind, argument }: Call<TestArguments, Kind>,
+  { kind, argument }: Invocation<TestArguments, Kind>,
   context: RouterContext,
 ): Test {
   return TESTS[kind](argument, context);
@@ -87,7 +87,7 @@ function anyValue(accepts: (value: Value) => boolean, clues: readonly Clue[] = [
   return { passes: (found) => found.some(accepts), clues };
 }
 
-function oneOf(list: readonly Json[]): Test {
+function oneOf(list: readonly JsonText[]): Test {
   const expected = list.map(Value.fromJson);
   const tests = expected.map((value) => (value.isContainer ? asJson(equalTo(value)) : equalTo(value)));
   const accepts = tests.length === 1 ? tests[0] : (value: Value) => tests.some((test) => test(value));
@@ -104,7 +104,7 @@ function asJson(accepts: (value: Value) => boolean): (value: Value) => boolean {
   return (value) => accepts(value) || (value.kind === 'text' && accepts(jsonIn(value) ?? value));
 }
 
-function inRange(least: Json | undefined, greatest: Json | undefined): Test {
+function inRange(least: JsonText | undefined, greatest: JsonText | undefined): Test {
   return anyValue(({ kind, octets }) => {
     if ((kind !== 'number' && kind !== 'text') || !isNumber(octets)) return false;
     return compareNumbers(octets, least ?? octets) >= 0 && compareNumbers(octets, greatest ?? octets) <= 0;

@@ -35,7 +35,7 @@ export interface ExchangeRecord {
 }
 
 /** What became of a request that a reply's `then` sent. */
-export interface CallbackRecord {
+export interface RecordedCallback {
   /** When it was sent, in ISO 8601. */
   readonly time: string;
   readonly durationMs: number;
@@ -46,7 +46,7 @@ export interface CallbackRecord {
   readonly error: string | null;
 }
 
-export type CallbackObserver = (callback: CallbackRecord) => void;
+export type CallbackObserver = (callback: RecordedCallback) => void;
 
 /** Hears once of each request whose headers arrived while it was the server's observer. */
 export interface Observer {
@@ -56,5 +56,5 @@ export interface Observer {
   readonly streaming?: Set<{ now(): ExchangeRecord }>;
   observe(record: ExchangeRecord): void;
   /** The number is the `machineStartMs` of the request that it followed. */
-  observeCallback?(machineStartMs: number, callback: CallbackRecord): void;
+  observeCallback?(machineStartMs: number, callback: RecordedCallback): void;
 }

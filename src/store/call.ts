@@ -6,7 +6,7 @@ import type { OpenStore } from './store.js';
 
 export const OPERATIONS = ['get', 'set', 'delete', 'increment', 'swap', 'keys', 'entries'] as const;
 
-export interface Call {
+export interface StoreCall {
   readonly operation: (typeof OPERATIONS)[number];
   /** Or a prefix. */
   readonly key: Octets;
@@ -16,20 +16,20 @@ export interface Call {
 }
 
 /** A value (a sum is in decimal, a list is packed, and a swap that was made is empty), none, or a failure. */
-export type Reply = Octets | undefined | { readonly failure: string };
+export type StoreReply = Octets | undefined | { readonly failure: string };
 
 /** Carries one call at a time, and blocks until its reply. */
-export interface Channel {
-  exchange(call: Call): Reply;
+export interface StoreChannel {
+  exchange(call: StoreCall): StoreReply;
   close(): Promise<void>;
 }
 
 /** What a helper thread does with calls. */
-export interface Backend {
-  perform(call: Call): Promise<Reply>;
+export interface StoreBackend {
+  perform(call: StoreCall): Promise<StoreReply>;
 }
 
-export function failureOf(error: unknown): Reply {
+export function failureOf(error: unknown): StoreReply {
   return { failure: (error as Error).message };
 }
 
@@ -50,9 +50,9 @@ export function unpack(packed: Octets = ''): (Octets | undefined)[] {
 }
 
 export class RemoteStore implements OpenStore {
-  #channel: Channel | undefined;
+  #channel: StoreChannel | undefined;
 
-  constructor(channel: Channel) {
+  constructor(channel: StoreChannel) {
     this.#channel = channel;
   }
 
@@ -97,7 +97,7 @@ export class RemoteStore implements OpenStore {
     await channel?.close();
   }
 
-  #call(operation: Call['operation'], key: Octets, operand: Octets = '', expiryMs?: number): Octets | undefined {
+  #call(operation: StoreCall['operation'], key: Octets, operand: Octets = '', expiryMs?: number): Octets | undefined {
     if (this.#channel === undefined) throw storeClosed();
     const reply = this.#channel.exchange({ operation, key, operand, expiryMs: checkedExpiry(expiryMs) });
     if (typeof reply === 'object') throw new UserError(reply.failure);

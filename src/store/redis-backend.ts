@@ -1,6 +1,6 @@
 // Store calls as Redis commands, each of them atomic but the listings. Keys and values are plain Redis strings.
 import type { Octets } from '../text/octets.js';
-import { type Backend, type Call, pack, type Reply, unpack } from './call.js';
+import { pack, type StoreBackend, type StoreCall, type StoreReply, unpack } from './call.js';
 import { RedisConnection } from './redis-connection.js';
 import { counterOverflow, notACounter } from './rules.js';
 
@@ -28,14 +28,14 @@ return ''`;
 
 const KEYS_IN_A_SCAN = '1000';
 
-export class RedisBackend implements Backend {
+export class RedisBackend implements StoreBackend {
   readonly #connection: RedisConnection;
 
   constructor(url: string) {
     this.#connection = new RedisConnection(url);
   }
 
-  async perform(call: Call): Promise<Reply> {
+  async perform(call: StoreCall): Promise<StoreReply> {
     const { operation } = call;
     if (operation === 'keys' || operation === 'entries') return this.#list(call.key, operation === 'entries');
     const reply = await this.#connection.send(commandFor(operation, call));
@@ -62,8 +62,8 @@ export class RedisBackend implements Backend {
 }
 
 function commandFor(
-  operation: Exclude<Call['operation'], 'keys' | 'entries'>,
-  { key: keyOctets, operand, expiryMs }: Call,
+  operation: Exclude<StoreCall['operation'], 'keys' | 'entries'>,
+  { key: keyOctets, operand, expiryMs }: StoreCall,
 ): (string | Buffer)[] {
   const key = Buffer.from(keyOctets, 'latin1');
   switch (operation) {

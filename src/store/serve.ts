@@ -4,7 +4,7 @@
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import { UserError } from '../text/user-error.js';
-import { type Call, type Channel, failureOf, pack, type Reply, unpack } from './call.js';
+import { failureOf, pack, type StoreCall, type StoreChannel, type StoreReply, unpack } from './call.js';
 import { privatePath, removeAbandoned, removePath } from './private-path.js';
 import { holderGone } from './rules.js';
 import type { Store, StoreAddress } from './store.js';
@@ -30,10 +30,10 @@ export async function serveStore(store: Store): Promise<StoreServer> {
 }
 
 /** For a client in the serving thread, which would wait for itself on the socket. */
-export function channelWithinThread(path: string): Channel | undefined {
+export function channelWithinThread(path: string): StoreChannel | undefined {
   if (!served.has(path)) return undefined;
   return {
-    exchange(call: Call): Reply {
+    exchange(call: StoreCall): StoreReply {
       const store = served.get(path)?.store;
       if (store === undefined) throw holderGone();
       return perform(store, call);
@@ -90,7 +90,7 @@ function answerCalls(store: Store, socket: Socket): void {
   });
 }
 
-function perform(store: Store, { operation, key, operand, expiryMs }: Call): Reply {
+function perform(store: Store, { operation, key, operand, expiryMs }: StoreCall): StoreReply {
   try {
     switch (operation) {
       case 'get':

@@ -1,12 +1,12 @@
 import { connect, type Socket } from 'node:net';
-import { type Backend, type Call, failureOf, type Reply } from './call.js';
+import { failureOf, type StoreBackend, type StoreCall, type StoreReply } from './call.js';
 import { holderGone } from './rules.js';
 import { decodeReply, encodeCall, FrameAssembler } from './wire.js';
 
 /** Reaches a served store from a helper thread, where the caller's own socket cannot block. */
-export class SocketBackend implements Backend {
+export class SocketBackend implements StoreBackend {
   readonly #socket: Socket;
-  #settle: ((reply: Reply) => void) | undefined;
+  #settle: ((reply: StoreReply) => void) | undefined;
 
   constructor(path: string) {
     const assembler = new FrameAssembler();
@@ -19,7 +19,7 @@ export class SocketBackend implements Backend {
       });
   }
 
-  async perform(call: Call): Promise<Reply> {
+  async perform(call: StoreCall): Promise<StoreReply> {
     if (this.#socket.destroyed) throw holderGone();
     return new Promise((resolve) => {
       this.#settle = resolve;

@@ -2,7 +2,7 @@
 // If the holder ends, the system closes its end of the socket, and the read returns.
 import { readSync, writeSync } from 'node:fs';
 import { connect, type Socket } from 'node:net';
-import type { Call, Channel, Reply } from './call.js';
+import type { StoreCall, StoreChannel, StoreReply } from './call.js';
 import { holderGone } from './rules.js';
 import { decodeReply, encodeCall, FrameAssembler } from './wire.js';
 
@@ -15,7 +15,7 @@ interface Handle {
 const READ_BYTES = 64 * 1024;
 
 /** Returns nothing where a socket has no descriptor that can block, as on Windows. */
-export function openSocketChannel(path: string): Channel | undefined {
+export function openSocketChannel(path: string): StoreChannel | undefined {
   // A local socket connects within this call, and a failure shows at the first write. Paused, Node never reads it.
   const socket = connect(path).pause().unref();
   socket.on('error', () => socket.destroy());
@@ -27,7 +27,7 @@ export function openSocketChannel(path: string): Channel | undefined {
   return undefined;
 }
 
-class SocketChannel implements Channel {
+class SocketChannel implements StoreChannel {
   readonly #socket: Socket;
   readonly #fd: number;
   readonly #input = Buffer.allocUnsafe(READ_BYTES);
@@ -38,7 +38,7 @@ class SocketChannel implements Channel {
     this.#fd = fd;
   }
 
-  exchange(call: Call): Reply {
+  exchange(call: StoreCall): StoreReply {
     // The descriptor's number may belong to another file by now.
     if (this.#socket.destroyed) throw holderGone();
     const frame = encodeCall(call);

@@ -1,7 +1,7 @@
 // Makes an asynchronous backend block: a helper thread does the call while the caller sleeps in Atomics.wait.
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { UserError } from '../text/user-error.js';
-import type { Call, Channel, Reply } from './call.js';
+import type { StoreCall, StoreChannel, StoreReply } from './call.js';
 import type { StoreAddress } from './store.js';
 
 type RemoteAddress = Exclude<StoreAddress, { kind: 'embedded' }>;
@@ -17,7 +17,7 @@ export interface HelperData {
 /** A last resort, for a helper or a holder that is stuck. Redis has a shorter limit of its own. */
 const MAX_WAIT_MS = 10_000;
 
-export class ThreadChannel implements Channel {
+export class ThreadChannel implements StoreChannel {
   readonly #replyCount = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   readonly #port: MessagePort;
   readonly #helper: Worker;
@@ -34,7 +34,7 @@ export class ThreadChannel implements Channel {
     this.#helper.on('error', () => port1.close()).unref();
   }
 
-  exchange(call: Call): Reply {
+  exchange(call: StoreCall): StoreReply {
     if (this.#overdue && receiveMessageOnPort(this.#port) === undefined) throw noAnswer();
     this.#overdue = true;
     this.#port.postMessage(call);

@@ -1,7 +1,7 @@
 // Calls and replies on a local socket, little-endian. Each end sends one frame and then waits for the other's.
 //   call:  size u32, operation u8, expiry f64 (0 for none), key length u32, key, operand
 //   reply: size u32, kind u8, value or failure
-import { type Call, OPERATIONS, type Reply } from './call.js';
+import { OPERATIONS, type StoreCall, type StoreReply } from './call.js';
 
 const TYPE = 4;
 const EXPIRY = 5;
@@ -17,7 +17,7 @@ function newFrame(size: number, type: number): Buffer {
   return frame;
 }
 
-export function encodeCall({ operation, key, operand, expiryMs = 0 }: Call): Buffer {
+export function encodeCall({ operation, key, operand, expiryMs = 0 }: StoreCall): Buffer {
   const frame = newFrame(KEY + key.length + operand.length, OPERATIONS.indexOf(operation));
   frame.writeDoubleLE(expiryMs, EXPIRY);
   frame.writeUInt32LE(key.length, KEY_LENGTH);
@@ -26,7 +26,7 @@ export function encodeCall({ operation, key, operand, expiryMs = 0 }: Call): Buf
   return frame;
 }
 
-export function decodeCall(frame: Buffer): Call {
+export function decodeCall(frame: Buffer): StoreCall {
   const keyEnd = KEY + frame.readUInt32LE(KEY_LENGTH);
   return {
     operation: OPERATIONS[frame[TYPE]],
@@ -36,7 +36,7 @@ export function decodeCall(frame: Buffer): Call {
   };
 }
 
-export function encodeReply(reply: Reply): Buffer {
+export function encodeReply(reply: StoreReply): Buffer {
   if (reply === undefined) return newFrame(PAYLOAD, Kind.None);
   const failed = typeof reply === 'object';
   const payload = failed ? reply.failure : reply;
@@ -45,7 +45,7 @@ export function encodeReply(reply: Reply): Buffer {
   return frame;
 }
 
-export function decodeReply(frame: Buffer): Reply {
+export function decodeReply(frame: Buffer): StoreReply {
   if (frame[TYPE] === Kind.None) return undefined;
   const payload = frame.toString('latin1', PAYLOAD);
   return frame[TYPE] === Kind.Value ? payload : { failure: payload };

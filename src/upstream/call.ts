@@ -4,7 +4,7 @@
 // once. It stays live after `onComplete` if the server answered early and the upload goes on.
 import type { Closure, Stream } from '../h2/index.js';
 import type { Body, Fields } from '../http/message.js';
-import type { DeadlineBucket, Expiring } from './deadlines.js';
+import type { DeadlineBucket, TimedCall } from './deadlines.js';
 import type { Upload } from './upload.js';
 
 export interface CallHolder {
@@ -16,7 +16,7 @@ export interface CallHolder {
   regulate(call: Call): void;
 }
 
-export abstract class Call implements Expiring {
+export abstract class Call implements TimedCall {
   /** Valid on both protocols. A pool needs them as `prepareFields` gives them. */
   readonly fields: Fields;
   /** The whole body, unless there is an `upload`. */

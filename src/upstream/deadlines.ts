@@ -7,7 +7,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** Beyond this, a rounded deadline might not fit in a timer. It is 12 days, and counts as never. */
 const LONGEST_TIMEOUT_MS = 2 ** 30;
 
-export interface Expiring {
+export interface TimedCall {
   readonly timeoutMs: number;
   readonly sent: boolean;
   /** Its place here. It leaves by `bucket.remove` when it ends. */
@@ -22,7 +22,7 @@ export class DeadlineBucket {
   readonly dueMs: number;
   timer: NodeJS.Timeout | undefined;
   readonly #owner: Deadlines;
-  readonly #calls: (Expiring | undefined)[] = [];
+  readonly #calls: (TimedCall | undefined)[] = [];
   /** Slots that calls have left, so that one long call doesn't make the list grow. */
   readonly #vacant: number[] = [];
 
@@ -31,14 +31,14 @@ export class DeadlineBucket {
     this.dueMs = dueMs;
   }
 
-  add(call: Expiring): void {
+  add(call: TimedCall): void {
     call.bucket = this;
     call.slot = this.#vacant.pop() ?? this.#calls.length;
     this.#calls[call.slot] = call;
     this.#owner.count(1);
   }
 
-  remove(call: Expiring): void {
+  remove(call: TimedCall): void {
     call.bucket = undefined;
     this.#calls[call.slot] = undefined;
     this.#vacant.push(call.slot);
@@ -46,7 +46,7 @@ export class DeadlineBucket {
   }
 
   /** Queued calls first, so that none is sent into the room that another leaves, only to be reset. */
-  list(): Expiring[] {
+  list(): TimedCall[] {
     return this.#calls.filter((call) => call !== undefined).sort((a, b) => Number(a.sent) - Number(b.sent));
   }
 }
@@ -57,7 +57,7 @@ export class Deadlines {
   #live = 0;
   #keepAlive: NodeJS.Timeout | undefined;
 
-  add(call: Expiring, timeoutMs = call.timeoutMs): void {
+  add(call: TimedCall, timeoutMs = call.timeoutMs): void {
     const dueMs = dueTime(timeoutMs);
     if (this.#latest?.dueMs !== dueMs) this.#latest = this.#buckets.get(dueMs) ?? this.#open(dueMs);
     this.#latest.add(call);
@@ -107,7 +107,7 @@ export class Deadlines {
     }
   }
 
-  #close(bucket: DeadlineBucket): Expiring[] {
+  #close(bucket: DeadlineBucket): TimedCall[] {
     clearTimeout(bucket.timer);
     this.#buckets.delete(bucket.dueMs);
     if (this.#latest === bucket) this.#latest = undefined;

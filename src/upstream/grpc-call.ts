@@ -4,7 +4,7 @@ import { encodeMessage } from '../grpc/codec/encode.js';
 import { MessageError } from '../grpc/codec/message-error.js';
 import { ENCODINGS, messageOf } from '../grpc/compression.js';
 import { grpcRequestFields } from '../grpc/fields.js';
-import { FrameReader, grpcFrame } from '../grpc/framing.js';
+import { GrpcFrameReader, grpcFrame } from '../grpc/framing.js';
 import type { Method } from '../grpc/schema/schema.js';
 import { GrpcError, readStatus, Status, statusOfHttp, statusOfReset } from '../grpc/status.js';
 import { type Fields, fieldValue } from '../http/message.js';
@@ -36,7 +36,7 @@ export class GrpcCall implements StreamListener {
   readonly stream: UpstreamStream;
   readonly #method: Method;
   readonly #listener: CallListener;
-  readonly #frames = new FrameReader(MAX_MESSAGE_BYTES);
+  readonly #frames = new GrpcFrameReader(MAX_MESSAGE_BYTES);
   #headers: Fields = [];
 
   constructor(upstream: Upstream, target: GrpcTarget, method: Method, listener: CallListener) {

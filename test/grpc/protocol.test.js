@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { formatTimeout, grpcRequestFields, parseTimeout } from '../../dist/grpc/fields.js';
-import { FrameReader, grpcFrame } from '../../dist/grpc/framing.js';
+import { GrpcFrameReader, grpcFrame } from '../../dist/grpc/framing.js';
 import { readStatus, statusCode, statusFields, statusName, statusOfHttp } from '../../dist/grpc/status.js';
 
 const octets = fc.uint8Array({ maxLength: 300 }).map((bytes) => Buffer.from(bytes).toString('latin1'));
@@ -11,7 +11,7 @@ test('messages come out whole, however the body is cut', () => {
   const frames = fc.array(fc.record({ flags: fc.nat(1), message: octets }, { noNullPrototype: true }));
   const property = fc.property(frames, fc.integer({ min: 1, max: 40 }), (sent, size) => {
     const body = sent.map(({ flags, message }) => grpcFrame(message, flags)).join('');
-    const reader = new FrameReader();
+    const reader = new GrpcFrameReader();
     const read = [];
     for (let at = 0; at < body.length; at += size) {
       reader.push(body.slice(at, at + size));
@@ -26,7 +26,7 @@ test('messages come out whole, however the body is cut', () => {
 
 test('a message that is too large is refused at its prefix, and one cut short at the end', () => {
   const read = (body) => {
-    const reader = new FrameReader(10);
+    const reader = new GrpcFrameReader(10);
     reader.push(body);
     reader.next();
     reader.end();

@@ -1,6 +1,6 @@
 // What a schema does for the services of its config. What implements it is loaded only where there is one.
 import type { Method, Schema } from '../../grpc/schema/schema.js';
-import type { Json, TestConfig, ValueConfig } from '../matching.js';
+import type { JsonText, TestConfig, ValueConfig } from '../matching.js';
 
 /** How a check says what is wrong: where, inside the value that it was given, and whether it is a key. */
 export interface Fault {
@@ -13,7 +13,7 @@ export interface SchemaChecks {
   readonly schema: Schema;
   methodAt(path: string): MethodChecks | undefined;
   /** Takes `grpc-details`, which may have placeholders. */
-  detailsFault(json: Json): Fault | undefined;
+  detailsFault(json: JsonText): Fault | undefined;
 }
 
 export interface MethodChecks {
@@ -22,5 +22,5 @@ export interface MethodChecks {
   fitValue(value: ValueConfig): ValueConfig;
   fitTest(test: TestConfig, value: ValueConfig): TestConfig;
   /** Takes a message, which may have placeholders. */
-  replyFault(json: Json): Fault | undefined;
+  replyFault(json: JsonText): Fault | undefined;
 }

@@ -4,7 +4,7 @@ import { stringifyJson } from '../../text/json/exact.js';
 import { didYouMean } from '../../text/nearest.js';
 import { toOctets } from '../../text/octets.js';
 import type { MessageConfig, ReplyConfig } from '../config.js';
-import type { HeaderConfig, Json, TemplateConfig } from '../matching.js';
+import type { HeaderConfig, JsonText, TemplateConfig } from '../matching.js';
 import type { ShortFields, ShortReply } from '../mock-config.js';
 import { durationOf } from '../normalise/step-values.js';
 import type { Place } from '../place.js';
@@ -121,7 +121,7 @@ function report(fault: Fault | undefined, place: Place): void {
   if (fault !== undefined) place.at(...fault.path).error(fault.message, fault.part);
 }
 
-function jsonOf(value: unknown): Json {
+function jsonOf(value: unknown): JsonText {
   return toOctets(stringifyJson(value));
 }
 

@@ -4,7 +4,7 @@ import { decodeMessage } from '../../grpc/codec/decode.js';
 import { encodeTree, fieldNamed } from '../../grpc/codec/encode.js';
 import { MessageError } from '../../grpc/codec/message-error.js';
 import { Field, MessageType, type Method } from '../../grpc/schema/schema.js';
-import type { Step } from '../../text/json/pointer.js';
+import type { JsonStep } from '../../text/json/pointer.js';
 import { type JsonObject, type JsonTree, parseTree } from '../../text/json/tree.js';
 import { UserError } from '../../text/user-error.js';
 import type { ValueConfig } from '../matching.js';
@@ -25,7 +25,7 @@ export function followSteps(value: ValueConfig, method: Method): { value: ValueC
   return { value: { ...value, steps }, shape };
 }
 
-function stepInto(shape: Shape, step: Step): [Step, Shape] {
+function stepInto(shape: Shape, step: JsonStep): [JsonStep, Shape] {
   if (shape === undefined) return [step, undefined];
   const { name, type, target, repeated } = shape;
   if (repeated && isMessage(shape) && target.isMapEntry) return [step, target.fields[1]];

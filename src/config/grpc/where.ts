@@ -1,7 +1,7 @@
 // Fits a rule's test to a call: to the type of the field that it is about, or to binary metadata.
 import type { Method } from '../../grpc/schema/schema.js';
 import { type JsonTree, parseTree, treeJson } from '../../text/json/tree.js';
-import type { Json, TestConfig, ValueConfig } from '../matching.js';
+import type { JsonText, TestConfig, ValueConfig } from '../matching.js';
 import { canonical, followSteps, isWideInteger, type Shape } from './shape.js';
 
 /** Throws a `UserError`. */
@@ -12,7 +12,8 @@ export function fitTest(test: TestConfig, value: ValueConfig, method: Method): T
 
 function fitted(test: TestConfig, shape: Shape): TestConfig {
   if (shape === undefined) return test;
-  const fit = (json: Json, isPart = false): Json => treeJson(canonical(parseTree(json) as JsonTree, shape, isPart));
+  const fit = (json: JsonText, isPart = false): JsonText =>
+    treeJson(canonical(parseTree(json) as JsonTree, shape, isPart));
   if (test.kind === 'equals') return { ...test, argument: fit(test.argument) };
   if (test.kind === 'includes') return { ...test, argument: fit(test.argument, true) };
   if (test.kind === 'one-of') return { ...test, argument: test.argument.map((json) => fit(json)) };

@@ -1,6 +1,6 @@
 // The names of values, such as `query.page` and `body.items.*.sku`.
 import { isFieldName } from '../../http/field-syntax.js';
-import type { Step } from '../../text/json/pointer.js';
+import type { JsonStep } from '../../text/json/pointer.js';
 import { didYouMean } from '../../text/nearest.js';
 import { type Octets, toOctets, toText } from '../../text/octets.js';
 import { UserError } from '../../text/user-error.js';
@@ -17,7 +17,7 @@ export interface Scope {
 }
 
 /** Takes the steps that follow the first word. */
-type Parse = (steps: readonly Step[], scope: Scope) => ValueConfig;
+type Parse = (steps: readonly JsonStep[], scope: Scope) => ValueConfig;
 
 const STEP = /(?:"([^"]*)"|'([^']*)'|((?:\{[^{}]*\}|[^."'])+))(?:\.(?!$)|$)/y;
 const EVERY = { every: true } as const;
@@ -78,8 +78,8 @@ export function bracketAdvice(text: string): string | undefined {
   return `brackets are part of the name. For an item of a list, write ${text.replace(/\[(\d+|\*)\]/g, '.$1')}.`;
 }
 
-function parseSteps(text: Octets): Step[] {
-  const steps: Step[] = [];
+function parseSteps(text: Octets): JsonStep[] {
+  const steps: JsonStep[] = [];
   STEP.lastIndex = 0;
   do {
     const [step, double, single, bare] = STEP.exec(text) ?? [];

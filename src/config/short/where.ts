@@ -1,7 +1,7 @@
 // `where`: a map from values to their tests.
 import { stringifyJson } from '../../text/json/exact.js';
 import { toOctets } from '../../text/octets.js';
-import type { Json, RuleConfig, TestConfig } from '../matching.js';
+import type { JsonText, RuleConfig, TestConfig } from '../matching.js';
 import type { ShortTest, ShortTests, ShortWhere } from '../mock-config.js';
 import type { Place } from '../place.js';
 import { quote } from '../problem.js';
@@ -68,12 +68,12 @@ function joinBounds(tests: readonly TestConfig[], place: Place): readonly TestCo
   ];
 }
 
-function boundOf(bound: unknown, place: Place): Json {
+function boundOf(bound: unknown, place: Place): JsonText {
   if (typeof bound !== 'number' && typeof bound !== 'bigint')
     place.error(`expected a number, not ${quote(bound)}. Write one without quotes.`);
   return jsonOf(bound);
 }
 
-function jsonOf(value: unknown): Json {
+function jsonOf(value: unknown): JsonText {
   return toOctets(stringifyJson(value));
 }

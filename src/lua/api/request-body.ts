@@ -1,5 +1,5 @@
 // The body of an open request, for a handler that reads it a piece at a time.
-import { COMPRESSED, FrameReader } from '../../grpc/framing.js';
+import { COMPRESSED, GrpcFrameReader } from '../../grpc/framing.js';
 import { GrpcError } from '../../grpc/status.js';
 import type { Fields } from '../../http/message.js';
 import { readPiece } from '../../server/exchange/read-piece.js';
@@ -16,14 +16,14 @@ class RequestBody {
   /** Present once all of the body has been read. */
   trailers: Fields | undefined;
   readonly #job: RequestJob;
-  readonly #messages: FrameReader;
+  readonly #messages: GrpcFrameReader;
   readonly #decode: ((json: Octets) => LuaValue) | undefined;
   #reading = false;
 
   constructor(job: RequestJob) {
     this.#job = job;
     // A call has applied its own limit, and JSON is larger than what was sent.
-    this.#messages = new FrameReader(job.decodesMessages ? Infinity : undefined);
+    this.#messages = new GrpcFrameReader(job.decodesMessages ? Infinity : undefined);
     this.#decode = job.decodesMessages ? messageDecoder() : undefined;
   }
 

@@ -1,11 +1,11 @@
 // A job is one run of a script's function: a handler, a `customize_response` or a top level.
 // One that never waits is over when `start` returns, and nothing has been recorded about it.
 import type { Arguments, LuaError, LuaValue, LuaVm, Task, TaskObserver } from '../vm/index.js';
+import type { Discardable } from './eviction-queue.js';
 import type { Runtime } from './runtime.js';
 import type { SentRequest } from './sent-requests.js';
-import type { Perishable } from './shelf.js';
 
-export abstract class Job implements Perishable {
+export abstract class Job implements Discardable {
   static readonly #observer: TaskObserver<Job> = {
     done(results, job) {
       job.done(results);
@@ -62,7 +62,7 @@ export abstract class Job implements Perishable {
   }
 
   /** Drops it where it waits. */
-  perish(): void {
+  discard(): void {
     this.#task?.cancel();
     this.#end();
   }

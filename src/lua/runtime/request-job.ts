@@ -4,9 +4,9 @@ import type { Exchange, ResponseWriter } from '../../server/exchange/exchange.js
 import type { Log } from '../../text/log.js';
 import { escapeOctets, type Octets, toText } from '../../text/octets.js';
 import type { LuaError } from '../vm/index.js';
+import type { QueueEntry } from './eviction-queue.js';
 import { describeError, Job } from './job.js';
 import type { Runtime } from './runtime.js';
-import type { Spot } from './shelf.js';
 
 /** Roughly what a waiting coroutine costs. */
 const JOB_BYTES = 4096;
@@ -23,7 +23,7 @@ export abstract class RequestJob extends Job {
   readonly #log: Log;
   readonly #method: string;
   readonly #path: string;
-  #spot: Spot | undefined = undefined;
+  #entry: QueueEntry | undefined = undefined;
 
   constructor(runtime: Runtime, exchange: Exchange, log: Log) {
     super(runtime);
@@ -80,9 +80,9 @@ export abstract class RequestJob extends Job {
     return textResponse(502, "The script's request failed. The server's log says why.");
   }
 
-  override perish(): void {
+  override discard(): void {
     if (!this.runtime.closed) this.#log.warn(`${this.#title}: the client left, and its handler was dropped unfinished`);
-    super.perish();
+    super.discard();
   }
 
   protected failed(error: LuaError): void {
@@ -94,7 +94,7 @@ export abstract class RequestJob extends Job {
   }
 
   protected override released(): void {
-    if (this.#spot !== undefined) this.runtime.orphans.remove(this.#spot);
+    if (this.#entry !== undefined) this.runtime.orphans.remove(this.#entry);
   }
 
   get #title(): string {
@@ -104,7 +104,8 @@ export abstract class RequestJob extends Job {
   #clientLeft(): void {
     const { exchange } = this;
     this.exchange = undefined;
-    if (exchange !== undefined && this.waiting) this.#spot = this.runtime.orphans.add(this, weightOf(exchange.request));
+    if (exchange !== undefined && this.waiting)
+      this.#entry = this.runtime.orphans.add(this, weightOf(exchange.request));
   }
 }
 

@@ -1,8 +1,8 @@
 import type { Store } from '../../store/store.js';
 import type { Log } from '../../text/log.js';
 import { createUpstream, type Upstream, type UpstreamOptions } from '../../upstream/index.js';
+import { type Discardable, EvictionQueue } from './eviction-queue.js';
 import { SentRequests } from './sent-requests.js';
-import { type Perishable, Shelf } from './shelf.js';
 
 const ORPHAN_BYTES = 64 * 1024 * 1024;
 const ORPHAN_GRACE_MS = 30_000;
@@ -14,10 +14,10 @@ export class Runtime {
   readonly upstream: Upstream;
   readonly sent = new SentRequests();
   /** Jobs whose client has left. They may finish their work, but no client can pile them up. */
-  readonly orphans = new Shelf(ORPHAN_BYTES, ORPHAN_GRACE_MS);
+  readonly orphans = new EvictionQueue(ORPHAN_BYTES, ORPHAN_GRACE_MS);
   /** Called each time that the last waiting job ends. */
   onIdle: (() => void) | undefined = undefined;
-  readonly #waiting = new Set<Perishable>();
+  readonly #waiting = new Set<Discardable>();
   #closed = false;
 
   constructor(store: Store, log: Log, upstream: UpstreamOptions | undefined) {
@@ -34,12 +34,12 @@ export class Runtime {
     return this.#waiting.size === 0;
   }
 
-  track(job: Perishable): void {
+  track(job: Discardable): void {
     this.#waiting.add(job);
-    if (this.#closed) job.perish();
+    if (this.#closed) job.discard();
   }
 
-  untrack(job: Perishable): void {
+  untrack(job: Discardable): void {
     this.#waiting.delete(job);
     if (this.idle) this.onIdle?.();
   }
@@ -49,7 +49,7 @@ export class Runtime {
     if (this.#closed) return;
     this.#closed = true;
     this.onIdle = undefined;
-    for (const job of this.#waiting) job.perish();
+    for (const job of this.#waiting) job.discard();
     this.orphans.close();
     this.upstream.close();
     this.sent.close();

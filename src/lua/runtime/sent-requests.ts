@@ -1,8 +1,8 @@
 // The requests of `send_http_request`, from when they are sent until `await_response` takes their outcome.
-// An outcome waits on a large shelf while its sender runs, and on a small one after that.
+// An outcome waits in a large queue while its sender runs, and in a small one after that.
 import type { UpstreamListener, UpstreamResponse } from '../../upstream/index.js';
 import type { Task } from '../vm/index.js';
-import { type Perishable, Shelf, type Spot } from './shelf.js';
+import { type Discardable, EvictionQueue, type QueueEntry } from './eviction-queue.js';
 
 const OWNED_BYTES = 128 * 1024 * 1024;
 const DISOWNED_BYTES = 8 * 1024 * 1024;
@@ -19,8 +19,8 @@ interface Sender {
 
 export class SentRequests {
   readonly byIds = new Map<string, SentRequest>();
-  readonly owned = new Shelf(OWNED_BYTES, Infinity);
-  readonly disowned = new Shelf(DISOWNED_BYTES, DISOWNED_MS);
+  readonly owned = new EvictionQueue(OWNED_BYTES, Infinity);
+  readonly disowned = new EvictionQueue(DISOWNED_BYTES, DISOWNED_MS);
   /** How many have no outcome yet. */
   underWay = 0;
 
@@ -39,7 +39,7 @@ export class SentRequests {
   }
 }
 
-export class SentRequest implements UpstreamListener, Perishable {
+export class SentRequest implements UpstreamListener, Discardable {
   readonly #all: SentRequests;
   /** Until it is sent, the task that waits for that. */
   #sender: Task<Sender> | undefined;
@@ -47,7 +47,7 @@ export class SentRequest implements UpstreamListener, Perishable {
   #siblings: Set<SentRequest> | undefined;
   #key = '';
   #outcome: Outcome | undefined = undefined;
-  #spot: Spot | undefined = undefined;
+  #entry: QueueEntry | undefined = undefined;
   #claimant: ((outcome: Outcome) => void) | undefined = undefined;
 
   constructor(all: SentRequests, sender: Task<Sender>, siblings: Set<SentRequest>) {
@@ -77,41 +77,41 @@ export class SentRequest implements UpstreamListener, Perishable {
 
   /** Hands over the outcome, at once if there is one. Nobody else can find the request after this. */
   claim(claimant: (outcome: Outcome) => void): void {
-    this.perish();
+    this.discard();
     if (this.#outcome === undefined) this.#claimant = claimant;
     else claimant(this.#outcome);
   }
 
   disown(): void {
-    this.#unshelve();
+    this.#leaveQueue();
     this.#siblings = undefined;
-    this.#shelve();
+    this.#enterQueue();
   }
 
-  perish(): void {
-    this.#unshelve();
+  discard(): void {
+    this.#leaveQueue();
     this.#all.byIds.delete(this.#key);
     this.#siblings?.delete(this);
   }
 
-  get #shelf(): Shelf {
+  get #queue(): EvictionQueue {
     return this.#siblings === undefined ? this.#all.disowned : this.#all.owned;
   }
 
   #settle(outcome: Outcome): void {
     this.#all.underWay--;
     this.#outcome = outcome;
-    if (this.#claimant === undefined) this.#shelve();
+    if (this.#claimant === undefined) this.#enterQueue();
     else this.#claimant(outcome);
   }
 
-  #shelve(): void {
-    if (this.#outcome !== undefined) this.#spot = this.#shelf.add(this, sizeOf(this.#outcome));
+  #enterQueue(): void {
+    if (this.#outcome !== undefined) this.#entry = this.#queue.add(this, sizeOf(this.#outcome));
   }
 
-  #unshelve(): void {
-    if (this.#spot !== undefined) this.#shelf.remove(this.#spot);
-    this.#spot = undefined;
+  #leaveQueue(): void {
+    if (this.#entry !== undefined) this.#queue.remove(this.#entry);
+    this.#entry = undefined;
   }
 }
 

@@ -5,7 +5,7 @@ const MOST_TEXT_LENGTH = 1000;
 const MOST_NEWS = 100;
 
 /** The outcomes of callbacks, which come after their request has been recorded. A request is known by its order. */
-export class Callbacks {
+export class RecordedCallbacks {
   added = 0;
   /** The one that has waited longest for another comes first. */
   readonly #byRequest = new Map<number, { readonly added: number; readonly list: RecordedCallback[] }>();

@@ -1,7 +1,7 @@
 // The journal as users see it, through the admin API and the library.
 import type { ShortWhere } from '../../config/mock-config.js';
 import type { FullNearMiss } from '../../router/near-miss/all-rules.js';
-import type { CallbackRecord as RecordedCallback } from '../../server/observer.js';
+import type { RecordedCallback } from '../../server/observer.js';
 
 export type { RecordedCallback };
 

@@ -9,7 +9,7 @@ import { HeadWriter, readSections } from './head-writer.js';
 /** A near miss; or, where working it out has been put off, the number of the services' version. */
 export type Explanation = NearMiss | number | undefined;
 
-export interface Head
+export interface RecordHead
   extends Pick<ExchangeRecord, 'outcome' | 'protocol' | 'peerAddress' | 'bodyBytes' | 'service' | 'reply'> {
   readonly method: Octets;
   readonly path: Octets;
@@ -51,12 +51,12 @@ export function encodeHead(exchange: ExchangeRecord, explanation: Explanation): 
   return writer;
 }
 
-export function decodeHead(text: Octets, bodyBytes: number, responseBytes: number): Head {
+export function decodeHead(text: Octets, bodyBytes: number, responseBytes: number): RecordHead {
   const [fields, trailers, [, status, ...answer], answerTrailers, [outcome, protocol, routing, peerAddress]] =
     readSections(text);
   const [service, reply, explanation] = JSON.parse(toText(routing));
   return {
-    outcome: outcome as Head['outcome'],
+    outcome: outcome as RecordHead['outcome'],
     protocol: protocol as ProtocolName,
     peerAddress,
     bodyBytes,

@@ -9,7 +9,7 @@ import type { Router } from '../../router/router.js';
 import type { ExchangeRecord, Observer } from '../../server/observer.js';
 import { Allowance } from '../../text/allowance.js';
 import { escapeOctets } from '../../text/octets.js';
-import { Callbacks } from './callbacks.js';
+import { RecordedCallbacks } from './callbacks.js';
 import type { RecordedCalls } from './calls.js';
 import type { RecordedCallback, RecordedRequest } from './entry.js';
 import { type Excerpt, type JournalQuery, withinLimit } from './excerpt.js';
@@ -40,7 +40,7 @@ export class Journal implements Observer {
   readonly #maxBytes: number;
   readonly #nearMisses = new Allowance(NEAR_MISSES_PER_SECOND);
   readonly #random = new Random();
-  readonly #callbacks = new Callbacks();
+  readonly #callbacks = new RecordedCallbacks();
   readonly #ring: Ring;
   #router: Routing | undefined;
   #calls: RecordedCalls | undefined;

@@ -7,7 +7,7 @@ import type { ExchangeRecord } from '../../server/observer.js';
 import { type Octets, toText } from '../../text/octets.js';
 import { Span } from '../../text/span.js';
 import type { RecordedHeaders, RecordedMessage, RecordedRequest, RecordedResponse } from './entry.js';
-import { decodeHead, type Explanation, encodeHead, type Head } from './head.js';
+import { decodeHead, type Explanation, encodeHead, type RecordHead } from './head.js';
 import type { Ring } from './ring.js';
 
 /** A record starts with these doubles. */
@@ -56,14 +56,14 @@ export class StoredExchange {
   /** When it arrived, comparable between processes. */
   readonly order: number;
   readonly #record: Buffer;
-  #head: Head | undefined;
+  #head: RecordHead | undefined;
 
   constructor(record: Buffer) {
     this.#record = record;
     this.order = this.#number('order');
   }
 
-  get head(): Head {
+  get head(): RecordHead {
     this.#head ??= decodeHead(
       this.#record.toString('latin1', HEAD_AT, this.#number('bodyAt')),
       this.#number('bodyBytes'),

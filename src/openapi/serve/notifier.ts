@@ -4,7 +4,7 @@ import { isFieldName } from '../../http/field-syntax.js';
 import { fieldValue, type Response } from '../../http/message.js';
 import { decodeQuery } from '../../router/body.js';
 import type { ProtocolName } from '../../server/observer.js';
-import type { Callback as Sending } from '../../server/replies/callbacks.js';
+import type { OutgoingCallback } from '../../server/replies/callbacks.js';
 import { unescapeStep } from '../../text/json/pointer.js';
 import { type Octets, percentDecoded, toOctets, toText } from '../../text/octets.js';
 import type { Schemas } from '../schemas.js';
@@ -40,9 +40,9 @@ export class Notifier {
     this.#schemas = schemas;
   }
 
-  after(received: Received, response: Response, cameBy: ProtocolName): Sending[] {
+  after(received: Received, response: Response, cameBy: ProtocolName): OutgoingCallback[] {
     const createdId = response.status === 201 ? fieldValue(response.fields, 'location')?.split('/').at(-1) : undefined;
-    return this.#callbacks.flatMap(({ target, operation }): Sending[] => {
+    return this.#callbacks.flatMap(({ target, operation }): OutgoingCallback[] => {
       const url = urlOf(target, received, response);
       if (url === undefined) return [];
       const { fields, plan, echo } = this.#notificationOf(operation);

@@ -5,7 +5,7 @@ import { ContentError } from '../../http/content.js';
 import type { Response } from '../../http/message.js';
 import type { RequestValues } from '../../router/request-values.js';
 import type { Exchange, Intake, Responder } from '../../server/exchange/exchange.js';
-import type { Callbacks } from '../../server/replies/callbacks.js';
+import type { CallbackSender } from '../../server/replies/callbacks.js';
 import { HttpProblem } from '../../server/replies/http-problem.js';
 import { checkReadable } from '../../server/replies/resource/items.js';
 import { storeFailure } from '../../server/replies/store-failure.js';
@@ -29,7 +29,7 @@ interface OperationContext {
   readonly log: Log;
   readonly store: Store;
   readonly limits: Limits;
-  readonly callbacks: Callbacks;
+  readonly callbacks: CallbackSender;
 }
 
 const shared = new WeakMap<Buffer, Schemas>();

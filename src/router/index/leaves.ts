@@ -1,7 +1,7 @@
 // An object has many spellings, and so gives the index no clue. The scalars inside it do.
 import type { RuleConfig, TestConfig } from '../../config/matching.js';
 import { entriesOf } from '../../text/json/members.js';
-import type { Step } from '../../text/json/pointer.js';
+import type { JsonStep } from '../../text/json/pointer.js';
 import { Value } from '../../text/json/value.js';
 import { toJson } from '../../text/json/write.js';
 
@@ -12,7 +12,7 @@ export function leafRules(rule: RuleConfig, test: TestConfig = rule.test): RuleC
   if (test.kind === 'all') return test.argument.flatMap((each) => leafRules(rule, each));
   if ((test.kind !== 'equals' && test.kind !== 'includes') || !/^[[{]/.test(test.argument)) return [];
   const leaves: RuleConfig[] = [];
-  const visit = (container: Value, steps: readonly Step[]): void => {
+  const visit = (container: Value, steps: readonly JsonStep[]): void => {
     let index = 0;
     for (const [name, value] of entriesOf(container)) {
       if (leaves.length === MAX_LEAVES) return;

@@ -1,6 +1,6 @@
 // The dashboard's files. They hold no secret, so they need no token.
 import { readFile } from 'node:fs/promises';
-import type { Answer } from './routes.js';
+import type { AdminAnswer } from './routes.js';
 
 const FILES = new Map([
   ['/', 'text/html'],
@@ -13,7 +13,7 @@ export function isPageFile(path: string): boolean {
   return FILES.has(path);
 }
 
-export async function pageFile(path: string, needsToken: boolean): Promise<Answer> {
+export async function pageFile(path: string, needsToken: boolean): Promise<AdminAnswer> {
   const name = path.slice('/ui/'.length) || 'index.html';
   const text = await readFile(new URL(`../../dashboard/${name}`, import.meta.url), 'utf8');
   return {

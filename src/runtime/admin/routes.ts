@@ -25,7 +25,7 @@ interface Call {
   readonly body: Buffer;
 }
 
-export interface Answer {
+export interface AdminAnswer {
   readonly status: number;
   readonly headers?: Readonly<Record<string, string>>;
   readonly text?: string;
@@ -34,7 +34,7 @@ export interface Answer {
 }
 
 /** By method. */
-export type Routes = Readonly<Record<string, (call: Call) => Promise<Answer>>>;
+export type Routes = Readonly<Record<string, (call: Call) => Promise<AdminAnswer>>>;
 
 export const ROUTES = new Map<string, Routes>([
   ['/health', { GET: health }],
@@ -72,41 +72,41 @@ export const ROUTES = new Map<string, Routes>([
   ['/capture/NAME', { GET: capturedConnection }],
 ]);
 
-export function json(status: number, value: unknown, headers = {}): Answer {
+export function json(status: number, value: unknown, headers = {}): AdminAnswer {
   // JSON lets these through, and a terminal obeys them.
   const text = escapeInJson(stringifyJson(value, 2), /[\x7f-\x9f\p{Zl}\p{Zp}\p{Bidi_Control}]/gu);
   return { status, headers: { 'content-type': 'application/json', ...headers }, text: `${text}\n` };
 }
 
-async function health({ control }: Call): Promise<Answer> {
+async function health({ control }: Call): Promise<AdminAnswer> {
   const { usage } = await control.report();
   const status = control.closing ? 'draining' : usage.length === 0 ? 'unavailable' : 'ok';
   const workers = usage.map(({ pid, connections }) => ({ pid, connections }));
   return json(status === 'ok' ? 200 : 503, { status, workers });
 }
 
-async function metrics({ control }: Call): Promise<Answer> {
+async function metrics({ control }: Call): Promise<AdminAnswer> {
   const { type, text } = await formatMetrics(await control.report());
   return { status: 200, headers: { 'content-type': type }, text };
 }
 
-async function requests(call: Call): Promise<Answer> {
+async function requests(call: Call): Promise<AdminAnswer> {
   const { count, dropped, requests } = await call.control.search.query(filterOf(call));
   return json(200, { count, dropped, requests });
 }
 
-async function waitForRequest(call: Call): Promise<Answer> {
+async function waitForRequest(call: Call): Promise<AdminAnswer> {
   const timeoutMs = takeTimeout(call.query) ?? DEFAULT_WAIT_MS;
   return json(200, await call.control.search.waitFor(filterOf(call), timeoutMs, call.gone));
 }
 
-async function events(call: Call): Promise<Answer> {
+async function events(call: Call): Promise<AdminAnswer> {
   const filter = filterOf(call);
   const headers = { 'content-type': 'text/event-stream' };
   return { status: 200, headers, stream: (response) => streamEvents(call.control, filter, response) };
 }
 
-async function capture({ control }: Call): Promise<Answer> {
+async function capture({ control }: Call): Promise<AdminAnswer> {
   const parts = await control.ask('connections');
   return json(200, {
     on: control.capturing,
@@ -118,14 +118,14 @@ async function capture({ control }: Call): Promise<Answer> {
   } satisfies Capture);
 }
 
-async function setCapture(call: Call): Promise<Answer> {
+async function setCapture(call: Call): Promise<AdminAnswer> {
   const { on, ...others } = Object(source(call).value);
   if (typeof on !== 'boolean' || Object.keys(others).length > 0)
     throw new Refusal(400, 'Send {"on": true} or {"on": false}.');
   return done(call.control.setCapturing(on));
 }
 
-async function capturedConnection({ control, name }: Call): Promise<Answer> {
+async function capturedConnection({ control, name }: Call): Promise<AdminAnswer> {
   const connection = (await control.ask('connection', name)).find(Boolean);
   if (connection === undefined)
     throw new Refusal(404, `The capture has no connection ${quote(name)}. See GET /capture.`);
@@ -140,14 +140,14 @@ function source({ control, body }: Call): Source {
   return bytesSource(body, 'body', control.config.folder);
 }
 
-function changed(status: number, { name, warnings }: { name?: string; warnings: readonly Problem[] }): Answer {
+function changed(status: number, { name, warnings }: { name?: string; warnings: readonly Problem[] }): AdminAnswer {
   // By way of bytes, since a lone surrogate cannot be percent-encoded.
   const headers =
     name === undefined ? {} : { 'content-location': `/services/${encodeURIComponent(`${Buffer.from(name)}`)}` };
   return json(status, { warnings: warnings.map(describeProblem) }, headers);
 }
 
-async function done(action: Promise<unknown>): Promise<Answer> {
+async function done(action: Promise<unknown>): Promise<AdminAnswer> {
   await action;
   return { status: 204 };
 }

@@ -12,7 +12,7 @@ import { WaitTimeout } from '../control/request-search.js';
 import { admit, isLoopback } from './guard.js';
 import { isPageFile, pageFile } from './page.js';
 import { Refusal } from './refusal.js';
-import { type Answer, json, ROUTES, type Routes } from './routes.js';
+import { type AdminAnswer, json, ROUTES, type Routes } from './routes.js';
 
 const TOKEN_VARIABLE = 'H2MOCK_ADMIN_TOKEN';
 const MAX_BODY_BYTES = 16 * 1024 * 1024;
@@ -54,7 +54,7 @@ export async function startAdmin(config: AdminConfig, mock: Administered): Promi
   const server = createServer({ requestTimeout: REQUEST_TIMEOUT_MS }, async (request, response) => {
     const gone = new AbortController();
     response.on('close', () => gone.abort());
-    const refuse = (error: Error): Answer => failure(error, log);
+    const refuse = (error: Error): AdminAnswer => failure(error, log);
     const { status, headers, text, stream } = await answer(request, mock, token, gone.signal).catch(refuse);
     response.writeHead(status, { ...COMMON_HEADERS, ...headers });
     if (request.method !== 'HEAD') await stream?.(response).catch(refuse);
@@ -76,7 +76,7 @@ async function answer(
   { control, url }: Administered,
   token: string | undefined,
   gone: AbortSignal,
-): Promise<Answer> {
+): Promise<AdminAnswer> {
   const [typedPath, query] = (request.url ?? '').split(/\?(.*)/);
   const path = typedPath.replace(/^(\/[^/]+)\/$/, '$1');
   admit(request, token, path === '/health' || isPageFile(path));
@@ -123,7 +123,7 @@ function readBody(request: IncomingMessage): Promise<Buffer> {
   });
 }
 
-function failure(error: Error, log: Log): Answer {
+function failure(error: Error, log: Log): AdminAnswer {
   if (error instanceof Refusal) return json(error.status, { error: error.message }, error.headers);
   if (error instanceof ControlError) return json(CONTROL_STATUSES[error.reason], { error: error.message });
   if (error instanceof WaitTimeout) return json(408, { error: error.message, nearest: error.nearest });

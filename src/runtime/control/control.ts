@@ -11,7 +11,7 @@ import type { Counts } from '../../server/counts.js';
 import { checksOf } from '../load-config.js';
 import type { Backend, Change, FirstChange, Measurements, Usage } from '../serving/backend.js';
 import { keepsState } from '../serving/reply-kinds.js';
-import { Serial } from '../workers/serial.js';
+import { TaskQueue } from '../workers/task-queue.js';
 import { ControlError } from './control-error.js';
 import { keepFixedKeys } from './fixed-keys.js';
 import { RequestSearch } from './request-search.js';
@@ -40,7 +40,7 @@ export class Control {
   readonly #environment: Environment;
   readonly #services = new ServiceList();
   readonly #totals = new Totals();
-  readonly #turns = new Serial();
+  readonly #turns = new TaskQueue();
   #backend!: Backend;
   #config: Config;
   #closing = false;

@@ -1,5 +1,5 @@
 // What the replies of one process send requests with. Its code is loaded only if one of them does.
-import type { Callbacks } from '../../server/replies/callbacks.js';
+import type { CallbackSender } from '../../server/replies/callbacks.js';
 import type { Log } from '../../text/log.js';
 import type { UpstreamOptions } from '../../upstream/api.js';
 import type { Clients } from '../../upstream/clients.js';
@@ -8,7 +8,7 @@ export class Outgoing {
   readonly #options: UpstreamOptions | undefined;
   readonly #log: Log;
   #clients: Clients | undefined;
-  #callbacks: Callbacks | undefined;
+  #callbacks: CallbackSender | undefined;
 
   constructor(options: UpstreamOptions | undefined, log: Log) {
     this.#options = options;
@@ -21,9 +21,9 @@ export class Outgoing {
     return this.#clients;
   }
 
-  async callbacks(): Promise<Callbacks> {
-    const [{ Callbacks }, clients] = [await import('../../server/replies/callbacks.js'), await this.clients()];
-    this.#callbacks ??= new Callbacks(clients, this.#log);
+  async callbacks(): Promise<CallbackSender> {
+    const [{ CallbackSender }, clients] = [await import('../../server/replies/callbacks.js'), await this.clients()];
+    this.#callbacks ??= new CallbackSender(clients, this.#log);
     return this.#callbacks;
   }
 

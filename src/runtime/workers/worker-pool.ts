@@ -7,8 +7,8 @@ import type { PlacedService } from '../../server/services/served-service.js';
 import type { Answer, Backend, Change, FirstChange, ServingOptions, Usage } from '../serving/backend.js';
 import type { Questions } from '../serving/observers.js';
 import { ConnectionBalancer } from './connection-balancer.js';
-import { Serial } from './serial.js';
 import { BytesLender } from './shared-bytes.js';
+import { TaskQueue } from './task-queue.js';
 import { type WorkerEnvironment, WorkerHandle } from './worker-handle.js';
 
 /** How long a worker may keep the main process waiting, beyond what the config's limits allow it. */
@@ -24,7 +24,7 @@ export class WorkerPool implements Backend {
   readonly #options: ServingOptions;
   readonly #environment: WorkerEnvironment;
   readonly #balancer = new ConnectionBalancer();
-  readonly #turns = new Serial();
+  readonly #turns = new TaskQueue();
   readonly #lender = new BytesLender();
   /** Those that are still starting too. */
   readonly #workers = new Set<WorkerHandle>();

@@ -1,5 +1,5 @@
 // How the parts of a call see each other.
-import type { Frame } from '../../grpc/framing.js';
+import type { GrpcFrame } from '../../grpc/framing.js';
 import type { GrpcError } from '../../grpc/status.js';
 import type { Fields } from '../../http/message.js';
 import type { Octets } from '../../text/octets.js';
@@ -11,7 +11,7 @@ import type { ServedMethod } from './served-method.js';
 
 /** One asking of the services, and its answer. */
 export interface Turn extends Pick<Exchange, 'route' | 'request' | 'values'> {
-  readonly message: Frame | undefined;
+  readonly message: GrpcFrame | undefined;
   reads: boolean;
 }
 

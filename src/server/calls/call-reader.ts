@@ -1,5 +1,5 @@
 // The messages of a call's request, one at a time. While nobody listens, the client is held back.
-import type { Frame } from '../../grpc/framing.js';
+import type { GrpcFrame } from '../../grpc/framing.js';
 import type { MessageReader } from '../../grpc/message-reader.js';
 import { GrpcError, Status } from '../../grpc/status.js';
 import type { Octets } from '../../text/octets.js';
@@ -12,7 +12,7 @@ const PIECE_BYTES = 64;
 
 export interface MessageListener {
   /** The frame holds JSON. */
-  onMessage(frame: Frame): void;
+  onMessage(frame: GrpcFrame): void;
   onEnd(): void;
 }
 
@@ -30,7 +30,7 @@ export class CallReader implements BodyReader {
   readonly #maxKeptBytes: number;
   readonly #messages: MessageReader;
   /** Last first. */
-  #again: Frame[] | undefined = undefined;
+  #again: GrpcFrame[] | undefined = undefined;
   #listener: MessageListener | undefined = undefined;
   #keptCost = 0;
   #unreadPieces = 0;
@@ -61,7 +61,7 @@ export class CallReader implements BodyReader {
   }
 
   /** Has these read again, before any that are new. */
-  unread(frames: readonly Frame[]): void {
+  unread(frames: readonly GrpcFrame[]): void {
     this.#again = frames.toReversed();
   }
 

@@ -2,7 +2,7 @@
 // In a bidirectional call each message is matched and answered before the next is read.
 import { finalTrailers } from '../../grpc/details.js';
 import type { Dialect } from '../../grpc/dialects/dialect.js';
-import type { Frame } from '../../grpc/framing.js';
+import type { GrpcFrame } from '../../grpc/framing.js';
 import { MessageReader, readableMessages } from '../../grpc/message-reader.js';
 import { GrpcError, Status } from '../../grpc/status.js';
 import { type Fields, fieldValue, type RawFields } from '../../http/message.js';
@@ -20,7 +20,7 @@ import type { ServedMethod } from './served-method.js';
 const JSON_GROWTH = 16;
 
 const OK: Fields = ['grpc-status', '0'];
-const NO_MESSAGE: Frame = { flags: 0, message: '{}' };
+const NO_MESSAGE: GrpcFrame = { flags: 0, message: '{}' };
 
 /** The services, to a call. */
 export interface CallRouting {
@@ -29,7 +29,7 @@ export interface CallRouting {
   answer(turn: Exchange): void;
 }
 
-export class Call implements CallControl, MessageListener {
+export class ServedCall implements CallControl, MessageListener {
   readonly exchange: Carrier;
   readonly method: ServedMethod;
   readonly writer: CallWriter;
@@ -39,7 +39,7 @@ export class Call implements CallControl, MessageListener {
   readonly #routing: CallRouting;
   readonly #reader: CallReader;
   #turn: MessageExchange;
-  #latest: Frame | undefined = undefined;
+  #latest: GrpcFrame | undefined = undefined;
   /** Those of the latest reply that had any, for when the client ends a bidirectional call. */
   #trailers = OK;
   #deadline: Timer | undefined = undefined;
@@ -77,7 +77,7 @@ export class Call implements CallControl, MessageListener {
 
   // The request
 
-  onMessage(message: Frame): void {
+  onMessage(message: GrpcFrame): void {
     const { name, clientStreams, serverStreams } = this.method.definition;
     if (!clientStreams && this.#latest !== undefined) {
       throw new GrpcError(Status.UNIMPLEMENTED, `${name} takes one message, and the request has more`);
@@ -96,7 +96,7 @@ export class Call implements CallControl, MessageListener {
     else throw new GrpcError(Status.UNIMPLEMENTED, `${name} takes one message, and the request has none`);
   }
 
-  #ask(message: Frame): void {
+  #ask(message: GrpcFrame): void {
     this.#turn.receive(message);
     this.exchange.values = this.#turn.values;
     this.#routing.answer(this.#turn);
@@ -134,7 +134,7 @@ export class Call implements CallControl, MessageListener {
     return this.exchange;
   }
 
-  #framesOf({ message }: Turn): Frame[] | undefined {
+  #framesOf({ message }: Turn): GrpcFrame[] | undefined {
     const { clientStreams, serverStreams } = this.method.definition;
     if (message === undefined) return [];
     if (!clientStreams || serverStreams) return [message];

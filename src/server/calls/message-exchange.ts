@@ -1,6 +1,6 @@
 // A call as its services and replies see it: an exchange whose body is a message in JSON, and whose streams are gRPC's
 // frames with JSON inside. A bidirectional call has one for each message, unless a reply reads the rest for itself.
-import { type Frame, grpcFrame } from '../../grpc/framing.js';
+import { type GrpcFrame, grpcFrame } from '../../grpc/framing.js';
 import type { Fields, Request, Response } from '../../http/message.js';
 import type { RequestValues } from '../../router/request-values.js';
 import { Value } from '../../text/json/value.js';
@@ -39,7 +39,7 @@ export class MessageExchange implements Exchange, Turn {
   route: Route | undefined = undefined;
   onAbort: (() => void) | undefined = undefined;
   /** Undefined if it is answered at the call's head. */
-  message: Frame | undefined = undefined;
+  message: GrpcFrame | undefined = undefined;
   /** Its reply has taken over the reading. */
   reads = false;
   readonly #call: CallControl;
@@ -55,7 +55,7 @@ export class MessageExchange implements Exchange, Turn {
     this.#call = call;
   }
 
-  receive(message: Frame): void {
+  receive(message: GrpcFrame): void {
     this.message = message;
     this.request.body = message.message;
     this.values = this.values.withBody(Value.from(message.message));

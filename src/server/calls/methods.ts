@@ -11,7 +11,7 @@ import type { Log } from '../../text/log.js';
 import { didYouMean } from '../../text/nearest.js';
 import { type Octets, quote } from '../../text/octets.js';
 import { grpcFailure } from '../answer/delivery.js';
-import { Call, type CallRouting } from './call.js';
+import { type CallRouting, ServedCall } from './call.js';
 import type { Carrier } from './carrier.js';
 import { ServedMethod } from './served-method.js';
 
@@ -56,7 +56,7 @@ export class Methods {
     const fields = query === undefined ? (request.rawFields ?? request.fields) : [...query.fields, ...request.fields];
     const dialect = dialectOf(fieldValue(fields, 'content-type'));
     if (dialect !== undefined && (dialect.framed || isUnary)) {
-      new Call(exchange, method, dialect, fields, routing).start(query?.body ?? request.body);
+      new ServedCall(exchange, method, dialect, fields, routing).start(query?.body ?? request.body);
     } else {
       const connect = isUnary ? 'application/json or application/proto' : 'application/connect+json or +proto';
       exchange.respond(textResponse(415, `${name} takes application/grpc, application/grpc-web, ${connect}`));

@@ -1,7 +1,7 @@
 // One reply's answer on a call: it waits out the reply's delay, and turns its JSON into the method's messages.
 import type { Step } from '../../config/faults.js';
 import { MessageError } from '../../grpc/codec/message-error.js';
-import { COMPRESSED, FrameReader } from '../../grpc/framing.js';
+import { COMPRESSED, GrpcFrameReader } from '../../grpc/framing.js';
 import { GrpcError, Status, statusCode, statusOfFailure, statusOfHttp } from '../../grpc/status.js';
 import { type Body, bodyOctets, type Fields, fieldValue, type Response } from '../../http/message.js';
 import { type Octets, toText } from '../../text/octets.js';
@@ -21,7 +21,7 @@ export class ReplyWriter implements ResponseWriter {
   readonly #fields: Fields;
   readonly #ownSteps: boolean;
   readonly #compresses: boolean;
-  #frames: FrameReader | undefined = undefined;
+  #frames: GrpcFrameReader | undefined = undefined;
   #adopted = false;
   #ended = false;
   #delay: Timer | undefined = undefined;
@@ -65,7 +65,7 @@ export class ReplyWriter implements ResponseWriter {
     let hasRoom = false;
     this.#send(outcome, () => {
       let messages = '';
-      this.#frames ??= new FrameReader(Infinity);
+      this.#frames ??= new GrpcFrameReader(Infinity);
       this.#frames.push(bodyOctets(piece));
       for (let frame = this.#frames.next(); frame !== undefined; frame = this.#frames.next()) {
         messages += this.#pack(frame.message, frame.flags === COMPRESSED);

@@ -13,7 +13,7 @@ const DEFAULT_TIMEOUT_MS = 5000;
 const OVERHEAD_BYTES = 2048;
 const MAX_RECORDED_URL_BYTES = 500;
 
-export interface Callback {
+export interface OutgoingCallback {
   readonly method: Octets;
   readonly url: Octets;
   readonly fields: Fields;
@@ -24,7 +24,7 @@ export interface Callback {
   readonly cameBy: ProtocolName;
 }
 
-export class Callbacks {
+export class CallbackSender {
   readonly #clients: Clients;
   readonly #log: Log;
   /** How to cancel each that is unfinished. */
@@ -37,7 +37,7 @@ export class Callbacks {
   }
 
   /** It is dropped if all that are unfinished would then hold more than `limitBytes`. */
-  send(callback: Callback, limitBytes: number, observe: CallbackObserver | undefined): void {
+  send(callback: OutgoingCallback, limitBytes: number, observe: CallbackObserver | undefined): void {
     const { url, fields, body, afterMs } = callback;
     // A constant body is shared.
     const ownBytes = OVERHEAD_BYTES + url.length + (typeof body === 'string' ? body.length : 0);
@@ -71,7 +71,7 @@ export class Callbacks {
   }
 
   #report(
-    { method, url }: Callback,
+    { method, url }: OutgoingCallback,
     observe: CallbackObserver | undefined,
     ms: number,
     status: number | null,
@@ -85,7 +85,7 @@ export class Callbacks {
   }
 
   #request(
-    { method, url: text, fields, body, target, cameBy }: Callback,
+    { method, url: text, fields, body, target, cameBy }: OutgoingCallback,
     done: (status: number | null, error: string | null) => void,
   ): UpstreamStream | undefined {
     const url = URL.canParse(toText(text)) ? new URL(toText(text)) : undefined;

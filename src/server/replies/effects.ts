@@ -9,13 +9,13 @@ import type { Store } from '../../store/store.js';
 import type { Octets } from '../../text/octets.js';
 import type { Exchange, Intake, Responder } from '../exchange/exchange.js';
 import { drawMs } from '../steps/duration.js';
-import type { Callback, Callbacks } from './callbacks.js';
+import type { CallbackSender, OutgoingCallback } from './callbacks.js';
 import { storeFailure } from './store-failure.js';
 
 interface EffectsContext {
   readonly templates: RouterContext;
   readonly store: Store;
-  readonly callbacks: Callbacks;
+  readonly callbacks: CallbackSender;
   readonly limits: Limits;
 }
 
@@ -88,7 +88,7 @@ function write(store: Store, writes: readonly (readonly [Octets, Octets | undefi
   }
 }
 
-function render({ config, url, fields, body }: CompiledCallback, { values, protocol }: Exchange): Callback {
+function render({ config, url, fields, body }: CompiledCallback, { values, protocol }: Exchange): OutgoingCallback {
   return {
     method: config.method,
     url: url.render(values),

@@ -1,7 +1,7 @@
 // Walks the inside of objects and arrays, in JSON that is already known to be valid.
 import type { Octets } from '../octets.js';
 import { Span } from '../span.js';
-import type { Step } from './pointer.js';
+import type { JsonStep } from './pointer.js';
 import {
   CLOSE_ARRAY,
   CLOSE_OBJECT,
@@ -57,7 +57,7 @@ export function* entriesOf(container: Value): Generator<readonly [name: Value | 
 }
 
 /** What one step inward leads to. Of an object's members with the same name, the first counts. */
-export function* childrenOf(container: Value, step: Step): Generator<Value> {
+export function* childrenOf(container: Value, step: JsonStep): Generator<Value> {
   if (typeof step === 'string' && container instanceof Form) {
     yield* container.fields.get(step) ?? [];
   } else if (typeof step === 'string') {
@@ -83,7 +83,7 @@ function childNamed(container: Value, wanted: Octets): Value | undefined {
   return undefined;
 }
 
-function countEntries(container: Value): number {
+export function countEntries(container: Value): number {
   let count = 0;
   for (const _ of entriesOf(container)) count++;
   return count;

@@ -13,7 +13,7 @@ export interface PositionStep {
 type PointerStep = Octets | PositionStep;
 
 /** Those, or every member or item. */
-export type Step = PointerStep | { readonly every: true };
+export type JsonStep = PointerStep | { readonly every: true };
 
 const POSITION_STEP = /^~#(-?[1-9]\d*)#(name|value)$/;
 

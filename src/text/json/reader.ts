@@ -20,7 +20,7 @@ import {
 } from './tokens.js';
 import { Value } from './value.js';
 
-export type Verdict = 'valid' | 'invalid' | 'too-deep';
+export type JsonValidity = 'valid' | 'invalid' | 'too-deep';
 
 /** Numbers the readings of all readers, so that a value can say which one it has had. */
 let readings = 0;
@@ -51,7 +51,7 @@ export class JsonReader {
   }
 
   /** Costs nothing for the text that was read last. */
-  read(text: Value): Verdict {
+  read(text: Value): JsonValidity {
     if (text.reading === this.#reading) return 'valid';
     if (typeof text.reading === 'string') return text.reading;
     this.#reading = ++readings;
@@ -66,7 +66,7 @@ export class JsonReader {
   }
 
   /** Puts a NUL after the text for as long as the scan takes, or scans a copy if there is no room for one. */
-  #scanEnded(text: Span): Verdict {
+  #scanEnded(text: Span): JsonValidity {
     const { start, end } = text;
     let { bytes } = text;
     if (end === bytes.length) {
@@ -80,7 +80,7 @@ export class JsonReader {
     return verdict;
   }
 
-  #scan(bytes: Buffer, start: number, end: number): Verdict {
+  #scan(bytes: Buffer, start: number, end: number): JsonValidity {
     let at = skipSpace(bytes, start);
     let depth = 0;
     this.#next = this.#root;

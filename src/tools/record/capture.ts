@@ -8,7 +8,7 @@ import type { BodyFiles, SavedBody } from './body-files.js';
 const MAX_REQUEST_BYTES = 16 * 1024 * 1024;
 
 /** A request as the upstream got it, and its whole answer. */
-export interface Capture {
+export interface CapturedExchange {
   readonly requestFields: Fields;
   readonly requestBody: Octets | undefined;
   readonly requestBytes: number;
@@ -21,7 +21,7 @@ export interface Capture {
 export function capturing(
   upstream: Upstream,
   files: BodyFiles,
-  onCapture: (capture: Capture) => void,
+  onCapture: (capture: CapturedExchange) => void,
 ): Pick<Upstream, 'open'> {
   return {
     open(request, listener) {

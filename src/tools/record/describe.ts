@@ -6,7 +6,7 @@ import { Random } from '../../router/random.js';
 import { RequestValues } from '../../router/request-values.js';
 import { type Octets, percentDecoded, percentEncodedByte, toText } from '../../text/octets.js';
 import { asInlineText } from './body-files.js';
-import type { Capture } from './capture.js';
+import type { CapturedExchange } from './capture.js';
 import { holdsCredential, isCredential, withoutSession } from './credentials.js';
 
 export type Match = Pick<ShortService, 'when' | 'where' | 'priority'>;
@@ -14,7 +14,10 @@ export type Match = Pick<ShortService, 'when' | 'where' | 'priority'>;
 const random = new Random();
 
 /** The same for requests that replaying cannot tell apart. `target` is the request's `:path` as its client sent it. */
-export function describeRequest({ requestFields: fields, requestBody: body = '' }: Capture, target: Octets): Match {
+export function describeRequest(
+  { requestFields: fields, requestBody: body = '' }: CapturedExchange,
+  target: Octets,
+): Match {
   const method = fieldValue(fields, ':method') as Octets;
   const values = new RequestValues({ fields, method, path: target, body }, random);
   const query = queryRules(values, target);
@@ -68,7 +71,7 @@ function bodyRules(values: RequestValues): ShortWhere {
   return json === undefined ? { text } : { body: { equals: sorted(json) } };
 }
 
-export function describeAnswer({ requestFields, fields, body, trailers }: Capture): ShortReply {
+export function describeAnswer({ requestFields, fields, body, trailers }: CapturedExchange): ShortReply {
   const status = Number(fields[1]);
   const isHead = fieldValue(requestFields, ':method') === 'HEAD';
   const headers = fieldMap(fields, (name) => name === 'date' || (name === 'content-length' && !isHead));

@@ -8,7 +8,7 @@ interface Turn {
   times: number;
 }
 
-export class Recording {
+export class RecordedServices {
   readonly #services = new Map<string, { readonly match: Match; readonly turns: Turn[] }>();
 
   get size(): number {

@@ -8,7 +8,7 @@ import { loadConfig } from '../../../dist/config/load.js';
 import { objectSource } from '../../../dist/config/source.js';
 import { buildResponse } from '../../../dist/http/response.js';
 import { loadCustomizer, Runtime } from '../../../dist/lua/index.js';
-import { Shelf } from '../../../dist/lua/runtime/shelf.js';
+import { EvictionQueue } from '../../../dist/lua/runtime/eviction-queue.js';
 import { Scripts } from '../../../dist/runtime/serving/scripts.js';
 import { openStore } from '../../../dist/store/open.js';
 import { folderWith, service } from '../../support/mock.js';
@@ -41,13 +41,13 @@ async function customizerOf(t, body) {
   return { runtime, customize: (exchange) => script.customize(exchange, draft, Infinity) };
 }
 
-test('a shelf drops the oldest for room, and the rest for age', async () => {
-  const shelf = new Shelf(10, 5);
+test('an eviction queue drops the oldest for room, and the rest for age', async () => {
+  const queue = new EvictionQueue(10, 5);
   const dropped = [];
-  const add = (name, bytes) => shelf.add({ perish: () => dropped.push(name) }, bytes);
+  const add = (name, bytes) => queue.add({ discard: () => dropped.push(name) }, bytes);
   const [, b] = [add('a', 4), add('b', 4), add('c', 2)];
-  shelf.remove(b);
-  shelf.remove(b);
+  queue.remove(b);
+  queue.remove(b);
   add('d', 5);
   assert.deepEqual(dropped, ['a']);
   while (dropped.length < 3) await delay(5);

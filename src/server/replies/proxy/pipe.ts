@@ -2,13 +2,13 @@
 import type { Body } from '../../../http/message.js';
 import type { ResponseWriter } from '../../exchange/exchange.js';
 
-export interface Source {
+export interface PipeSource {
   pause(): void;
   resume(): void;
 }
 
 /** Gives a function that writes a piece. The source is paused for as long as any piece waits for the client. */
-export function pipeTo(writer: ResponseWriter, source: Source): (piece: Body) => void {
+export function pipeTo(writer: ResponseWriter, source: PipeSource): (piece: Body) => void {
   let waiting = 0;
   const settled = (): void => {
     if (--waiting === 0) source.resume();

@@ -1,6 +1,6 @@
 // The items of one collection, in the store. Each is a key of its own, `resource:/things#ID`, whose value is
 // `{"order":N,"item":JSON}`. An initial item has no key until it is changed, and an empty value once it is deleted.
-import type { Json } from '../../../config/matching.js';
+import type { JsonText } from '../../../config/matching.js';
 import type { Store } from '../../../store/store.js';
 import { type Octets, percentDecoded } from '../../../text/octets.js';
 
@@ -10,7 +10,7 @@ const STORED = /^\{"order":(-?\d+),"item":/;
 export interface Item {
   /** Older items have lower ones. */
   readonly order: number;
-  readonly json: Json;
+  readonly json: JsonText;
 }
 
 export class Collection {
@@ -26,12 +26,12 @@ export class Collection {
     this.#initial = initial;
   }
 
-  get(id: Octets): Json | undefined {
+  get(id: Octets): JsonText | undefined {
     return this.#itemOf(id, this.#store.get(this.#prefix + id))?.json;
   }
 
   /** The oldest first. */
-  list(): (readonly [id: Octets, item: Json])[] {
+  list(): (readonly [id: Octets, item: JsonText])[] {
     const items = new Map<Octets, Item | undefined>(this.#initial);
     for (const [key, stored] of this.#store.entries(this.#prefix)) {
       const id = key.slice(this.#prefix.length);
@@ -45,7 +45,10 @@ export class Collection {
    * Replaces an item by what `change` makes of it, where undefined is no item. If another writer comes between, it asks
    * again, so no change is lost. If `change` throws, nothing has changed.
    */
-  update(id: Octets, change: (before: Json | undefined) => Json | undefined): { before?: Json; after?: Json } {
+  update(
+    id: Octets,
+    change: (before: JsonText | undefined) => JsonText | undefined,
+  ): { before?: JsonText; after?: JsonText } {
     const key = this.#prefix + id;
     for (;;) {
       const stored = this.#store.get(key);

@@ -1,5 +1,5 @@
 // What a resource reads of a request's JSON, and of its items'. Their text is kept, and with it every digit.
-import type { Json } from '../../../config/matching.js';
+import type { JsonText } from '../../../config/matching.js';
 import { decodeQuery, decodeText } from '../../../router/body.js';
 import type { Random } from '../../../router/random.js';
 import type { RequestValues } from '../../../router/request-values.js';
@@ -13,7 +13,7 @@ import type { Octets } from '../../../text/octets.js';
 import { HttpProblem } from '../http-problem.js';
 
 /** The request's body, compact. */
-export function bodyJson(values: RequestValues): Json {
+export function bodyJson(values: RequestValues): JsonText {
   const text = values.once(decodeText);
   checkReadable(values);
   if (jsonIn(text) === undefined) throw new HttpProblem(400, 'the body is not JSON, or is nested too deeply');
@@ -21,7 +21,7 @@ export function bodyJson(values: RequestValues): Json {
 }
 
 /** Gives the id of a new item, and the item with that id in it. */
-export function identify(json: Json, idField: Octets, random: Random): [id: Octets, json: Json] {
+export function identify(json: JsonText, idField: Octets, random: Random): [id: Octets, json: JsonText] {
   const given = memberOf(json, idField);
   if (given !== undefined && given.kind !== 'null') {
     if ((given.kind === 'string' || given.kind === 'number') && !/^\.{0,2}$/.test(given.octets))
@@ -35,7 +35,7 @@ export function identify(json: Json, idField: Octets, random: Random): [id: Octe
 }
 
 /** An item passes if, for each name in the query, its member has one of that name's values, or has it in a list. */
-export function filterOf(values: RequestValues): (item: Json) => boolean {
+export function filterOf(values: RequestValues): (item: JsonText) => boolean {
   const wanted = Array.from(values.once(decodeQuery).fields, ([name, texts]) => ({
     name,
     texts: new Set(texts.map(({ octets }) => octets)),
@@ -49,7 +49,7 @@ export function filterOf(values: RequestValues): (item: Json) => boolean {
     });
 }
 
-function memberOf(json: Json, name: Octets): Value | undefined {
+function memberOf(json: JsonText, name: Octets): Value | undefined {
   if (json[0] !== '{') return undefined;
   const [member] = childrenOf(Value.from(json, 'object'), name);
   return member;

@@ -1,5 +1,5 @@
 // `resource`: the requests of a collection that remembers.
-import type { Json } from '../../../config/matching.js';
+import type { JsonText } from '../../../config/matching.js';
 import { RESOURCE_METHODS, type ResourceConfig } from '../../../config/serving.js';
 import { parseMediaType } from '../../../http/media-type.js';
 import type { Fields, Response } from '../../../http/message.js';
@@ -67,7 +67,7 @@ export class Resource implements Responder {
     const slash = path.lastIndexOf('/');
     const id = percentDecoded(path.slice(slash + 1));
     const collection = new Collection(this.#store, path.slice(0, slash), this.#initial);
-    const existing = (json: Json | undefined): Json => {
+    const existing = (json: JsonText | undefined): JsonText => {
       if (json === undefined) throw new HttpProblem(404, `there is no item ${quoteJson(id)}`);
       return json;
     };
@@ -90,7 +90,7 @@ export class Resource implements Responder {
   }
 }
 
-export function patcherOf(values: RequestValues): (item: Json) => Json {
+export function patcherOf(values: RequestValues): (item: JsonText) => JsonText {
   const patch = bodyJson(values);
   const isJsonPatch = parseMediaType(values.headerText('content-type')).type === 'application/json-patch+json';
   return (item) => {
@@ -104,7 +104,7 @@ export function patcherOf(values: RequestValues): (item: Json) => Json {
   };
 }
 
-function answer(status: number, json: Json, fields: Fields = []): Response {
+function answer(status: number, json: JsonText, fields: Fields = []): Response {
   return buildResponse(status, ['content-type', 'application/json', ...fields], json);
 }
 

@@ -7,14 +7,14 @@ import type { Octets } from '../../../text/octets.js';
 import { UserError } from '../../../text/user-error.js';
 import { AUTHORITY, PATH, prepareFields, SCHEME } from '../../../upstream/request-fields.js';
 import { CookieJar } from './cookies.js';
-import type { Step } from './step.js';
+import type { FlowStep } from './step.js';
 import type { StepCall } from './step-call.js';
 import { type OwnOrigin, setUri } from './uri.js';
 import { render, type User } from './users.js';
 
-export interface Scenario {
+export interface CompiledScenario {
   readonly config: ScenarioConfig;
-  readonly steps: readonly Step[];
+  readonly steps: readonly FlowStep[];
   /** The place of its flows in a tally's `parts`. */
   readonly part: number;
 }
@@ -23,7 +23,7 @@ const NO_PATH = 'make_request set no ":path"';
 const NO_RESPONSE: Message = { fields: [':method', '', ':scheme', '', ':authority', '', ':path', ''], body: '' };
 
 export class Flow {
-  readonly scenario: Scenario;
+  readonly scenario: CompiledScenario;
   readonly startedAt: number;
   /** The steps that have been sent, and those that have ended. */
   sent = 0;
@@ -37,14 +37,14 @@ export class Flow {
   readonly #user: User;
   #cookies: CookieJar | undefined = undefined;
 
-  constructor(scenario: Scenario, user: User, startedAt: number) {
+  constructor(scenario: CompiledScenario, user: User, startedAt: number) {
     this.scenario = scenario;
     this.startedAt = startedAt;
     this.#user = user;
   }
 
   /** Throws a `UserError`, whose message is a clause, if there is no such request to make. */
-  requestFor(step: Step, script: StepScript | undefined, host: OwnOrigin, random: Random): Message {
+  requestFor(step: FlowStep, script: StepScript | undefined, host: OwnOrigin, random: Random): Message {
     const { gaps, others } = step.headers;
     const fields = step.headers.fields.slice();
     const body = this.#render(step.config.body, step);
@@ -60,7 +60,7 @@ export class Flow {
   }
 
   /** Keeps what later steps may need of a step that has ended. */
-  learn(step: Step, call: StepCall, random: Random): void {
+  learn(step: FlowStep, call: StepCall, random: Random): void {
     for (const { from, value, variable } of step.pickers) {
       this.#user[variable] = value.value(call.valuesOf(from, random))?.octets ?? '';
     }
@@ -80,7 +80,7 @@ export class Flow {
       : { fields: [...call.responseFields, ...call.fields.slice(0, PATH + 1)], body: call.responseBody };
   }
 
-  #adapted(draft: Message & { fields: Octets[] }, step: Step, script: StepScript | undefined): Message {
+  #adapted(draft: Message & { fields: Octets[] }, step: FlowStep, script: StepScript | undefined): Message {
     const { fields } = draft;
     for (const [name, value] of step.headers.others)
       setField(fields, this.#render(name, step), this.#render(value, step));
@@ -100,7 +100,7 @@ export class Flow {
     return { fields: prepareFields(fields, made.body.length), body: made.body };
   }
 
-  #setTarget(fields: Octets[], step: Step, host: OwnOrigin, random: Random): void {
+  #setTarget(fields: Octets[], step: FlowStep, host: OwnOrigin, random: Random): void {
     const { uri } = step.config;
     const last = this.lastCall as StepCall;
     if (uri.from === 'input') {
@@ -117,7 +117,7 @@ export class Flow {
     }
   }
 
-  #render(text: TextWithVariables, step: Step): Octets {
+  #render(text: TextWithVariables, step: FlowStep): Octets {
     return render(text, this.scenario.config.variables, this.#user, step.index);
   }
 }

@@ -10,9 +10,9 @@ import type { LoadPlan } from '../plan.js';
 import type { Recorder } from '../recorder.js';
 import type { RequestSource, SourceFactory } from '../requests.js';
 import { countName, noteDuration, type PartCounts } from '../tally.js';
-import { Flow, type Scenario } from './flow.js';
+import { type CompiledScenario, Flow } from './flow.js';
 import { FlowQueue } from './flow-queue.js';
-import { Step } from './step.js';
+import { FlowStep } from './step.js';
 import { StepCall } from './step-call.js';
 import type { OwnOrigin } from './uri.js';
 import { Users } from './users.js';
@@ -22,7 +22,7 @@ const JSON_DEPTH = 512;
 /** What the clients of a thread share. */
 interface FlowContext {
   readonly plan: LoadPlan;
-  readonly scenarios: readonly Scenario[];
+  readonly scenarios: readonly CompiledScenario[];
   readonly random: Random;
   readonly loadScript: StepScriptLoader | undefined;
   startedAt?: number;
@@ -33,7 +33,7 @@ export function scenarioRequests(plan: LoadPlan, loadScript: StepScriptLoader | 
   let part = 0;
   const scenarios = plan.scenarios.map((config) => ({
     config,
-    steps: config.steps.map((_, index) => new Step(config.steps, index, part++, router, plan.fields)),
+    steps: config.steps.map((_, index) => new FlowStep(config.steps, index, part++, router, plan.fields)),
     part: part++,
   }));
   const context: FlowContext = { plan, scenarios, random: new Random(), loadScript };
@@ -104,7 +104,7 @@ class FlowSource implements RequestSource {
     return new Flow(scenarios[index], this.#users[index].next(), dueAt);
   }
 
-  #send(flow: Flow, step: Step, dueAt: number): StepCall {
+  #send(flow: Flow, step: FlowStep, dueAt: number): StepCall {
     const { tally, failureLog, now } = this.#recorder;
     const request = flow.requestFor(step, this.#scripts[step.part], this.#origin, this.#context.random);
     const keep = step.keepsBody ? 'all' : failureLog === undefined ? 'none' : 'start';
@@ -116,7 +116,7 @@ class FlowSource implements RequestSource {
   }
 
   /** As in h2loadrunner, a flow goes on after a step has failed, as long as its requests can be made. */
-  #conclude(flow: Flow, step: Step, call: StepCall): boolean {
+  #conclude(flow: Flow, step: FlowStep, call: StepCall): boolean {
     const { now } = this.#recorder;
     const objection = call.failure ?? this.#objection(step, call);
     const counts = this.#counts(step);
@@ -136,7 +136,7 @@ class FlowSource implements RequestSource {
     return objection === undefined;
   }
 
-  #objection(step: Step, call: StepCall): string | undefined {
+  #objection(step: FlowStep, call: StepCall): string | undefined {
     const validate = this.#scripts[step.part]?.validateResponse;
     if (validate === undefined)
       return step.objection(call.status, () => call.valuesOf('response', this.#context.random));
@@ -166,7 +166,7 @@ class FlowSource implements RequestSource {
     );
   }
 
-  #counts({ part }: Step | Scenario): PartCounts<number[]> {
+  #counts({ part }: FlowStep | CompiledScenario): PartCounts<number[]> {
     return this.#recorder.tally.requests.parts[part];
   }
 }

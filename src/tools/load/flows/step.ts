@@ -13,7 +13,7 @@ import { type HeaderModel, headerModel } from './header-model.js';
 /** A value such as an id differs each time, and would give each failure a reason of its own. */
 const MAX_FINDINGS = 5;
 
-export class Step {
+export class FlowStep {
   readonly config: StepConfig;
   /** Among the steps of its scenario. */
   readonly index: number;

@@ -1,5 +1,5 @@
 /** Runs tasks one after another, in the order given, whether or not the earlier ones failed. */
-export class Serial {
+export class TaskQueue {
   #last: Promise<unknown> = Promise.resolve();
 
   run<Result>(task: () => Promise<Result>): Promise<Result> {

@@ -1,25 +1,25 @@
 // Keeps what may yet be wanted, within a size and an age. The oldest goes first.
 
-export interface Perishable {
-  /** It has been taken off the shelf to make room, or for its age. */
-  perish(): void;
+export interface Discardable {
+  /** It has been taken out to make room, or for its age. */
+  discard(): void;
 }
 
-/** An item's place on a shelf. */
-export interface Spot {
-  readonly item: Perishable;
+/** An item's place in the queue. */
+export interface QueueEntry {
+  readonly item: Discardable;
   readonly bytes: number;
   readonly dueMs: number;
-  older: Spot | undefined;
-  newer: Spot | undefined;
+  older: QueueEntry | undefined;
+  newer: QueueEntry | undefined;
 }
 
-export class Shelf {
+export class EvictionQueue {
   readonly #maxBytes: number;
   readonly #maxAgeMs: number;
   #bytes = 0;
-  #oldest: Spot | undefined = undefined;
-  #newest: Spot | undefined = undefined;
+  #oldest: QueueEntry | undefined = undefined;
+  #newest: QueueEntry | undefined = undefined;
   #timer: NodeJS.Timeout | undefined = undefined;
 
   constructor(maxBytes: number, maxAgeMs: number) {
@@ -27,35 +27,35 @@ export class Shelf {
     this.#maxAgeMs = maxAgeMs;
   }
 
-  /** An item that is too large for the shelf has it to itself. */
-  add(item: Perishable, bytes: number): Spot {
+  /** An item that is too large for the queue has it to itself. */
+  add(item: Discardable, bytes: number): QueueEntry {
     while (this.#oldest !== undefined && this.#bytes + bytes > this.#maxBytes) this.#drop(this.#oldest);
-    const spot: Spot = {
+    const entry: QueueEntry = {
       item,
       bytes,
       dueMs: performance.now() + this.#maxAgeMs,
       older: this.#newest,
       newer: undefined,
     };
-    if (this.#newest === undefined) this.#oldest = spot;
-    else this.#newest.newer = spot;
-    this.#newest = spot;
+    if (this.#newest === undefined) this.#oldest = entry;
+    else this.#newest.newer = entry;
+    this.#newest = entry;
     this.#bytes += bytes;
     this.#watch();
-    return spot;
+    return entry;
   }
 
   /** Does nothing if the item has left already. */
-  remove(spot: Spot): void {
-    const { older, newer } = spot;
-    if (older === undefined && spot !== this.#oldest) return;
+  remove(entry: QueueEntry): void {
+    const { older, newer } = entry;
+    if (older === undefined && entry !== this.#oldest) return;
     if (older === undefined) this.#oldest = newer;
     else older.newer = newer;
     if (newer === undefined) this.#newest = older;
     else newer.older = older;
-    spot.older = undefined;
-    spot.newer = undefined;
-    this.#bytes -= spot.bytes;
+    entry.older = undefined;
+    entry.newer = undefined;
+    this.#bytes -= entry.bytes;
   }
 
   close(): void {
@@ -64,9 +64,9 @@ export class Shelf {
     this.#timer = undefined;
   }
 
-  #drop(spot: Spot): void {
-    this.remove(spot);
-    spot.item.perish();
+  #drop(entry: QueueEntry): void {
+    this.remove(entry);
+    entry.item.discard();
   }
 
   #watch(): void {

@@ -4,8 +4,11 @@ import { fileErrorReason } from '../../text/file-error.js';
 import { UserError } from '../../text/user-error.js';
 import type { LogSink } from './request-log.js';
 
-/** A file that a run writes, by appending as h2load does unless told otherwise. Only the main thread writes to it, so lines of different threads never mix. */
-export class LogFile {
+/**
+ * A file that a run writes, by appending as h2load does unless told otherwise.
+ * Only the main thread writes to it, so lines of different threads never mix.
+ */
+export class OutputFile {
   readonly #stream: WriteStream;
   readonly #failure: Promise<UserError | undefined>;
 
