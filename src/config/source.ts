@@ -1,9 +1,10 @@
 // The first step of loading: from a file, bytes or an object to a JSON value that remembers where its parts were.
-import { readFileSync } from 'node:fs';
+
 import { dirname, resolve } from 'node:path';
 import { fileErrorReason } from '../text/file-error.js';
 import { copyJson } from '../text/json/exact.js';
 import type { Position } from '../text/position.js';
+import { readTextFile } from '../text/read-file.js';
 import { parseDocument } from './document/index.js';
 import { ConfigError, type Path, type Problem } from './problem.js';
 
@@ -30,7 +31,7 @@ export function fileSource(path: string, { lenient = false } = {}): Source {
   const files = [resolve(path)];
   let bytes: Buffer;
   try {
-    bytes = readFileSync(path);
+    bytes = readTextFile(path);
   } catch (error) {
     const message = `cannot be read: ${fileErrorReason(error)}. Give the path of a JSON or YAML file.`;
     throw new ConfigError([{ severity: 'error', file: path, key: '', message }], files);

@@ -76,6 +76,16 @@ test('a body that the process cannot hold is refused', () => {
   assert.match(spawnSync(process.execPath, args).stderr.toString(), /bytes: this body is 256 MiB.*max-old-space-size/);
 });
 
+test('a config, a .proto or a script that is too long to be text is refused by name', () => {
+  for (const [name, ...flags] of [['huge.json'], ['huge.proto'], ['huge.lua', '--script']]) {
+    const path = save(name, '');
+    truncateSync(path, 600 * 2 ** 20);
+    const { status, stderr } = spawnSync(process.execPath, ['dist/cli.js', ...flags, path], { encoding: 'utf8' });
+    assert.equal(status, 1);
+    assert.match(stderr, new RegExp(`^.*${name}.* it is 600 MiB, and a text can have \\d+ MiB at most.*\n$`));
+  }
+});
+
 test('a script keeps its source, name, folder and location', () => {
   mkdirSync(join(folder, 'lua'));
   save('lua/a.lua', Buffer.from(`\ufeff${LUA} -- é`, 'utf16le'));

@@ -1,10 +1,12 @@
 // The one schema loader: .proto files, folders of them and descriptor sets, with all that they import.
+
 import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { toUtf8 } from '../../text/decode.js';
 import { fileErrorReason } from '../../text/file-error.js';
 import type { Octets } from '../../text/octets.js';
+import { readTextFile } from '../../text/read-file.js';
 import { Input } from '../codec/wire.js';
 import { BUILT_IN, OPTIONS_ONLY } from './built-in.js';
 import { definitionsOf } from './definitions.js';
@@ -165,7 +167,7 @@ class Loader {
 
   #read(path: string): Buffer {
     this.#options.onRead?.(path);
-    return attempt(path, () => readFileSync(path));
+    return attempt(path, () => readTextFile(path));
   }
 }
 

@@ -1,10 +1,11 @@
 // One `--script` in this process: its VM, the coroutines that run its top level, and the functions that only it has.
+
 import { randomUUID } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { toUtf8 } from '../../text/decode.js';
 import { fileErrorReason } from '../../text/file-error.js';
 import { nearestWord } from '../../text/nearest.js';
 import { type Octets, toOctets, toText } from '../../text/octets.js';
+import { readTextFile } from '../../text/read-file.js';
 import { UserError } from '../../text/user-error.js';
 import { createScriptVm } from '../api/index.js';
 import { describeError, Job, suspend } from '../runtime/job.js';
@@ -208,7 +209,7 @@ function count(args: Arguments, position: number, most: number): number {
 
 function compileFile(vm: LuaVm, path: string): LuaFunction {
   try {
-    return vm.load(toUtf8(readFileSync(path)).toString('latin1'), `@${toOctets(path)}`);
+    return vm.load(toUtf8(readTextFile(path)).toString('latin1'), `@${toOctets(path)}`);
   } catch (error) {
     if (error instanceof LuaError) throw new UserError(describeError(error));
     throw new UserError(`--script ${path}: cannot read it, as ${fileErrorReason(error)}.`);
