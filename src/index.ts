@@ -61,6 +61,8 @@ export interface RunningMock extends AsyncDisposable {
   clearRequests(): Promise<void>;
   /** As they were written. Give the type `ShortService` or `AnyService` unless they are all in Maock's form. */
   services<Service extends AnyService = MockService>(): Service[];
+  /** `ReturnType` goes by the last signature, and by no default. */
+  services(): MockService[];
   addService(service: AnyService): Promise<void>;
   replaceService(name: string, service: AnyService): Promise<void>;
   removeService(name: string): Promise<void>;

@@ -34,7 +34,7 @@ test('the exports, and their members', async (t) => {
   }
 });
 
-test('the exported types', async () => {
+test('the exported types, and code that was written against them', async () => {
   const inProject = (path) => fileURLToPath(new URL(path, ROOT));
   const lines = Object.entries(surface.types).map(
     ([specifier, names]) =>
@@ -42,7 +42,9 @@ test('the exported types', async () => {
   );
   const typeRoots = [inProject('node_modules/@types')];
   const compilerOptions = { module: 'nodenext', noEmit: true, skipLibCheck: true, types: ['node'], typeRoots };
-  const cwd = folderWith({ 'types.mts': lines.join('\n'), 'tsconfig.json': { compilerOptions } });
+  const library = JSON.stringify(fileURLToPath(import.meta.resolve('h2mock')));
+  const usage = readFileSync(new URL('usage.ts', import.meta.url), 'utf8').replace("'h2mock'", library);
+  const cwd = folderWith({ 'types.mts': lines.join('\n'), 'usage.mts': usage, 'tsconfig.json': { compilerOptions } });
   const compiler = spawnProgram(process.execPath, [inProject('node_modules/typescript/bin/tsc')], { cwd });
   assert.deepEqual(await compiler.exited, { status: 0, stdout: '', stderr: '' });
 });
