@@ -6,7 +6,8 @@ import { FramesView } from './frames/view.js';
 import { Empty } from './parts/empty.js';
 import { useTheme } from './parts/theme.js';
 import { RequestsView } from './requests/view.js';
-import { type Selection, ServicesView } from './services/view.js';
+import type { Selection } from './services/selection.js';
+import { ServicesView } from './services/view.js';
 import { TrafficView } from './traffic/view.js';
 
 const VIEWS = ['Requests', 'Frames', 'Services', 'Traffic'] as const;

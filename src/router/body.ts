@@ -1,5 +1,5 @@
 // A request's body, query and cookies as their sender meant them. What cannot be decoded refuses the request, and counts
-// as empty. Call each through `RequestValues.once`.
+// as empty. Call each but `bodyOf` through `RequestValues.once`.
 import { ContentError, charsetDecoder, inflate } from '../http/content.js';
 import { type MediaType, parseMediaType } from '../http/media-type.js';
 import { fieldValue } from '../http/message.js';
@@ -15,8 +15,13 @@ import type { RequestValues } from './request-values.js';
 const NOTHING = Value.from('');
 const BYTE_ORDER_MARK = Value.from('\xef\xbb\xbf');
 
-/** A `Form`, or text, which counts as JSON if it is that. */
-export function decodeBody(values: RequestValues): Value {
+/** A `Form`, or text, which counts as JSON if it is that. The request must be complete. */
+export function bodyOf(values: RequestValues): Value {
+  values.decodedBody ??= values.givenBody ?? decodeBody(values);
+  return values.decodedBody;
+}
+
+function decodeBody(values: RequestValues): Value {
   const mediaType = mediaTypeOf(values);
   const { type } = mediaType;
   const isForm = type === 'application/x-www-form-urlencoded';

@@ -4,7 +4,6 @@ import { textResponse } from '../http/response.js';
 import { Value } from '../text/json/value.js';
 import { type Octets, percentDecoded } from '../text/octets.js';
 import { seek } from '../text/span.js';
-import { decodeBody } from './body.js';
 import type { Change } from './changes.js';
 import type { Random } from './random.js';
 
@@ -39,19 +38,20 @@ export class RequestValues {
   decodedBytes = 0;
   /** For a gRPC call. It gives a JSON list, or nothing if there were too many to keep. */
   call: { messages(): Octets | undefined } | undefined = undefined;
+  /** Stands in for the decoded body. */
+  readonly givenBody: Value | undefined;
+  /** Where `bodyOf` keeps its result. */
+  decodedBody: Value | undefined = undefined;
   #url: Value | undefined = undefined;
   #path: Value | undefined = undefined;
   #rawBody: Value | undefined = undefined;
-  #body: Value | undefined = undefined;
-  readonly #givenBody: Value | undefined;
   /** Function, result, function, result. */
   #results: unknown[] | undefined = undefined;
 
-  /** `body` stands in for the decoded body. */
-  constructor(request: Request, random: Random, body?: Value) {
+  constructor(request: Request, random: Random, givenBody?: Value) {
     this.request = request;
     this.random = random;
-    this.#givenBody = body;
+    this.givenBody = givenBody;
   }
 
   /** The same request with another decoded body, such as one message of a call. Text is read as JSON if it is that. */
@@ -85,12 +85,6 @@ export class RequestValues {
       this.#rawBody = typeof body === 'string' ? Value.from(body) : body;
     }
     return this.#rawBody;
-  }
-
-  /** The request must be complete. */
-  get body(): Value {
-    this.#body ??= this.#givenBody ?? decodeBody(this);
-    return this.#body;
   }
 
   /** Takes a name in lower case, and is quickest if that is `interned`. */
@@ -135,7 +129,7 @@ export class RequestValues {
   /** Lets go of the slabs that its values are in. What was drawn is copied, and the rest can be worked out again. */
   releaseSlabs(): void {
     this.serial = ++serials;
-    this.#url = this.#path = this.#rawBody = this.#body = undefined;
+    this.#url = this.#path = this.#rawBody = this.decodedBody = undefined;
     this.#results = this.#results?.flatMap((workOut, index, results) => {
       const result = results[index + 1];
       const drawn = typeof workOut === 'function' && Array.isArray(result) && result[0] instanceof Value;

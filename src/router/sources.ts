@@ -5,7 +5,7 @@ import type { Form } from '../text/json/members.js';
 import { parsePointer } from '../text/json/pointer.js';
 import { Value } from '../text/json/value.js';
 import { interned } from '../text/octets.js';
-import { decodeCookies, decodeParts, decodeQuery, decodeText, digestBody } from './body.js';
+import { bodyOf, decodeCookies, decodeParts, decodeQuery, decodeText, digestBody } from './body.js';
 import type { RouterContext } from './context.js';
 import { FRACTIONS, fractionValue } from './fraction.js';
 import { originOf } from './origin.js';
@@ -23,7 +23,7 @@ const HEX_DIGITS = Array.from('0123456789abcdef', (digit) => [Value.from(digit)]
 const readMethod: ValueReader = ({ request }) => [headerValue(request.method)];
 const readUrl: ValueReader = (values) => [values.url];
 const readPath: ValueReader = (values) => [values.path];
-const readBody: ValueReader = (values) => [values.body];
+const readBody: ValueReader = (values) => [bodyOf(values)];
 const readRawBody: ValueReader = (values) => [values.rawBody];
 const readText: ValueReader = (values) => [values.once(decodeText)];
 const readMessages: ValueReader = (values) => {
@@ -70,7 +70,7 @@ const SOURCES: Record<SourceName, Source> = {
     const readJson = stepInward('body', readBody, { textName: 'body', steps, entersStrings: false }, context);
     return (values) => {
       if (readJson(values).length > 0) return readJson(values);
-      return values.body.length === 0 ? NO_VALUES : readBody(values);
+      return bodyOf(values).length === 0 ? NO_VALUES : readBody(values);
     };
   },
   uuid: () => (values) => values.once(drawUuid),

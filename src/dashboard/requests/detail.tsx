@@ -4,7 +4,7 @@ import type { NearMiss, RecordedCallback, RecordedRequest } from '../../runtime/
 import type { MockState } from '../api/use-mock.js';
 import { Action } from '../parts/action.js';
 import { clock, duration, visible } from '../parts/format.js';
-import type { Selection } from '../services/view.js';
+import type { Selection } from '../services/selection.js';
 import { asCurl } from './curl.js';
 import { Message } from './message.js';
 import { serviceFor } from './service-for.js';

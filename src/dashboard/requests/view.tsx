@@ -7,7 +7,7 @@ import { Action } from '../parts/action.js';
 import { Empty } from '../parts/empty.js';
 import { clock, duration, visible } from '../parts/format.js';
 import { List } from '../parts/list.js';
-import type { Selection } from '../services/view.js';
+import type { Selection } from '../services/selection.js';
 import { RequestDetail } from './detail.js';
 import { Status } from './status.js';
 

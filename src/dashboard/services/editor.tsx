@@ -6,7 +6,7 @@ import { Action } from '../parts/action.js';
 import { visible } from '../parts/format.js';
 import { CodeBox, type Mark } from './code-box.js';
 import { FaultPicker } from './faults.js';
-import type { Selection } from './view.js';
+import type { Selection } from './selection.js';
 
 interface Props {
   readonly selection: Selection;

@@ -9,13 +9,10 @@ import { count, visible } from '../parts/format.js';
 import { pretty } from '../parts/json.js';
 import { List } from '../parts/list.js';
 import { ServiceEditor } from './editor.js';
+import type { Selection } from './selection.js';
 
 const MOST_LISTED = 300;
 const STARTER = pretty({ when: 'GET /hello/{name}', reply: { json: { hello: '{{ path.name }}' } } });
-
-/** A service of the mock, or the text of one that is yet to be added. */
-export type Selection =
-  { readonly name: string; readonly draft?: undefined } | { readonly name?: undefined; readonly draft: string };
 
 interface Props {
   readonly mock: MockState;

@@ -3,6 +3,7 @@ import type { TestConfig } from '../../config/matching.js';
 import { JsonReader } from '../../text/json/reader.js';
 import { toJson } from '../../text/json/write.js';
 import { escapeOctets, type Octets, toOctets, toText } from '../../text/octets.js';
+import { bodyOf } from '../body.js';
 import type { RequestValues } from '../request-values.js';
 import type { Rule } from '../rule.js';
 import type { Service } from '../service.js';
@@ -100,7 +101,7 @@ function bodyFault({ config: { value } }: Rule, values: RequestValues): Octets |
   if (isRaw && encoding !== 'identity')
     return `the body is compressed (${shorten(encoding)}), and this rule sees it as sent`;
   if (value.source !== 'JsonPointer' && !(value.source === 'body' && value.steps.length > 0)) return undefined;
-  const body = isRaw ? values.rawBody : values.body;
+  const body = isRaw ? values.rawBody : bodyOf(values);
   if (body.length === 0) return 'the body is empty';
   const isBroken = body.isText && new JsonReader(Infinity).read(body) === 'invalid';
   return isBroken ? `the body is not JSON: "${shorten(body.octets)}"` : undefined;

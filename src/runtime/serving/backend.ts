@@ -4,7 +4,7 @@ import type { Traffic } from '../../observe/statistics/traffic.js';
 import type { Counts } from '../../server/counts.js';
 import type { PlacedService } from '../../server/services/served-service.js';
 import type { UpstreamOptions } from '../../upstream/api.js';
-import type { Questions } from './observers.js';
+import type { ObserverOptions, Questions } from './observers.js';
 
 /** What serves a mock's connections: this process, or its workers. */
 export interface Backend {
@@ -26,11 +26,8 @@ export interface Backend {
 export type Answer<Name extends keyof Questions> = Awaited<ReturnType<Questions[Name]>>;
 
 /** What is fixed for a mock's life. Plain data. */
-export interface ServingOptions {
-  readonly processes: number;
+export interface ServingOptions extends ObserverOptions {
   readonly seed: number | undefined;
-  readonly journal: boolean;
-  readonly admin: boolean;
   readonly upstream: UpstreamOptions | undefined;
 }
 

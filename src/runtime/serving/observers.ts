@@ -5,7 +5,13 @@ import type { Journal } from '../../observe/journal/journal.js';
 import type { AccessLog } from '../../observe/logs/access-log.js';
 import { TrafficMeter } from '../../observe/statistics/traffic.js';
 import type { Observer } from '../../server/observer.js';
-import type { ServingOptions } from './backend.js';
+
+export interface ObserverOptions {
+  /** How many share the limits. */
+  readonly processes: number;
+  readonly journal: boolean;
+  readonly admin: boolean;
+}
 
 export interface Observers {
   readonly journal: Journal | undefined;
@@ -29,7 +35,7 @@ export interface Questions {
 
 export async function loadObservers(
   { limits, logs }: Config,
-  options: ServingOptions,
+  options: ObserverOptions,
   writeAccess: (lines: string) => void,
 ): Promise<Observers> {
   const share = Math.floor(limits.journalBytes / options.processes);
