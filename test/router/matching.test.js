@@ -91,7 +91,7 @@ test('the index never changes the winner, as services come and go', () => {
       assert.equal(winner(router, message)?.name, expected?.name);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 150 });
+  fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
 const shared = path('StartsWith', '/v/');
@@ -166,7 +166,7 @@ test('a request falls back past failed payload rules, and its JSON is read once'
     service('rest', [], [{ payload }]),
   ]);
   assert.equal(bodyText(answer(router, request('/', { body: '{"c":3}' }))), '3');
-  assert.equal(new Set(readings).size, 1);
+  assert.deepEqual([...new Set(readings)].map(Number.isInteger), [true]);
   assert.equal(bodyText(answer(router, request('/', { body: '{"c":4}' }))), '4');
 });
 

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { request as http1Request } from 'node:http';
+import { text } from 'node:stream/consumers';
 import { describe, test } from 'node:test';
 import { attach, spawnScript } from '../lua/scripts/harness.js';
 import { data, h1, h2, head, INITIAL_WINDOW_SIZE, KIB, MIB, session } from './harness.js';
@@ -135,6 +136,23 @@ test('a reader invites the body with 100 Continue, and a broken body only cuts i
   await client.received(/ab\r\n$/);
   client.write('nonsense\r\n');
   assert.match(await client.closed(), /ab\r\n$/);
+});
+
+test('a body is kept for a script, though no rule or argument reads it', async (t) => {
+  const mock = await serve(t, {
+    '/': [{ weight: 0 }, { luaScript: 'function customize_response(_, body) return {}, body end' }],
+  });
+  assert.equal(await (await fetch(mock.url, { method: 'POST', body: 'kept' })).text(), 'kept');
+});
+
+test('an upload that is under way when the window narrows still ends', async (t) => {
+  const length = { luaScript: 'function customize_response(_, body) return {}, tostring(#body) end' };
+  const client = session(t, await serve(t, { '/': streaming(ECHO), '/length': length }));
+  const post = (path) => client.request({ ':method': 'POST', ':path': path });
+  const upload = post('/length');
+  await new Promise((resolve) => upload.write(Buffer.alloc(MIB), resolve));
+  assert.equal(await text(post('/').end('echo')), 'echo');
+  assert.equal(await text(upload.end(Buffer.alloc(MIB))), `${2 * MIB}`);
 });
 
 test('a request with no body reads as empty', async (t) => {

@@ -59,7 +59,7 @@ test('depth is bounded by the limit and not by the stack', () => {
 });
 
 test('texts around the size of the shared buffer are read alike', () => {
-  for (let length = 4090; length < 4100; length++) {
+  for (const length of [4090, 65_530].flatMap((first) => Array.from({ length: 10 }, (_, step) => first + step))) {
     const json = `{"v":"${'x'.repeat(length - 8)}"}`;
     assert.deepEqual(
       textsAt(json, ['/v', '/~#-1#name']).map((text) => text.length),
