@@ -2,7 +2,7 @@
 // It is plain data, so it can be cloned to a worker, which then needs no file and can meet no error in it.
 import type { Descriptors } from '../grpc/schema/descriptors.js';
 import type { Octets } from '../text/octets.js';
-import type { ConnectionFaults, Duration, ReplyFaults } from './faults.js';
+import type { ConnectionFaults, DeliveryConfig, Duration } from './faults.js';
 import type { Fit, HeaderConfig, TemplateConfig } from './matching.js';
 import type { AccessLogFormat, AnyConfig, AnyService, CleartextProtocol, MockLimits } from './mock-config.js';
 import type { OperationConfig } from './openapi.js';
@@ -110,7 +110,7 @@ export interface ReplyConfig {
   readonly resource?: ResourceConfig | undefined;
   readonly effects?: EffectsConfig | undefined;
   readonly operation?: OperationConfig;
-  readonly faults: ReplyFaults | undefined;
+  readonly delivery: DeliveryConfig | undefined;
   readonly messages?: readonly MessageConfig[];
   /** It answers gRPC's reflection. */
   readonly reflection?: boolean;

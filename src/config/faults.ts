@@ -6,7 +6,7 @@ import type { MockStream } from './mock-config.js';
 import type { WAIT_EVENTS } from './step-names.js';
 
 /** How a response differs from one that is simply sent. */
-export interface ReplyFaults {
+export interface DeliveryConfig {
   /** What comes before the answer proper: 1xx answers, pushes and the delay. */
   readonly prelude: readonly Step[];
   /** Undefined to send it in the normal way. */

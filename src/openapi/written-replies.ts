@@ -91,7 +91,7 @@ function breaches(reply: ReplyConfig, { answers }: Operation, schemas: Schemas):
 
 /** Not so with a script, a proxy or any other kind of reply that makes its own answer. */
 function isFullyWritten(reply: ReplyConfig): boolean {
-  return !(reply.script || reply.faults?.wire?.length || reply.folder || reply.resource || reply.proxy);
+  return !(reply.script || reply.delivery?.wire?.length || reply.folder || reply.resource || reply.proxy);
 }
 
 function isUnknown(root: Json, pointer: string): boolean {

@@ -3,7 +3,7 @@ import { cleanFieldValue, isFieldName } from '../../http/field-syntax.js';
 import { isConnectionSpecific } from '../../http/message.js';
 import { checkBodySize } from '../body-limit.js';
 import type { ReplyConfig } from '../config.js';
-import type { ConnectionFaults, Lateness, ReplyFaults, Step } from '../faults.js';
+import type { ConnectionFaults, DeliveryConfig, Lateness, Step } from '../faults.js';
 import { type RuleConfig, readsBody, type TemplateConfig } from '../matching.js';
 import type {
   AnyConfig,
@@ -38,7 +38,7 @@ export function checkStatus(response: MockResponse | ShortReply, key: 'status-co
 }
 
 /** Undefined for a response that is simply sent. */
-export function normaliseReplyFaults(response: MockResponse | ShortReply, place: Place): ReplyFaults | undefined {
+export function normaliseDelivery(response: MockResponse | ShortReply, place: Place): DeliveryConfig | undefined {
   const { wire, times, 'times-per': per, 'times-reset-ms': resetMs, 'bytes-per-second': bytesPerSecond } = response;
   const { gzip = false, 'grpc-prefix': grpcPrefix = false, 'answer-early': early = false } = response;
   for (const key of ['times-per', 'times-reset-ms'] as const) {
@@ -99,11 +99,11 @@ export function reconcileReplies(
   place: Place,
   placeOf = (index: number) => place.at(index),
 ): ReplyConfig[] {
-  const early = replies.findIndex(({ faults }) => faults?.early);
+  const early = replies.findIndex(({ delivery }) => delivery?.early);
   if (early >= 0 && rules.some(({ value }) => readsBody(value))) {
     placeOf(early).at('answer-early').error("the service's payload rules need the whole body. Remove them, or this.");
   }
-  const lasting = replies.filter(({ faults }) => faults?.turns === undefined);
+  const lasting = replies.filter(({ delivery }) => delivery?.turns === undefined);
   if (lasting.length === replies.length) return replies;
   if (lasting.length === 0)
     place.error('every response has "times". Add one without it, for the requests that follow.');

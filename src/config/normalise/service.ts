@@ -6,7 +6,7 @@ import { plainValue, type RuleConfig } from '../matching.js';
 import type { MockHeaderRule, MockPayloadRule, MockRequest, MockResponse, MockService } from '../mock-config.js';
 import type { Place } from '../place.js';
 import type { Filled } from '../schema-check.js';
-import { checkStatus, generatedBody, normaliseReplyFaults, reconcileReplies } from './faults.js';
+import { checkStatus, generatedBody, normaliseDelivery, reconcileReplies } from './faults.js';
 import { normaliseScript } from './script.js';
 import { atMostOne } from './step-values.js';
 import { checkedPointer, checkedRegex, checkedRequestHeader } from './syntax.js';
@@ -66,6 +66,6 @@ function normaliseReply(written: MockResponse, place: Place): ReplyConfig {
       : normaliseBody(response.payload, place.at('payload')),
     trailers: fieldsAt('trailers'),
     script: normaliseScript(response.luaScript, response['lua-offload'], place.at('luaScript')),
-    faults: normaliseReplyFaults(response, place),
+    delivery: normaliseDelivery(response, place),
   };
 }

@@ -1,7 +1,7 @@
 import type { ReplyConfig } from '../config.js';
 import { withGrpc } from '../grpc/reply.js';
 import type { ShortReply } from '../mock-config.js';
-import { checkStatus, generatedBody, normaliseReplyFaults } from '../normalise/faults.js';
+import { checkStatus, generatedBody, normaliseDelivery } from '../normalise/faults.js';
 import { normaliseScript } from '../normalise/script.js';
 import { atMostOne } from '../normalise/step-values.js';
 import type { Place } from '../place.js';
@@ -34,7 +34,7 @@ export function normaliseShortReply(reply: ShortReply, scope: Scope, place: Plac
     folder: reply.folder === undefined ? undefined : normaliseFolder(reply.folder, scope, place.at('folder')),
     proxy: normaliseProxy(reply, scope, place),
     effects: normaliseEffects(reply, scope, place),
-    faults: normaliseReplyFaults(reply, place),
+    delivery: normaliseDelivery(reply, place),
   };
   return withGrpc(config, reply, scope, place);
 }

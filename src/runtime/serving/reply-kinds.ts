@@ -47,7 +47,7 @@ const KIND_NAMES = Object.keys(KINDS) as Kind[];
 
 /** Whether serving it may leave something behind, so that a reset must load it again. */
 export function keepsState({ replies }: ServiceConfig): boolean {
-  return replies.some((reply) => reply.faults?.turns !== undefined || KIND_NAMES.some((name) => reply[name]));
+  return replies.some((reply) => reply.delivery?.turns !== undefined || KIND_NAMES.some((name) => reply[name]));
 }
 
 export async function loadResponders(service: ServedService, context: KindContext): Promise<void> {

@@ -17,7 +17,7 @@ import { BytesBorrower } from './shared-bytes.js';
 /** Of the access log, while the main process is too slow to write them. */
 const MAX_UNWRITTEN_BATCHES = 256;
 
-interface Membership<Methods = unknown> extends Welcome {
+interface EnteredMock<Methods = unknown> extends Welcome {
   /** To the `methods` of the worker's entry. */
   readonly link: Link<Methods>;
   readonly store: Store;
@@ -27,7 +27,7 @@ interface Membership<Methods = unknown> extends Welcome {
   serve(handlers?: ReadonlyMap<string, ServiceHandler>): Promise<void>;
 }
 
-export async function enterMock<Methods>(): Promise<Membership<Methods>> {
+export async function enterMock<Methods>(): Promise<EnteredMock<Methods>> {
   const link = attachToMain<MainMethods>();
   const log = rateLimited({
     warn: (message) => link.notify('log', 'warn', message),
@@ -37,7 +37,7 @@ export async function enterMock<Methods>(): Promise<Membership<Methods>> {
   const welcome = await link.call('hello');
   const store = openStore(welcome.storeAddress);
   removeWhenOrphaned(welcome.storeAddress);
-  const serve: Membership['serve'] = (handlers = new Map()) =>
+  const serve: EnteredMock['serve'] = (handlers = new Map()) =>
     new Promise((resolve) => {
       const borrower = new BytesBorrower((id, offset) => link.call('readBytes', id, offset));
       const handIn = (measurements: Measurements): void => link.notify('handIn', measurements);

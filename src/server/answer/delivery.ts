@@ -1,10 +1,16 @@
 // How one reply's answers are sent: what comes before them, their encodings, their pace and their steps.
-import type { Duration, ReplyFaults, Step } from '../../config/faults.js';
+import type { DeliveryConfig, Duration, Step } from '../../config/faults.js';
 import { grpcFrame } from '../../grpc/framing.js';
 import { statusFields, statusOfFailure } from '../../grpc/status.js';
 import { type Body, type Fields, hasNoContent, type Request, type Response } from '../../http/message.js';
 import { buildResponse } from '../../http/response.js';
 import { GZIP_FIELDS, gzip, VARY, wantsGzip } from './gzip.js';
+
+/** An answer with a longer body of its own is not kept in case the next is the same. */
+const MAX_KEPT_BYTES = 64 * 1024;
+
+const prefixed = oncePerBuffer(grpcFrame);
+const compressed = oncePerBuffer(gzip);
 
 export class Delivery {
   /** 1xx answers, pushes and the delay. */
@@ -17,15 +23,15 @@ export class Delivery {
   readonly onlyDelay: Duration | undefined;
   readonly gzip: boolean;
   readonly delay: Duration | undefined;
-  readonly #config: ReplyFaults;
+  readonly #config: DeliveryConfig;
   #ofCall: Delivery | undefined = undefined;
   readonly #grpc: boolean;
   readonly #plain: Encoding | undefined;
   readonly #gzipped: Encoding | undefined;
 
-  constructor(config: ReplyFaults) {
+  constructor(config: DeliveryConfig) {
     const { prelude, wire, grpcPrefix } = config;
-    const framed = (body: Body): Body => (grpcPrefix ? grpcFrame(body) : body);
+    const framed = (body: Body): Body => (grpcPrefix ? prefixed(body) : body);
     this.prelude = prelude;
     this.wire = wire;
     this.bytesPerSecond = config.bytesPerSecond;
@@ -37,7 +43,7 @@ export class Delivery {
     this.#config = config;
     this.#grpc = grpcPrefix;
     this.#plain = config.gzip || grpcPrefix ? new Encoding(framed, config.gzip ? VARY : []) : undefined;
-    this.#gzipped = config.gzip ? new Encoding((body) => gzip(framed(body)), GZIP_FIELDS) : undefined;
+    this.#gzipped = config.gzip ? new Encoding((body) => compressed(framed(body)), GZIP_FIELDS) : undefined;
   }
 
   /** What is left once a gRPC call has waited and compressed, which it does for each message. */
@@ -61,7 +67,18 @@ export class Delivery {
   }
 }
 
-/** It remembers the last response, so a constant body is compressed once. */
+/** Services that name one file have one buffer, and so share what is made of it too. */
+function oncePerBuffer(encode: (body: Body) => Body): (body: Body) => Body {
+  const known = new WeakMap<Buffer, Body>();
+  return (body) => {
+    if (typeof body === 'string') return encode(body);
+    const encoded = known.get(body) ?? encode(body);
+    known.set(body, encoded);
+    return encoded;
+  };
+}
+
+/** It remembers the last response, so a constant one is encoded once. */
 class Encoding {
   readonly #encodeBody: (body: Body) => Body;
   readonly #addedFields: Fields;
@@ -81,7 +98,7 @@ class Encoding {
       if (fields[at] === 'content-length') fields[at + 1] = String(body.length);
     }
     const to = { ...from, fields: Object.isFrozen(from.fields) ? Object.freeze(fields) : fields, body };
-    this.#last = { from, to };
+    if (typeof from.body !== 'string' || from.body.length <= MAX_KEPT_BYTES) this.#last = { from, to };
     return to;
   }
 }

@@ -34,10 +34,10 @@ class ServedReply implements Route {
   responder: Responder | undefined = undefined;
 
   constructor(service: string | undefined, path: PathTemplate | undefined, compiled: Reply, id: number) {
-    const { faults } = compiled.config;
+    const { delivery } = compiled.config;
     this.service = service;
     this.reply = compiled.name;
-    this.delivery = faults && new Delivery(faults);
+    this.delivery = delivery && new Delivery(delivery);
     this.path = path;
     this.compiled = compiled;
     this.tally = { id, answered: 0, throttled: 0 };
@@ -45,7 +45,7 @@ class ServedReply implements Route {
 
   get intake(): Intake {
     const own = this.responder?.intake ?? 'drop';
-    if (this.compiled.config.faults?.early) return own === 'stream' ? own : 'early';
+    if (this.compiled.config.delivery?.early) return own === 'stream' ? own : 'early';
     return this.compiled.readsBody ? 'gather' : own;
   }
 }
@@ -76,7 +76,7 @@ export class ServedService extends Service {
     const matched = config.isFallback ? undefined : this.name;
     this.#replies = this.replies.map((reply) => new ServedReply(matched, path, reply, replyIds[reply.index]));
     this.#soleReply = this.#replies.length === 1 ? this.#replies[0] : undefined;
-    this.#takesTurns = config.replies.some(({ faults }) => faults?.turns !== undefined);
+    this.#takesTurns = config.replies.some(({ delivery }) => delivery?.turns !== undefined);
     this.#counter = counter;
     this.#rateLimit = config.rateLimit === undefined ? undefined : store && new RateLimit(key, config.rateLimit, store);
     this.#intake = this.#commonIntake();
@@ -126,7 +126,7 @@ export class ServedService extends Service {
     this.#counter.answered(reply.tally);
     const draft = reply.compiled.render(exchange.values);
     const responder = exchange.values.refusal === undefined ? reply.responder : undefined;
-    const isUndecoded = responder?.undecoded || (reply.delivery && reply.compiled.config.faults?.grpcPrefix);
+    const isUndecoded = responder?.undecoded || (reply.delivery && reply.compiled.config.delivery?.grpcPrefix);
     const answered = this.#answered(exchange, isUndecoded);
     if (responder === undefined) answered?.respond(draft);
     else if (answered !== undefined) responder.answer(answered, draft);
@@ -145,7 +145,7 @@ export class ServedService extends Service {
 
   #replyInTurn({ connection }: Exchange): ServedReply | undefined {
     return this.#replies.find(({ compiled }) => {
-      const turns = compiled.config.faults?.turns;
+      const turns = compiled.config.delivery?.turns;
       return turns && takeTurn(turns.per === 'mock' ? this : connection, turns, turns.count, turns.resetMs);
     });
   }

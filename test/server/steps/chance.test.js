@@ -11,7 +11,7 @@ import { serve, servicesOf } from './harness.js';
 
 function percentilesOf(delay, ...shares) {
   const { config } = loadConfig(objectSource({ Service: servicesOf({ '/': { delay } }) }));
-  const [{ duration }] = config.services[0].replies[0].faults.prelude;
+  const [{ duration }] = config.services[0].replies[0].delivery.prelude;
   const random = new Random(1);
   const draws = Float64Array.from({ length: 100_001 }, () => drawMs(duration, random)).sort();
   return shares.map((share) => draws[share * 1000]);

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { test } from 'node:test';
 import { gunzipSync } from 'node:zlib';
+import { Delivery } from '../../../dist/server/answer/delivery.js';
 import { spawnProgram } from '../../support/mock.js';
 import { argument, pointer, service } from '../../support/mock-config.js';
 import { needs } from '../../support/programs.js';
@@ -116,6 +117,16 @@ test('a generated body can be a gRPC message', async (t) => {
     '/': { 'generated-payload': { 'prefix-hex': '0a 03', bytes: 3 }, 'grpc-prefix': true },
   });
   assert.equal((await get(session(t, mock))).bytes.toString('hex'), '00000000050a03000000');
+});
+
+test('replies that have one file share its encodings too', () => {
+  const response = { status: 200, fields: [':status', '200'], body: Buffer.from(BODY) };
+  const request = { fields: ['accept-encoding', 'gzip'] };
+  for (const keys of [{ grpcPrefix: true }, { gzip: true }, { grpcPrefix: true, gzip: true }]) {
+    const [one, other] = times(2, () => new Delivery({ prelude: [], ...keys }).encode(response, request).body);
+    assert.equal(one, other);
+    assert.equal(String((keys.gzip ? gunzipSync(one) : one).subarray(keys.grpcPrefix ? 5 : 0)), BODY);
+  }
 });
 
 test('times counts for the mock, or for each connection, and starts again at a reset', async (t) => {
