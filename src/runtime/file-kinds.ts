@@ -1,7 +1,8 @@
 // Tells the kinds of file that users name apart, so that one given to the wrong command is sent to the right one.
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { fileSource } from '../config/source.js';
 import { toUtf8 } from '../text/decode.js';
+import { readTextFile } from '../text/read-file.js';
 import { shellWord } from '../text/shell-word.js';
 import { UserError } from '../text/user-error.js';
 
@@ -34,7 +35,7 @@ export function kindOfFile(path: string): FileKind {
     const stats = statSync(path);
     if (stats.isDirectory()) return holdsProtos(path) ? 'proto' : 'config';
     // A pipe can be read only once.
-    return stats.isFile() ? kindOfText(toUtf8(readFileSync(path)).toString('latin1'), path) : 'config';
+    return stats.isFile() ? kindOfText(toUtf8(readTextFile(path)).toString('latin1'), path) : 'config';
   } catch {
     return 'config';
   }
