@@ -116,7 +116,8 @@ function newDocument(args: Arguments): Document {
 function schemaSource(args: Arguments): Document {
   const source = args.get(1);
   if (source instanceof LuaUserdata) return documentAt(args, 1);
-  if (typeof source !== 'string' || source === '') return newDocument(args);
+  if (source === undefined || source === '') return new Document();
+  if (typeof source !== 'string') return newDocument(args);
   const document = new Document();
   const failure = document.parse(source);
   if (failure) throw args.argumentError(1, describe(failure));
