@@ -1,5 +1,6 @@
 import { fuzzFrames, fuzzHpack } from './codecs.js';
 import { fuzzCallBody, fuzzProtobuf, fuzzProtoFile } from './grpc.js';
+import { fuzzChoice, fuzzDocument, fuzzStyles } from './openapi.js';
 import { Random } from './random.js';
 import { fuzzPair, fuzzSession } from './sessions.js';
 import { fuzzBody, fuzzMultipart, fuzzParameters, fuzzShortForm } from './short-form.js';
@@ -19,6 +20,9 @@ export const TARGETS = {
   'the readers of forms and cookies': fuzzParameters,
   'the decoding of bodies': fuzzBody,
   'the readers of YAML and the short form': fuzzShortForm,
+  "the reader of OpenAPI's styles": fuzzStyles,
+  'the reader of prefer and accept': fuzzChoice,
+  'the reader of OpenAPI documents': fuzzDocument,
   "protobuf's wire and JSON": fuzzProtobuf,
   "a gRPC call's body": fuzzCallBody,
   'the loader of .proto files': fuzzProtoFile,
