@@ -94,6 +94,8 @@ export interface Parameter extends Serialisation {
   readonly name: string;
   readonly in: 'path' | 'query' | 'header' | 'cookie';
   readonly required: boolean;
+  /** Empty text passes, whatever the schema says. */
+  readonly mayBeEmpty: boolean;
   readonly schema: Schema;
 }
 

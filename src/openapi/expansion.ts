@@ -93,20 +93,21 @@ function servicesOf({ options, entries, place }: Api, schemas: Buffer): ServiceC
     };
     return { ...normaliseShortReply({ name: 'answer' }, {}, place), operation: served };
   };
+  const unserved = new Set<string>();
   const service = (name: string, path: string, methods: RuleConfig[], reply: ReplyConfig): ServiceConfig[] => {
     try {
       const rules = [...methods, pathRule(parsePathTemplate(toOctets(path)))];
       return [{ name, form: 'short', generated: true, priority: 0, rules, replies: [reply], json: { when: path } }];
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      place.warn(`${options.file}: the path ${JSON.stringify(path)} is not served. ${error.message}`);
+      if (!unserved.has(path))
+        place.warn(`${options.file}: the path ${JSON.stringify(path)} is not served. ${error.message}`);
+      unserved.add(path);
       return [];
     }
   };
-  // A service for GET takes HEAD too, and the earlier one wins.
-  const ordered = entries.toSorted((a, b) => Number(b.method === 'HEAD') - Number(a.method === 'HEAD'));
   return [
-    ...ordered.flatMap((entry) => service(entry.name, entry.path, [methodRule([entry.method])], replyOf(entry))),
+    ...entries.flatMap((entry) => service(entry.name, entry.path, [methodRule([entry.method])], replyOf(entry))),
     ...[...(validates ? paths.methods : [])].flatMap(([path, methods]) => {
       const allow = methods.join(', ');
       return service(`other methods of ${path}`, path, [], problem(405, `this path takes only ${allow}`, { allow }));

@@ -4,6 +4,8 @@ import { UserError } from '../text/user-error.js';
 import { isJsonType } from './media-types.js';
 import type { Entry } from './read/api.js';
 
+/** After an item's path. 5G deletes so where the request needs a body, as a PCF's does. */
+export const DELETE_BY_POST = '/delete';
 const ITEM_PATH = /^(.*)\/\{[^{}/]*\}$/;
 
 export class ResourcePaths {
@@ -34,13 +36,19 @@ export class ResourcePaths {
    * as with `/{ueId}/settings`, a PUT and a GET must both be there.
    */
   resourceOf({ method, path }: Operation): OperationConfig['resource'] {
-    const child = this.childOf(path);
-    const below = `${path}/{${child?.name}}`;
-    const isCollection = child !== undefined && (method === 'POST' || method === 'GET') && !this.#itemAt(path);
-    if (!isCollection && !['GET', 'PUT', 'PATCH', 'DELETE'].includes(method)) return undefined;
-    const itemPath = isCollection ? below : path;
+    const itemPath = this.#itemPathOf(method, path);
+    if (itemPath === undefined) return undefined;
     const item = this.#itemAt(itemPath);
     return item && { path: itemPath, item, isPosted: this.#posterOf(itemPath) !== undefined };
+  }
+
+  #itemPathOf(method: string, path: string): string | undefined {
+    const child = this.childOf(path);
+    const isCollection = child !== undefined && (method === 'POST' || method === 'GET') && !this.#itemAt(path);
+    if (isCollection) return `${path}/{${child.name}}`;
+    if (method === 'POST')
+      return path.endsWith(`}${DELETE_BY_POST}`) ? path.slice(0, -DELETE_BY_POST.length) : undefined;
+    return ['GET', 'HEAD', 'PUT', 'PATCH', 'DELETE'].includes(method) ? path : undefined;
   }
 
   #posterOf(itemPath: string): Operation | undefined {

@@ -5,7 +5,7 @@ import type { Log } from '../text/log.js';
 import { describeErrors, type Fault } from './faults.js';
 import { Outline } from './outline.js';
 import { Sampler } from './sample/sampler.js';
-import { Validator } from './validator.js';
+import { SchemaError, Validator } from './validator.js';
 
 /** A larger value is told its first fault alone, since each costs memory. */
 const MAX_FULLY_CHECKED_BYTES = 32 * 1024;
@@ -34,7 +34,13 @@ export class Schemas {
     if (errors === undefined) return NO_FAULTS;
     if (bytes > MAX_FULLY_CHECKED_BYTES) return describeErrors(errors);
     this.#thoroughValidator ??= new Validator(this.#table, this.#log, true);
-    return describeErrors(this.#thoroughValidator.errors(schema, value, bytes) ?? errors);
+    try {
+      return describeErrors(this.#thoroughValidator.errors(schema, value, bytes) ?? errors);
+    } catch (error) {
+      // Going on past a fault enters every branch of a choice, which may be too many. The verdict stands.
+      if (error instanceof SchemaError) return describeErrors(errors);
+      throw error;
+    }
   }
 
   /** Valid, unless no valid value can be found. `name` is what it is called, and each `variant` gives another. */

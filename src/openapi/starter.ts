@@ -1,9 +1,10 @@
 // A document's operations as services in the short form, for `h2mock init --from`.
 import type { ShortReply, ShortService } from '../config/mock-config.js';
 import { isObject, type Json, type Operation } from '../config/openapi.js';
+import { parsePathTemplate } from '../config/path-template.js';
 import { fileSource } from '../config/source.js';
 import type { Log } from '../text/log.js';
-import { toText } from '../text/octets.js';
+import { toOctets, toText } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { isJsonType, isMultipart } from './media-types.js';
 import { readApi } from './read/api.js';
@@ -14,7 +15,6 @@ import { Schemas } from './schemas.js';
 import { textOf } from './serve/bodies.js';
 import { choose } from './serve/choice.js';
 import { PreparedAnswer } from './serve/prepared-answer.js';
-import { SchemaError } from './validator.js';
 
 /** Throws a `UserError` if the document cannot be read. An operation that is broken is warned of, and left out. */
 export function servicesFromOpenApi(file: string, log: Log): ShortService[] {
@@ -23,13 +23,17 @@ export function servicesFromOpenApi(file: string, log: Log): ShortService[] {
   const entries = readApi(documents.open(file), { basePath: undefined, schemas: reader, warn: log.warn });
   const schemas = new Schemas(reader.table, log);
   const paths = new ResourcePaths(entries);
+  const written = new Set<string>();
   return entries.flatMap(({ name, method, path, operation }) => {
     if (operation instanceof UserError) return [];
     const when = `${method} ${path.replaceAll(' ', '%20')}`;
     try {
+      parsePathTemplate(toOctets(path));
+      if (written.has(when)) throw new UserError('an earlier operation has the same method and path.');
+      written.add(when);
       return [{ ...(name !== when && { name }), when, reply: replyOf(operation, paths, schemas) }];
     } catch (error) {
-      if (!(error instanceof SchemaError)) throw error;
+      if (!(error instanceof UserError)) throw error;
       log.warn(`${when} is left out: ${error.message}`);
       return [];
     }
@@ -73,5 +77,7 @@ function literal(text: string): string {
 }
 
 function literalJson(value: Json): Json {
-  return JSON.parse(JSON.stringify(value), (_, member) => (typeof member === 'string' ? literal(member) : member));
+  if (typeof value === 'string') return literal(value);
+  if (!isObject(value)) return Array.isArray(value) ? value.map(literalJson) : value;
+  return Object.fromEntries(Object.entries(value).map(([name, member]) => [literal(name), literalJson(member)]));
 }

@@ -6,6 +6,9 @@ import type { Schemas } from './schemas.js';
 /** Decoded names and values, in order. */
 export type Pairs = readonly (readonly [name: string, value: string])[];
 
+export type Names = Pick<ReadonlySet<string>, 'has'>;
+
+const NO_NAMES: Names = new Set();
 const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 const MAX_BRACKETS = 16;
 
@@ -16,35 +19,52 @@ export class StyleReader {
     this.#schemas = schemas;
   }
 
-  /** Undefined if it is absent. */
-  read(name: string, how: Serialisation, schema: Schema, pairs: Pairs): Json | undefined {
-    const { style, explode, separator } = how;
+  /** Undefined if it is absent. `declared` has the names of the parameters or fields that share these pairs. */
+  read(name: string, how: Serialisation, schema: Schema, pairs: Pairs, declared = NO_NAMES): Json | undefined {
     const texts = pairs.filter(([each]) => each === name).map(([, text]) => text);
-    if (texts.length === 0) return this.#spreadOut(name, how, schema, pairs);
-    if (style === 'json') return this.#fitting(schema, [parsed(texts[0]) ?? texts[0], texts[0]]);
-    if (style === 'matrix') {
-      const inner = texts[0].startsWith(';') ? texts[0].split(';').slice(1).map(splitPair) : [];
-      return this.read(name, { ...how, style: 'form' }, schema, inner);
+    if (texts.length === 0) return this.#spreadOut(name, how, schema, pairs, declared);
+    const [first] = texts;
+    switch (how.style) {
+      case 'json':
+        return this.#fitting(schema, [parsed(first) ?? first, first]);
+      case 'matrix': {
+        const inner = first.startsWith(';') ? first.split(';').slice(1).map(splitPair) : [];
+        return this.read(name, { ...how, style: 'form' }, schema, inner);
+      }
+      case 'label': {
+        const separator = how.explode || !first.includes(',') ? '.' : ',';
+        return first.startsWith('.') ? this.#value({ ...how, separator }, schema, [first.slice(1)]) : undefined;
+      }
+      default:
+        return this.#value(how, schema, texts);
     }
-    if (style === 'label' && !texts[0].startsWith('.')) return undefined;
-    const whole = style === 'label' ? texts[0].slice(1) : texts[0];
+  }
+
+  /** From what was sent under its own name, once or more. */
+  #value({ style, explode, separator }: Serialisation, schema: Schema, texts: readonly string[]): Json {
     const { types, items: itemSchema } = this.#schemas.outline(schema);
-    if (!types.has('array') && !types.has('object')) return this.scalar(schema, whole);
-    const between = style === 'label' && (explode || !whole.includes(',')) ? '.' : separator;
-    const listed = (style === 'label' ? [whole] : texts).flatMap((text) => text.split(between));
-    const items = style === 'form' && explode ? texts : style === 'simple' ? listed.map((item) => item.trim()) : listed;
+    const [first] = texts;
+    if (!types.has('array') && !types.has('object')) {
+      // If a single value is sent several times, a wrong one must not hide behind the first.
+      const isWrong = (text: string): boolean => !this.#schemas.accepts(schema, this.scalar(schema, text));
+      return this.scalar(schema, (texts.length > 1 ? texts.find(isWrong) : undefined) ?? first);
+    }
+    const repeatsName = style === 'form' && explode;
+    const pieces = repeatsName ? texts : texts.flatMap((text) => text.split(separator));
+    const items = style === 'simple' ? pieces.map((piece) => piece.trim()) : pieces;
+    const looksLikeJson = first.startsWith('{');
 
     const readings: Json[] = [];
-    if (types.has('array') && whole.startsWith('{')) readings.push(parsed(`[${texts}]`) ?? whole);
-    if (types.has('array')) readings.push(items.map((item) => this.scalar(itemSchema, item)));
-    if (types.has('object') && !whole.startsWith('{')) {
-      const members = explode
-        ? items.map(splitPair)
-        : items.flatMap((item, at) => (at % 2 ? [[items[at - 1], item] as const] : []));
-      if (members.length > 0 && style !== 'deepObject' && !(style === 'form' && explode))
-        readings.push(this.#object(schema, members));
+    if (types.has('array')) {
+      if (looksLikeJson) readings.push(parsed(`[${texts}]`) ?? first);
+      const list = items.map((item) => this.scalar(itemSchema, item));
+      readings.push(...(first === '' && texts.length === 1 ? ['', list, []] : [list]));
     }
-    return this.#fitting(schema, [...readings, this.scalar(schema, whole)]);
+    if (types.has('object') && !looksLikeJson && !repeatsName && style !== 'deepObject') {
+      const members = explode ? items.map(splitPair) : inTwos(items);
+      if (members.length > 0) readings.push(this.#object(schema, members));
+    }
+    return this.#fitting(schema, [...readings, this.scalar(schema, first)]);
   }
 
   /** 5G sends objects as JSON even where its documents name no content type, so that is tried too. */
@@ -62,18 +82,22 @@ export class StyleReader {
   }
 
   /** An object or a list whose members stand under names of their own: `a[b]=1`, or `b=1` when exploded. */
-  #spreadOut(name: string, { style, explode }: Serialisation, schema: Schema, pairs: Pairs): Json | undefined {
-    if (style !== 'deepObject' && !(style === 'form' && explode)) return undefined;
-    const nested = pairs.filter(([each]) => each.startsWith(`${name}[`));
-    if (nested.length > 0)
-      return this.#nested(
-        schema,
-        nested.map(([each, text]) => [each.slice(name.length), text]),
-        0,
-      );
+  #spreadOut(name: string, how: Serialisation, schema: Schema, pairs: Pairs, declared: Names): Json | undefined {
+    const isExploded = how.style === 'form' && how.explode;
+    if (how.style !== 'deepObject' && !isExploded) return undefined;
+    const nested = pairs
+      .filter(([each]) => each[name.length] === '[' && each.startsWith(name))
+      .map(([each, text]) => [each.slice(name.length), text] as const);
+    if (nested.length > 0) return this.#nested(schema, nested, 0);
     const { members, otherMembers } = this.#schemas.outline(schema);
-    const own = pairs.filter(([each]) => members.has(each) || (members.size === 0 && otherMembers !== undefined));
-    return style === 'form' && own.length > 0 ? this.#object(schema, own) : undefined;
+    if (!isExploded || (members.size === 0 && otherMembers === undefined)) return undefined;
+
+    const isFree = ([each]: Pairs[0]): boolean => !declared.has(each.split('[', 1)[0]);
+    const own = pairs.filter(members.size === 0 ? isFree : ([each]) => members.has(each));
+    if (own.length === 0) return undefined;
+    const object = this.#object(schema, own);
+    // Names that others have too are no sign that it was sent.
+    return own.some(isFree) || this.#schemas.accepts(schema, object) ? object : undefined;
   }
 
   /** Each name is what remains of a key, such as `[a][0]`. */
@@ -103,6 +127,11 @@ export class StyleReader {
   #fitting(schema: Schema, readings: readonly Json[]): Json {
     return readings.find((reading) => this.#schemas.accepts(schema, reading)) ?? readings[0];
   }
+}
+
+/** `x,1,y,2` */
+function inTwos(items: readonly string[]): Pairs {
+  return items.flatMap((item, at) => (at % 2 ? [[items[at - 1], item] as const] : []));
 }
 
 function splitPair(text: string): [string, string] {

@@ -21,7 +21,8 @@ export class Validator {
   readonly #compiled = new WeakMap<Schema, ValidateFunction>();
   readonly #byReference: (ValidateFunction | undefined)[];
   #steps = 0;
-  #reference = 0;
+  /** The last that this check has followed. */
+  #reference: number | undefined;
 
   /** With `allErrors` it goes on past the first fault, at a cost that only a small value should be allowed. */
   constructor(table: SchemaTable, log: Log, allErrors = false) {
@@ -33,11 +34,12 @@ export class Validator {
   /** Undefined if the value is valid. `bytes` is its size as text. Throws a `SchemaError`. */
   errors(schema: Schema, value: Json, bytes = 0): readonly ErrorObject[] | undefined {
     this.#steps = BASE_STEPS + bytes * STEPS_PER_BYTE;
+    this.#reference = undefined;
     try {
       const validate = this.#compile(schema);
       return validate(value) ? undefined : (validate.errors ?? []);
     } catch (error) {
-      throw error instanceof RangeError ? this.#refusal('contains itself without end') : error;
+      throw error instanceof RangeError ? this.#refusal('contains itself without end, or is too large') : error;
     }
   }
 
@@ -64,8 +66,9 @@ export class Validator {
   }
 
   #refusal(fault: string): SchemaError {
-    const { name } = this.#table[this.#reference];
-    return new SchemaError(`the schema ${JSON.stringify(name)} ${fault}. Simplify its allOf, anyOf and oneOf.`);
+    const name =
+      this.#reference === undefined ? 'of this operation' : JSON.stringify(this.#table[this.#reference].name);
+    return new SchemaError(`the schema ${name} ${fault}. Simplify its allOf, anyOf and oneOf.`);
   }
 
   #keywords(): KeywordDefinition[] {

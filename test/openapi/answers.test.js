@@ -133,3 +133,16 @@ test('a body that is nested too deeply is refused', async (t) => {
   const { json } = await send('POST /users', `{"name":${'['.repeat(50_000)}${']'.repeat(50_000)}}`);
   assert.deepEqual([json.status, json.detail.includes('limits.json-depth')], [413, true]);
 });
+
+test("a path's long integer keeps its digits, and no header about the connection is made up", async (t) => {
+  const names = ['Keep-Alive', 'Upgrade', 'Access-Control-Allow-Origin'];
+  const headers = Object.fromEntries(names.map((name) => [name, { schema: TEXT }]));
+  const get = { responses: { 200: { ...content(object({ id: INTEGER })), headers } } };
+  const { send } = await serve(t, document({ '/posts/{id}': { get } }));
+  const answer = await send('GET /posts/9007199254740993');
+  assert.equal(answer.text, '{"id":9007199254740993}');
+  assert.deepEqual(
+    names.map((name) => answer.headers[name.toLowerCase()]),
+    [undefined, undefined, '*'],
+  );
+});

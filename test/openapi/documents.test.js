@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { startMock } from '../../dist/index.js';
+import { servicesFromOpenApi } from '../../dist/openapi/starter.js';
 import { call, until } from '../support/control.js';
 import { CLI, folderWith, runCommand, spawnProgram } from '../support/mock.js';
 import { content, document, INTEGER, object, ref, serve, serveFiles, TEXT } from './harness.js';
@@ -147,4 +148,17 @@ test('init --from writes services that keep to the document', async (t) => {
   t.after(() => mock.close());
   assert.deepEqual((await call(`${mock.url}/things/7`)).json, { id: 7, name: '{{a}}' });
   assert.equal((await call(`${mock.url}/things/7`, { method: 'PUT' })).headers.location, `${mock.url}/things/7`);
+});
+
+test('what init --from makes of an odd document loads, and answers as the document does', async (t) => {
+  const get = { responses: { 200: content({}, 'application/json', { example: { '{{k}}': 1 } }) } };
+  const paths = { '/a': { get, head: { responses: { 204: {} } } }, '/a?b=1': { get }, '/{x}/{x}': { get } };
+  const warnings = [];
+  const file = join(folderWith({ 'api.json': document(paths) }), 'api.json');
+  const services = servicesFromOpenApi(file, { warn: (line) => warnings.push(line.split(':')[0]) });
+  assert.deepEqual(warnings, ['GET /a is left out', 'GET /{x}/{x} is left out']);
+  const mock = await startMock({ services });
+  t.after(() => mock.close());
+  assert.deepEqual((await call(`${mock.url}/a`)).json, { '{{k}}': 1 });
+  assert.equal((await call(`${mock.url}/a`, { method: 'HEAD' })).status, 204);
 });

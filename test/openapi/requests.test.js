@@ -167,3 +167,62 @@ test('OpenAPI 2.0 has its own way with bodies, forms and lists', async (t) => {
     [204, '/age'],
   );
 });
+
+test('parameters and fields do not take what belongs to their neighbours', async (t) => {
+  const map = { type: 'object', additionalProperties: INTEGER };
+  const query = (name, schema, more) => ({ name, in: 'query', schema, ...more });
+  const parameters = [
+    query('filter', map),
+    query('x', INTEGER),
+    query('at', POINT),
+    query('sort', TEXT),
+    query('page', INTEGER, { allowEmptyValue: true }),
+    query('ids', { type: 'array', items: INTEGER }, { explode: false }),
+  ];
+  const type = 'application/x-www-form-urlencoded';
+  const form = { ...object({ x: TEXT, at: POINT, extra: map }), additionalProperties: false };
+  const paths = { '/a': { get: { ...OK, parameters }, post: { ...OK, requestBody: content(form, type) } } };
+  const { send } = await serve(t, document(paths));
+  const queries = {
+    'sort=name&size=1': 204,
+    'size=big': 'query filter',
+    'x=1': 204,
+    'y=1': 'query at',
+    'page=&ids=': 204,
+    'x=': 'query x',
+    'x=1&x=b': 'query x',
+  };
+  for (const [text, wanted] of Object.entries(queries))
+    assert.equal(blamed(await send(`GET /a?${text}`)), wanted, text);
+  for (const [text, wanted] of Object.entries({ 'x=a&size=1': 204, 'size=big': '/extra/size' })) {
+    assert.equal(blamed(await send('POST /a', text, { 'content-type': type })), wanted, text);
+  }
+});
+
+test('decimal steps, long base64, foreign regexes and nested choices get the right verdict', async (t) => {
+  const nested = (op) => JSON.parse(`${'{"op":"a","x":'.repeat(14)}{"op":"${op}"}${'}'.repeat(14)}`);
+  /** A schema, what it takes, and what it refuses. */
+  const cases = [
+    [{ multipleOf: 0.01 }, [19.99, 0.07, -4.35, 0, 123456789.01], [0.075, 1e-9, 123456789.011]],
+    [{ multipleOf: 2 }, [1e21], [2 ** 53 - 1]],
+    [{ format: 'byte' }, ['A'.repeat(7e6), 'AQ==', 'AQID\r\nBA=='], ['!!\n', 'A===', 'AQ']],
+    [{ pattern: '\\A\\d+\\z' }, ['12'], ['A1z']],
+    [{ ...TEXT, pattern: '(?i)abc' }, ['ABC'], [1]],
+    [{ pattern: '^\\p{Alnum}+$' }, ['a1'], []],
+    [{ patternProperties: { '([': TEXT }, additionalProperties: false }, [{ a: 1 }], []],
+    [ref('Sum'), [nested('c')], [nested('z')]],
+  ];
+  const Sum = { oneOf: ['a', 'b', 'c'].map((op) => object({ op: { enum: [op] }, x: ref('Sum') })) };
+  const paths = cases.map(([schema], index) => [`/${index}`, { post: { ...OK, requestBody: content(schema) } }]);
+  const { send, logged } = await serve(t, document(Object.fromEntries(paths), { Sum }));
+  const warnings = logged.filter((line) => /api\.json:\d+:\d+: this is not an ECMAScript regex/.test(line));
+  assert.equal(warnings.length, 3);
+  for (const [index, [schema, good, bad]] of cases.entries()) {
+    const answers = await Promise.all([...good, ...bad].map((value) => send(`POST /${index}`, JSON.stringify(value))));
+    assert.deepEqual(
+      answers.map(({ status }) => status),
+      [...good.map(() => 204), ...bad.map(() => 400)],
+      JSON.stringify(schema),
+    );
+  }
+});

@@ -24,6 +24,9 @@ const CASES = {
   ],
   'a pattern that takes anything gives its first form': [{ ...TEXT, pattern: '^(mac-[0-9]{4}|.+)$' }, 'mac-5678'],
   'a pattern that the u flag rejects': [{ ...TEXT, pattern: '^tel\\:\\+[0-9]{3}\\@x$' }, 'tel:+678@x'],
+  'a password': [{ ...TEXT, pattern: '^(?=.*[A-Z])(?=.*\\d).{8,}$' }, 'Example1!'],
+  'a decimal step': [{ type: 'number', multipleOf: 0.1, minimum: 0.25, maximum: 0.35 }, 0.3],
+  'a very long optional list is left out': [object({ a: INTEGER, b: { items: INTEGER, minItems: 50_000 } }), { a: 1 }],
   'a pattern with a length': [{ ...TEXT, pattern: '^[A-F]+$', minLength: 8, maxLength: 8 }, 'ABCDEFAB'],
   'a oneOf of required lists gets one member': [
     { ...object({ a: INTEGER, b: INTEGER }), oneOf: requiring('a', 'b') },
@@ -104,4 +107,19 @@ test('a random schema gets a sample that another validator accepts', () => {
   }));
   const isValid = (each) => assert.deepEqual(validate(sampleOf(each), each).errors.map(String), []);
   fc.assert(fc.property(schema, isValid), { seed: 16, numRuns: 100 });
+});
+
+test('a schema that inherits a discriminator gets its own tag', () => {
+  const pet = (discriminator) => ({ ...object({ kind: TEXT }, ['kind']), discriminator });
+  const Dog = { allOf: [ref('Pet')] };
+  const mapping = { dog: '#/components/schemas/Dog' };
+  assert.deepEqual(sampleOf(ref('Dog'), { Dog, Pet: pet({ propertyName: 'kind', mapping }) }), { kind: 'dog' });
+  assert.deepEqual(sampleOf(ref('Dog'), { Dog, Pet: pet('kind') }), { kind: 'Dog' });
+});
+
+test('a long list of unique ids is valid, and a long chain of schemas is refused in words', () => {
+  const ids = sampleOf({ items: { ...TEXT, format: 'uuid' }, minItems: 120, uniqueItems: true });
+  assert.equal(new Set(ids).size, 120);
+  const chain = Array.from({ length: 600 }, (_, index) => ({ allOf: [ref(index + 1)] }));
+  assert.throws(() => sampleOf(ref(0), { ...chain, 600: TEXT }), /combines too many others/);
 });

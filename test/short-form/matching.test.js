@@ -74,6 +74,7 @@ for (const [check, good, bad] of [
     ['[{"a":1},{"a":2}]'],
     ['[{"a":1,"b":2},{"b":2,"a":1}]', '["x"]'],
   ],
+  [{ schema: { multipleOf: 0.01 } }, ['19.99', '0.07'], ['0.075']],
   [{ schema: { $schema: DRAFT_7, items: [{ type: 'string' }] } }, ['["a",1]'], ['[1]']],
   [{ schema: 'user.json#/$defs/user' }, ['{"name":"Éva"}'], ['{"name":"éva"}', '{}']],
   [{ schema: { items: { $ref: 'name.yaml' } } }, ['["A"]'], ['["a"]']],

@@ -39,7 +39,9 @@ export function readApi(document: Part, { basePath, schemas, warn }: ApiOptions)
   return paths.flatMap((written) => {
     const pathItem = written.name.startsWith('x-') ? undefined : attempt(() => written.resolved());
     if (pathItem === undefined || pathItem instanceof UserError) return [];
-    return operationsOf(pathItem).map((entry) => {
+    // A service for GET takes HEAD too, and the earlier one wins.
+    const ordered = operationsOf(pathItem).sort((a, b) => Number(b.name === 'head') - Number(a.name === 'head'));
+    return ordered.map((entry) => {
       const base = basePath ?? basePathOf([entry, pathItem, document]);
       // Some documents tell two operations apart by a query or a fragment, which is no part of a path.
       const path = `/${base}/${written.name.replace(/[?#].*/, '')}`.replace(/\/+/g, '/');

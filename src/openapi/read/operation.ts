@@ -67,6 +67,7 @@ export class OperationReader {
       name,
       in: place,
       required: part.at('required').value === true,
+      mayBeEmpty: part.at('allowEmptyValue').value === true,
       schema: examples.length === 0 ? schema : { examples, allOf: [schema] },
       ...written,
       style: content?.name.includes('json') ? 'json' : written.style,

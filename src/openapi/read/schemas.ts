@@ -5,6 +5,7 @@ import { isObject, type Json, type JsonObject, type Schema, type SchemaTable } f
 import { UserError } from '../../text/user-error.js';
 import type { Part } from './documents.js';
 import { plainKeywords } from './keywords.js';
+import { keepUsablePatterns } from './patterns.js';
 
 export type Direction = 'request' | 'answer';
 
@@ -14,6 +15,8 @@ const FOR_THE_REST = ['additionalProperties', 'unevaluatedProperties'];
 /** These apply to the same value as the schema that holds them. */
 const CONDITIONS = ['not', 'if', 'then', 'else'];
 const COMBINATIONS = ['allOf', 'anyOf', 'oneOf'];
+/** Each link of a long chain would look through all the rest. */
+const MAX_CONJUNCTS = 100;
 
 export class SchemaReader {
   readonly #table: { name: string; schema: Schema }[] = [];
@@ -42,8 +45,9 @@ export class SchemaReader {
     if (!isObject(value)) return value === false ? { not: {} } : {};
     const isReference = typeof value.$ref === 'string';
     // Before 3.1, what stands beside a reference has no effect.
-    const keepsOwn = !isReference || part.root.at('openapi').text?.startsWith('3.1');
+    const keepsOwn = !isReference || String(part.root.at('openapi').value).startsWith('3.1');
     let schema: Schema = keepsOwn ? { ...plainKeywords(value), ...this.#subschemas(part, direction, whole) } : {};
+    keepUsablePatterns(schema, part, this.#warn);
     if (isReference) Object.assign(schema, this.#reference(part, direction));
     schema.required &&= schema.required.filter((name) => accessOf(declarations(whole, name), direction) !== 'foreign');
     if (isObject(value.discriminator)) this.#discriminate(schema, part, direction);
@@ -86,7 +90,7 @@ export class SchemaReader {
     if (!places.has(target.value)) {
       const entry = { name: target.name, schema: {} };
       places.set(target.value, this.#table.push(entry) - 1);
-      this.#pending.push(() => Object.assign(entry, { schema: this.#convert(target, direction) }));
+      this.#pending.push(() => Object.assign(entry, { schema: withTag(this.#convert(target, direction), target) }));
     }
     return { reference: places.get(target.value) };
   }
@@ -108,6 +112,18 @@ export class SchemaReader {
     schema.anyOf = schema.oneOf;
     delete schema.oneOf;
   }
+}
+
+/** Tells samples the tag of a named schema that inherits a discriminator through `allOf`, or has one but no variants. */
+function withTag(schema: Schema, named: Part): Schema {
+  const parent = conjuncts(named).find((each) => each.at('discriminator').exists);
+  if (parent === undefined || parent.at('oneOf').exists || parent.at('anyOf').exists) return schema;
+  const discriminator = parent.at('discriminator');
+  // In 2.0 it is only the member's name.
+  const member = discriminator.text ?? discriminator.at('propertyName').text;
+  const mapping = discriminator.at('mapping').children();
+  const tag = mapping.find(({ text }) => text?.split('/').at(-1) === named.name)?.name ?? named.name;
+  return member === undefined ? schema : { allOf: [{ properties: { [member]: { examples: [tag] } } }, schema] };
 }
 
 function orNull(schema: Schema): Schema {
@@ -132,6 +148,7 @@ function declarations(schema: Part, name: string): Json[] {
 function conjuncts(schema: Part): Part[] {
   const found = new Map<unknown, Part>([[schema.value, schema]]);
   for (const part of found.values()) {
+    if (found.size > MAX_CONJUNCTS) break;
     for (const next of [...part.at('allOf').children(), ...targetIfSound(part)]) found.set(next.value, next);
   }
   return [...found.values()];

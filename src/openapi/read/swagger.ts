@@ -15,7 +15,8 @@ const FORMS = ['application/x-www-form-urlencoded', 'multipart/form-data'];
 export class SwaggerOperationReader extends OperationReader {
   protected override parameter(part: Part, name: string, place: Parameter['in'], direction: Direction): Parameter {
     const schema = this.schemas.read(part, direction);
-    return { name, in: place, required: isRequired(part), schema, ...serialisationOf(part) };
+    const mayBeEmpty = part.at('allowEmptyValue').value === true;
+    return { name, in: place, required: isRequired(part), mayBeEmpty, schema, ...serialisationOf(part) };
   }
 
   protected override requestBody(operation: Part, inputs: Part[]): Pick<Operation, 'contents' | 'needsBody'> {

@@ -3,6 +3,9 @@
 import type { Json, Schema, SchemaTable } from '../../config/openapi.js';
 import { SchemaError, type Validator } from '../validator.js';
 
+/** Each is a level of the stack, at worst. */
+const MAX_FACETS = 1000;
+
 export class Branches {
   /** The schemas that all apply on this way, without regard to their own references and choices. */
   facets: Schema[] = [];
@@ -40,6 +43,7 @@ export class Branches {
     const visit = (schema: Schema): void => {
       if (facets.has(schema)) return;
       facets.add(schema);
+      if (facets.size > MAX_FACETS) throw new SchemaError('its schema combines too many others. Give it an example.');
       if (schema.broken !== undefined) throw new SchemaError(schema.broken);
       if (schema.reference !== undefined) visit(this.#table[schema.reference].schema);
       schema.allOf?.forEach(visit);

@@ -11,6 +11,8 @@ import { type Filler, type Spot, saysSomething } from './spot.js';
 const MAX_WAYS = 12;
 const MAX_NESTING = 32;
 const MAX_VALUES = 10_000;
+const MAX_LISTED_TRIED = 200;
+const MAX_OPTIONAL_ITEMS = 100;
 const ALL_TYPES: readonly JsonType[] = ['string', 'object', 'array', 'number', 'integer', 'boolean', 'null'];
 
 /** Makes one sample. */
@@ -53,10 +55,7 @@ export class Sampler implements Filler {
   isWorthHaving(schemas: readonly Schema[], around: readonly Schema[]): boolean {
     try {
       const { facets } = new Branches(schemas, this.#table);
-      const isPartReference = ({ properties = {} }: Schema): boolean => Object.keys(properties).join() === 'contentId';
-      return !facets.some(
-        (facet) => facet.deprecated || facet.access === 'foreign' || around.includes(facet) || isPartReference(facet),
-      );
+      return !facets.some((facet) => around.includes(facet) || isUnwanted(facet));
     } catch (error) {
       if (error instanceof SchemaError) return false;
       throw error;
@@ -72,9 +71,10 @@ export class Sampler implements Filler {
       ...facets.map((facet) => facet.default ?? null),
     ];
     yield* suggested.filter(saysSomething).slice(variant);
-    const listed = facets.find((facet) => facet.enum)?.enum;
+    const [listed] = facets.flatMap((facet) => (facet.enum ? [facet.enum] : [])).sort((a, b) => a.length - b.length);
     if (listed !== undefined) {
-      yield* rotated(listed, variant).sort((a, b) => Number(a === null) - Number(b === null));
+      const tried = rotated(listed, variant).slice(0, MAX_LISTED_TRIED);
+      yield* tried.sort((a, b) => Number(a === null) - Number(b === null));
       return;
     }
     for (const type of typesToTry(facets)) {
@@ -86,6 +86,12 @@ export class Sampler implements Filler {
       else yield null;
     }
   }
+}
+
+function isUnwanted({ deprecated, access, properties = {}, minItems = 0, minProperties = 0 }: Schema): boolean {
+  const isPartReference = Object.keys(properties).join() === 'contentId';
+  const isLong = Math.max(minItems, minProperties) > MAX_OPTIONAL_ITEMS;
+  return deprecated || access === 'foreign' || isPartReference || isLong;
 }
 
 /** Those that every facet allows, led by those that one implies. If they contradict each other, the first's. */

@@ -30,6 +30,8 @@ const FORMAT_NAMES = new Map(
 
 const MAX_TEXT_LENGTH = 100_000;
 const USUAL_ROUNDS = 6;
+/** For a pattern that looks ahead for each kind of character, as a password's does. */
+const A_BIT_OF_EVERYTHING = 'Example1!';
 
 /** `names` says what the value is called, the most telling first. Each `variant` gives other values. */
 export function* texts(facets: readonly Schema[], names: readonly string[], variant: number): Generator<string> {
@@ -46,7 +48,7 @@ export function* texts(facets: readonly Schema[], names: readonly string[], vari
   for (const rounds of [Math.max(USUAL_ROUNDS, least), least, 1]) {
     for (let turn = 0; turn < 3; turn++) yield* patterns.map((each) => textMatching(each, variant + turn, rounds));
   }
-  for (const text of [...known, variant === 0 ? 'example' : `example${variant}`]) {
+  for (const text of [...known, variant === 0 ? 'example' : `example${variant}`, A_BIT_OF_EVERYTHING]) {
     yield text.padEnd(least, '0').slice(0, most);
   }
 }
@@ -59,12 +61,25 @@ export function* numbers(facets: readonly Schema[], names: readonly string[], va
   const known = names.flatMap((name) => plausibleNumber(name) ?? []);
   const nearBounds = [least + variant, least + (step ?? 1), most - variant, most - (step ?? 1), (least + most) / 2];
   for (const number of [...[...known, 1].map((each) => each + variant), ...nearBounds].filter(Number.isFinite)) {
-    yield step === undefined ? number : Math.ceil(number / step) * step;
+    yield step === undefined ? number : roundedUp(number, step);
   }
 }
 
-/** Counts up the last digit, which keeps an address, a time or an id well-formed. */
+/** Three steps of 0.1 are 0.3, and not 0.30000000000000004. */
+function roundedUp(number: number, step: number): number {
+  if (Number.isInteger(step)) return Math.ceil(number / step) * step;
+  const tidy = (value: number): number => Number(value.toPrecision(15));
+  return tidy(Math.ceil(tidy(number / step)) * step);
+}
+
+/** Adds to the last digits, with no carry, which keeps an address, a time or an id well-formed. */
 function varied(text: string, variant: number): string {
-  const next = text.replace(/\d(?=\D*$)/, (digit) => `${(Number(digit) + variant) % 10}`);
+  let rest = variant;
+  const add = (digit: string): string => {
+    const sum = (Number(digit) + rest) % 10;
+    rest = Math.floor(rest / 10);
+    return `${sum}`;
+  };
+  const next = [...text].reduceRight((tail, each) => (/\d/.test(each) ? add(each) : each) + tail, '');
   return next === text ? `${text}${variant}` : next;
 }

@@ -19,8 +19,8 @@ export interface Filler {
   /** Undefined if none was found that fits them all. */
   value(schemas: readonly Schema[], spot: Spot): Json | undefined;
   /**
-   * False for what an optional value had better not be: deprecated, broken, recursive, for the other direction, or
-   * 3GPP's reference to a binary part.
+   * False for what an optional value had better not be: deprecated, broken, recursive, very long, for the other
+   * direction, or 3GPP's reference to a binary part.
    */
   isWorthHaving(schemas: readonly Schema[], around: readonly Schema[]): boolean;
 }

@@ -15,6 +15,7 @@ export interface Choice {
   readonly isPreferred: boolean;
 }
 
+const MAX_RANGES = 100;
 const NO_ANSWER: Answer = { code: '200', headers: [], contents: [] };
 
 /** Throws a `UserError` if the operation has no such answer as is preferred. */
@@ -77,7 +78,7 @@ function usualAnswers(answers: readonly Answer[]): Answer[] {
 /** The most acceptable, and of those the first. A mock does not refuse: if none is acceptable, all are. */
 function bestOffer<Offer extends { content: Content }>(offers: readonly Offer[], accept: string): Offer | undefined {
   const ranges = accept
-    .split(',')
+    .split(',', MAX_RANGES)
     .map((range) => ({ range, quality: Number(/;\s*q=([\d.]+)/i.exec(range)?.[1] ?? 1) }));
   const score = ({ content: { type } }: Offer): number => {
     const fit = ({ range }: (typeof ranges)[0]): number =>

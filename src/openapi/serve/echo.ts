@@ -1,6 +1,7 @@
 // Puts what a request says into a sample, where the names are the same and the result stays valid.
 import { isObject, type Json, type JsonObject, memberOf, type Schema } from '../../config/openapi.js';
 import { entriesOf } from '../../text/json/members.js';
+import { isNumber } from '../../text/json/number.js';
 import { jsonIn } from '../../text/json/reader.js';
 import type { Value } from '../../text/json/value.js';
 import { type Octets, toOctets, toText } from '../../text/octets.js';
@@ -18,6 +19,7 @@ type Reach = 'named' | 'all' | 'verbatim';
 /** Adding members one at a time checks the whole answer after each. */
 const MAX_MEMBERS_TRIED = 100;
 const MAX_BYTES_TRIED = 64 * 1024;
+const MAX_EXACT_DIGITS = 15;
 const LONG_NUMBER = /[:,[]-?\d(?:[\d.]{15}|[\d.]*e)/;
 
 export class Echo {
@@ -68,16 +70,20 @@ export class Echo {
       ...(taken.length > 0 && isSameThing ? this.#baseBeside(body as ReceivedBody) : this.#sample),
     };
     const offered: [string, Json][] = taken.map((name) => [name, sent[name]]);
+    const longIds: Identifier[] = [];
     for (const [index, [parameter, text]] of identifiers.entries()) {
       const name = this.memberFor(parameter, index === identifiers.length - 1);
-      if (name !== undefined) offered.push([name, this.#styles.scalar(this.#outline.member(name), text)]);
+      if (name === undefined) continue;
+      const value = this.#styles.scalar(this.#outline.member(name), text);
+      offered.push([name, value]);
+      if (typeof value === 'number' && text.length > MAX_EXACT_DIGITS && isNumber(text)) longIds.push([name, text]);
     }
     if (offered.length === 0) return undefined;
     for (const [name, value] of offered) answer[name] = value;
     const bytes = body?.bytes ?? 0;
     if (this.#reach !== 'verbatim' && !this.#schemas.accepts(this.#schema, answer, bytes))
       answer = this.#whatFits(offered, bytes);
-    return write(answer, sent, body?.rootText);
+    return write(answer, sent, body?.rootText, longIds);
   }
 
   maySet(name: string): boolean {
@@ -115,15 +121,16 @@ export class Echo {
 }
 
 /** A number keeps its digits, so where one may have been rounded, the request's own text is used. */
-function write(answer: JsonObject, sent: JsonObject, sentText: Value | undefined): Octets {
+function write(answer: JsonObject, sent: JsonObject, sentText: Value | undefined, longIds: Identifier[]): Octets {
   const json = JSON.stringify(answer);
-  if (sentText === undefined || !LONG_NUMBER.test(json)) return toOctets(json);
+  if (longIds.length === 0 && (sentText === undefined || !LONG_NUMBER.test(json))) return toOctets(json);
   const texts = new Map<string, Octets>();
-  for (const [name, value] of entriesOf(jsonIn(sentText) ?? sentText)) {
+  for (const [name, value] of sentText ? entriesOf(jsonIn(sentText) ?? sentText) : []) {
     if (!value.isText) texts.set(toText(name?.octets ?? ''), value.octets);
   }
   const members = Object.entries(answer).map(([name, value]) => {
-    const text = memberOf(sent, name) === value ? texts.get(name) : undefined;
+    const id = longIds.find(([each, digits]) => each === name && Number(digits) === value)?.[1];
+    const text = id ?? (memberOf(sent, name) === value ? texts.get(name) : undefined);
     return `${jsonOf(name)}:${text ?? jsonOf(value)}`;
   });
   return `{${members}}`;

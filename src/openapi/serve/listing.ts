@@ -2,37 +2,53 @@
 import { isObject, type JsonObject, type Schema } from '../../config/openapi.js';
 import { decodeQuery } from '../../router/body.js';
 import type { RequestValues } from '../../router/request-values.js';
+import { canonicalJson } from '../../text/json/canonical.js';
+import type { Value } from '../../text/json/value.js';
 import { type Octets, toText } from '../../text/octets.js';
+import type { Outline } from '../outline.js';
 import type { Schemas } from '../schemas.js';
+import { parsed } from '../styles.js';
 import { locationOf } from './answers.js';
 import { type BodyPlan, jsonOf } from './bodies.js';
 import { plainName } from './echo.js';
 
 interface Item {
+  readonly id: Octets;
   readonly json: Octets;
   readonly url: Octets;
 }
 
+/** Longer JSON may be nested too deeply to walk. */
+const isShort = ({ length }: Value): boolean => length <= 4096;
+
+/** What a 5G client can do, which is no part of what it looks for. */
+const FEATURES = /^supp(orted)?feat(ures)?$/;
+
 /** A list, an object with one in it, or HAL's links. Undefined for any other shape, which keeps its sample. */
 export function listing(
-  all: readonly Item[],
+  found: readonly Item[],
   plan: BodyPlan,
   item: Schema,
   values: RequestValues,
   schemas: Schemas,
 ): Octets | undefined {
-  const found = selected(all, [...schemas.outline(item).members.keys()], values);
   const limit = values.once(decodeQuery).fields.get('limit')?.[0].octets;
   const items = found.slice(0, Math.abs(Number(limit)) || undefined);
+  const entryOf = (list: Schema): Outline => schemas.outline(schemas.outline(list).items);
+  const itemOutline = schemas.outline(item);
   const list = `[${items.map(({ json }) => json)}]`;
   const { types, members, required } = schemas.outline(plan.rootSchema);
-  if (types.has('array')) return list;
+  if (types.has('array')) {
+    const entry = entryOf(plan.rootSchema);
+    if (isAlike(entry, itemOutline)) return list;
+    return entry.types.has('string') ? jsonOf(items.map(({ id }) => toText(id))) : undefined;
+  }
   if (!isObject(plan.root)) return undefined;
 
   const lists = [...members].filter(([, member]) => schemas.outline(member).types.has('array'));
-  const [itemName] = schemas.outline(item).names;
   const holder =
-    lists.find(([, member]) => schemas.outline(schemas.outline(member).items).names.includes(itemName)) ?? lists.at(0);
+    lists.find(([, member]) => entryOf(member).names.includes(itemOutline.names[0])) ??
+    lists.find(([, member]) => isAlike(entryOf(member), itemOutline));
   const rest: JsonObject = Object.fromEntries(Object.entries(plan.root).filter(([name]) => required.has(name)));
   for (const [name, member] of members) {
     const { length } = /^total/i.test(name) ? found : items;
@@ -49,19 +65,32 @@ export function listing(
   return `{${jsonOf(name)}:${list}${Object.keys(rest).length === 0 ? '}' : `,${jsonOf(rest).slice(1)}`}`;
 }
 
+/** Whether an item can stand for a list's entry, which is often a summary of it. */
+function isAlike(entry: Outline, item: Outline): boolean {
+  if (entry.types.size > 0 && item.types.size > 0 && ![...item.types].some((type) => entry.types.has(type)))
+    return false;
+  const shared = [...entry.members.keys()].filter((name) => item.members.has(name));
+  return shared.length * 2 >= Math.min(entry.members.size, item.members.size);
+}
+
 /** `?nf-type=AMF` keeps the items whose `nfType` is that. A parameter that is named like no member keeps all. */
-function selected(all: readonly Item[], members: readonly string[], values: RequestValues): readonly Item[] {
+export function selected(all: readonly Item[], item: Outline, values: RequestValues): readonly Item[] {
   const query = values.once(decodeQuery).fields;
+  const members = new Map([...item.members.keys()].map((name) => [plainName(name), name]));
   let items = all;
   for (const [parameter, wanted] of query) {
-    const member = members.find((name) => plainName(name) === plainName(parameter));
-    if (member === undefined) continue;
+    const member = members.get(plainName(parameter));
+    if (member === undefined || FEATURES.test(plainName(member))) continue;
     const texts = new Set(wanted.flatMap(({ octets }) => [toText(octets), ...toText(octets).split(',')]));
-    const has = (json: Octets): boolean =>
-      [Object(JSON.parse(toText(json)))[member]]
-        .flat()
-        .some((each) => texts.has(typeof each === 'object' ? JSON.stringify(each) : `${each}`));
-    items = items.filter(({ json }) => has(json));
+    const objects = new Set(
+      wanted
+        .filter(isShort)
+        .flatMap(({ octets }) => parsed(toText(octets)) ?? [])
+        .map(canonicalJson),
+    );
+    const isWanted = (value: unknown): boolean =>
+      typeof value === 'object' ? objects.has(canonicalJson(value)) : texts.has(`${value}`);
+    items = items.filter(({ json }) => [Object(parsed(toText(json)))[member] ?? []].flat().some(isWanted));
   }
   return items;
 }

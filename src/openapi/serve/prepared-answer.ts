@@ -13,19 +13,28 @@ import { type BodyPlan, jsonOf, planBody, textOf } from './bodies.js';
 import type { Choice } from './choice.js';
 import { Echo } from './echo.js';
 
-/** These describe the very message, so a made-up value would be a lie. */
-const NEVER_MADE_UP = /^(content-(type|encoding|length|range)|transfer-encoding|date|connection)$/;
+/** These describe the very message or its connection, so a made-up value would be a lie. */
+const NEVER_MADE_UP =
+  /^(content-(type|encoding|length|range)|transfer-encoding|date|(proxy-)?connection|keep-alive|upgrade|te|trailer)$/;
 
 /** Documents say only that these are strings. */
 const WELL_KNOWN = new Map([
   ['accept-encoding', 'gzip'],
+  ['accept-ranges', 'none'],
+  ['access-control-allow-headers', '*'],
+  ['access-control-allow-methods', '*'],
+  ['access-control-allow-origin', '*'],
   ['allow', 'GET'],
   ['cache-control', 'max-age=3600'],
+  ['content-disposition', 'attachment; filename="example"'],
+  ['content-language', 'en'],
   ['etag', '"1"'],
   ['expires', 'Thu, 31 Dec 2099 23:59:59 GMT'],
   ['last-modified', 'Wed, 15 Jan 2025 09:30:00 GMT'],
   ['link', '<https://example.com/>; rel="help"'],
   ['retry-after', '1'],
+  ['set-cookie', 'session=9c1185a5c5e9fc54'],
+  ['vary', 'accept'],
   ['www-authenticate', 'Bearer'],
 ]);
 

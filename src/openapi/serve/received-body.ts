@@ -96,16 +96,19 @@ export class BodyReader {
   #form({ schema, encodings }: Content, pairs: Pairs): Json {
     const outline = this.#schemas.outline(schema);
     const members = new Map<string, Json>();
+    const sent = new Set(pairs.map(([name]) => name.split('[', 1)[0]));
     /** The fields that an exploded object stands for. */
     const taken = new Set<string>();
     for (const [name, member] of outline.members) {
       const how = memberOf(encodings, name) ?? AS_A_FORM;
       const inner = this.#schemas.outline(member);
       const isJson = isJsonType(how.contentType ?? '') && !inner.types.has('array');
-      const value = this.#styles.read(name, isJson ? { ...how, style: 'json' } : how, member, pairs);
+      const value = this.#styles.read(name, isJson ? { ...how, style: 'json' } : how, member, pairs, outline.members);
       if (value === undefined) continue;
-      members.set(name, value);
-      if (!pairs.some(([each]) => each === name)) for (const field of inner.members.keys()) taken.add(field);
+      const fields = sent.has(name) ? [] : Object.keys(value ?? {});
+      const isBorrowed = fields.length > 0 && fields.every((field) => outline.members.has(field));
+      if (!isBorrowed || outline.required.has(name)) members.set(name, value);
+      for (const field of fields) taken.add(field);
     }
     for (const [name, text] of pairs) {
       if (members.has(name.split('[')[0]) || taken.has(name)) continue;

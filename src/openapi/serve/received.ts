@@ -7,7 +7,7 @@ import type { RequestValues } from '../../router/request-values.js';
 import type { Form } from '../../text/json/members.js';
 import { toOctets, toText } from '../../text/octets.js';
 import type { Schemas } from '../schemas.js';
-import { type Pairs, StyleReader } from '../styles.js';
+import { type Names, type Pairs, StyleReader } from '../styles.js';
 import type { MemberPicker } from './member-picker.js';
 import { BodyReader, type ReceivedBody } from './received-body.js';
 
@@ -27,11 +27,13 @@ export class RequestReader {
   readonly #path: PathMatcher;
   readonly #places: readonly (readonly [name: string, place: ReturnType<PathMatcher['placeOf']>])[];
   readonly #bodies: BodyReader;
+  readonly #declared: Names;
 
   constructor(operation: Operation, schemas: Schemas, maxDepth: number) {
     const template = parsePathTemplate(toOctets(operation.path));
     this.#bodies = new BodyReader(operation.contents, schemas, maxDepth);
     this.#styles = new StyleReader(schemas);
+    this.#declared = new Set(operation.parameters.filter((each) => each.in !== 'path').map(({ name }) => name));
     this.#path = new PathMatcher(template);
     this.#places = template.segments
       .flatMap(({ names }) => names)
@@ -49,7 +51,8 @@ export class RequestReader {
   /** Undefined if it is absent. */
   parameter(parameter: Parameter, received: Received): Json | undefined {
     const pairs = this.#pairs(parameter, received);
-    return pairs.length === 0 ? undefined : this.#styles.read(parameter.name, parameter, parameter.schema, pairs);
+    if (pairs.length === 0) return undefined;
+    return this.#styles.read(parameter.name, parameter, parameter.schema, pairs, this.#declared);
   }
 
   #pairs({ name, in: place }: Parameter, { values, identifiers }: Received): Pairs {

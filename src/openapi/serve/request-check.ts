@@ -45,7 +45,7 @@ export class RequestCheck {
   #checkParameter(parameter: Parameter, received: Received, found: InvalidParam[]): void {
     const { name, in: place, required, schema, style } = parameter;
     const value = this.#reader.parameter(parameter, received);
-    if (value === undefined && !required) return;
+    if (value === undefined ? !required : value === '' && parameter.mayBeEmpty) return;
     const param = place === 'path' ? `{${name}}` : `${place} ${name}`;
     if (value !== undefined) {
       const faults = this.#schemas.faults(schema, value, received.values.url.length);

@@ -1,23 +1,22 @@
 // An operation's answers, from a collection in the store. The document still chooses their status, headers and shape.
-import { type Answer, isObject, type Json, type OperationConfig } from '../../config/openapi.js';
+import type { Answer, OperationConfig } from '../../config/openapi.js';
 import type { Response } from '../../http/message.js';
 import { HttpProblem } from '../../server/replies/http-problem.js';
 import { Collection } from '../../server/replies/resource/collection.js';
 import { patcherOf } from '../../server/replies/resource/resource.js';
 import type { Store } from '../../store/store.js';
-import { compactText } from '../../text/json/text.js';
 import { Value } from '../../text/json/value.js';
 import { type Octets, percentDecoded, toOctets, toText } from '../../text/octets.js';
+import { DELETE_BY_POST } from '../resource-paths.js';
 import type { Schemas } from '../schemas.js';
 import { type Answers, identifiersOf, locationOf } from './answers.js';
 import { textOf } from './bodies.js';
 import { chooseStatus } from './choice.js';
-import { Echo } from './echo.js';
-import { listing } from './listing.js';
+import { ItemMaker, parse } from './item-maker.js';
+import { listing, selected } from './listing.js';
 import type { PreparedAnswer } from './prepared-answer.js';
 import type { Identifier, Received } from './received.js';
 import { wholeBody } from './received-body.js';
-import { invalid } from './request-check.js';
 
 const NO_INITIAL_ITEMS = new Map<Octets, never>();
 /** Followed by the document's path for the items. */
@@ -31,19 +30,15 @@ export class StatefulAnswers {
   readonly #answers: Answers;
   readonly #schemas: Schemas;
   readonly #store: Store;
-  /** Makes an item of what a request sends. Undefined if items are not objects. */
-  readonly #itemMaker: Echo | undefined;
+  readonly #items: ItemMaker;
 
   constructor(config: OperationConfig, resource: Resource, answers: Answers, schemas: Schemas, store: Store) {
-    const sample = schemas.sample(resource.item);
     this.#config = config;
     this.#resource = resource;
     this.#answers = answers;
     this.#schemas = schemas;
     this.#store = store;
-    this.#itemMaker = isObject(sample)
-      ? new Echo(resource.item, sample, schemas, config.validates ? 'all' : 'verbatim')
-      : undefined;
+    this.#items = new ItemMaker(config, resource.item, schemas);
   }
 
   /** Throws an `HttpProblem`, or what the store throws. */
@@ -61,10 +56,14 @@ export class StatefulAnswers {
   #act(received: Received): Response {
     const { method, path: template } = this.#config.operation;
     const path = received.values.url.octets.split('?', 1)[0].replace(/\/$/, '');
-    if (template !== this.#resource.path) {
-      const collection = new Collection(this.#store, path, NO_INITIAL_ITEMS);
-      return method === 'POST' ? this.#create(collection, received) : this.#list(collection, received);
-    }
+    if (template === this.#resource.path) return this.#actOnItem(method, path, received);
+    if (template === this.#resource.path + DELETE_BY_POST)
+      return this.#actOnItem('DELETE', path.slice(0, path.lastIndexOf('/')), received);
+    const collection = new Collection(this.#store, path, NO_INITIAL_ITEMS);
+    return method === 'POST' ? this.#create(collection, received) : this.#list(collection, received);
+  }
+
+  #actOnItem(method: string, path: Octets, received: Received): Response {
     const slash = path.lastIndexOf('/');
     const id = percentDecoded(path.slice(slash + 1));
     const collection = new Collection(this.#store, path.slice(0, slash), NO_INITIAL_ITEMS);
@@ -72,11 +71,11 @@ export class StatefulAnswers {
       if (json === undefined) throw new HttpProblem(404, `there is nothing at ${path}`);
       return json;
     };
-    if (method === 'GET') return this.#show(existing(collection.get(id)), [200], received);
+    if (method === 'GET' || method === 'HEAD') return this.#show(existing(collection.get(id)), [200], received);
     if (method === 'DELETE')
       return this.#show(existing(collection.update(id, () => undefined).before), [204], received);
     if (method === 'PUT') {
-      const item = this.#itemOf(received);
+      const item = this.#items.made(received);
       const onlyReplaces = this.#resource.isPosted && this.#declared(404) && !this.#declared(201);
       const { before } = collection.update(id, (old) => {
         if (onlyReplaces) existing(old);
@@ -85,20 +84,18 @@ export class StatefulAnswers {
       return this.#show(item, before === undefined ? [201] : [200, 204], received);
     }
     const patch = patcherOf(received.values);
-    const { after } = collection.update(id, (before) => this.#checked(patch(existing(before))));
+    const { after } = collection.update(id, (before) => this.#items.patched(existing(before), patch(existing(before))));
     // A 200 that is not the item reports the changes that failed.
     return this.#show(existing(after), this.#isItem(this.#answerWith([200], received)) ? [200] : [204], received);
   }
 
   #create(collection: Collection, received: Received): Response {
     const name = this.#config.child?.name ?? 'id';
-    const member = this.#itemMaker?.memberFor(name, true);
-    const given =
-      member !== undefined && this.#itemMaker?.maySet(member)
-        ? this.#answers.givenId(received.body?.root, member)
-        : undefined;
+    const { echo } = this.#items;
+    const member = echo?.memberFor(name, true);
+    const given = member && echo?.maySet(member) ? this.#answers.givenId(received.body?.root, member) : undefined;
     const created = [name, given ?? this.#freeId(collection, received, member)] as const;
-    const item = this.#itemOf(received, created);
+    const item = this.#items.made(received, created);
     collection.update(toOctets(created[1]), (before) => {
       if (before !== undefined)
         throw new HttpProblem(409, toOctets(`there is an item ${JSON.stringify(created[1])} already`));
@@ -129,25 +126,22 @@ export class StatefulAnswers {
   }
 
   #list(collection: Collection, received: Received): Response {
+    const { values } = received;
     const answer = this.#answerWith([200], received);
-    const items = collection.list().map(([id, json]) => ({ json, url: locationOf(received.values, toText(id)) }));
-    const json = answer.plan && listing(items, answer.plan, this.#resource.item, received.values, this.#schemas);
+    const { plan } = answer;
+    if (plan?.around === undefined) return answer.response(undefined, undefined);
+    const all = collection.list().map(([id, json]) => ({ id, json, url: locationOf(values, toText(id)) }));
+    const found = selected(all, this.#schemas.outline(this.#resource.item), values);
+    // A search may answer with the one item that it finds, as a BSF's does.
+    const findsOne = this.#isItem(answer);
+    const json = findsOne ? found.at(0)?.json : listing(found, plan, this.#resource.item, values, this.#schemas);
+    const cannotBeEmpty = (): boolean =>
+      findsOne || (json !== undefined && !this.#schemas.accepts(plan.rootSchema, parse(json)));
+    if (found.length === 0 && cannotBeEmpty()) {
+      if (this.#declared(204)) return this.#answerWith([204], received).response(undefined, undefined);
+      if (findsOne || this.#declared(404)) throw new HttpProblem(404, 'no item fits the request');
+    }
     return answer.response(json, undefined);
-  }
-
-  #itemOf(received: Received, created?: Identifier): Octets {
-    const { body } = received;
-    if (body?.root === undefined || body.rootText === undefined) throw new HttpProblem(400, 'the body must be JSON');
-    const made = isObject(body.root) ? this.#itemMaker?.answer(identifiersOf(received, created), body) : undefined;
-    return compactText(made ?? body.rootText.octets);
-  }
-
-  #checked(item: Octets): Octets {
-    const faults = this.#config.validates ? this.#schemas.faults(this.#resource.item, parse(item), item.length) : [];
-    if (faults.length === 0) return item;
-    throw invalid(
-      faults.map(({ pointer, reason }) => ({ param: pointer || 'body', reason: `${reason}, after the patch` })),
-    );
   }
 
   #show(item: Octets, statuses: readonly number[], received: Received, created?: Identifier): Response {
@@ -178,8 +172,4 @@ export class StatefulAnswers {
   #isItem({ plan }: PreparedAnswer): boolean {
     return plan !== undefined && JSON.stringify(plan.rootSchema) === JSON.stringify(this.#resource.item);
   }
-}
-
-function parse(json: Octets): Json {
-  return JSON.parse(toText(json));
 }

@@ -17,6 +17,20 @@ const UNIQUE_ITEMS: FuncKeywordDefinition = {
   validate: (isAsked: boolean, items: unknown[]) => !isAsked || new Set(items.map(canonicalJson)).size === items.length,
 };
 
+/** ajv's own divides exactly, and 19.99 / 0.01 is not quite whole. */
+const MULTIPLE_OF: FuncKeywordDefinition = {
+  keyword: 'multipleOf',
+  type: 'number',
+  schemaType: 'number',
+  errors: false,
+  error: { message: ({ schema }) => `must be multiple of ${schema}` },
+  validate(step: number, value: number) {
+    if (Number.isInteger(step)) return value % step === 0;
+    const count = Math.abs(value / step);
+    return Math.abs(count - Math.round(count)) <= count * 4 * Number.EPSILON;
+  },
+};
+
 /** It knows the usual formats, and ignores keywords that it does not know. `dialect` is a `$schema`; 2020-12 by default. */
 export function createAjv(log: Log, options: Options, dialect = ''): Ajv {
   const build = /draft-0\d/.test(dialect) ? 'ajv' : `ajv/dist/${dialect.includes('2019') ? 2019 : 2020}`;
@@ -30,7 +44,15 @@ export function createAjv(log: Log, options: Options, dialect = ''): Ajv {
   const ajv: Ajv = new (require(build).default)({ ...lenient, code, ...options });
   require('ajv-formats')(ajv, { keywords: false });
   // The regex of "url", which no draft defines, backtracks without bound.
-  return ajv.addFormat('url', URL.canParse).removeKeyword('id').removeKeyword('uniqueItems').addKeyword(UNIQUE_ITEMS);
+  ajv.addFormat('url', URL.canParse).addFormat('byte', isBase64).removeKeyword('id');
+  for (const own of [UNIQUE_ITEMS, MULTIPLE_OF]) ajv.removeKeyword(own.keyword as string).addKeyword(own);
+  return ajv;
+}
+
+/** ajv's regex runs out of stack on a few megabytes, and passes any text with an empty line. */
+function isBase64(text: string): boolean {
+  const joined = text.replace(/\r?\n/g, '');
+  return joined.length % 4 === 0 && !/[^A-Za-z0-9+/]/.test(joined.replace(/==?$/, ''));
 }
 
 /** A schema as JSON text, and the files that it refers to, by their URLs. */
