@@ -7,7 +7,7 @@ import { compareAll } from '../report/comparison.js';
 import { H2MOCK } from '../workloads/servers.js';
 
 /** So many that starting Node is a small part of the whole. */
-const REQUESTS_PER_SECOND_ASKED = 2_000_000;
+const REQUESTS_PER_SECOND_ASKED = 4_000_000;
 const FLOW_REQUESTS_PER_SECOND_ASKED = 2_000_000;
 
 /** The shell's `times` ends with the user and system time of its children. */
