@@ -80,6 +80,23 @@ test('delayed, scripted and stepped answers outlast an HTTP/1.1 half-close', asy
   assert.equal((await client.closed()).split(BODY).length, 4);
 });
 
+test('an HTTP/1.1 client that gives up is in the journal at once, and only once', async (t) => {
+  const mock = await serve(t, {
+    '/': { delay: { ms: 3_600_000 } },
+    '/script': script('repeat sleep_for_ms(5) until get_value("go")'),
+    '/go': script('store_value("go", "yes")'),
+  });
+  h1(mock, '').socket.end(head('GET /'));
+  assert.equal((await mock.waitForRequest({ path: '/' }, { timeoutMs: 60_000 })).outcome, 'aborted');
+
+  const client = h1(mock, '');
+  client.socket.end(head('GET /script'));
+  await mock.waitForRequest({ path: '/script' }, { timeoutMs: 60_000 });
+  await fetch(`${mock.url}/go`);
+  assert.deepEqual(statuses(await client.closed()), [200]);
+  assert.equal((await mock.requests({ path: '/script' })).length, 1);
+});
+
 test('a client that has closed its side is waited on only until the idle timeout', async (t) => {
   const mock = await serve(t, { '/': { delay: { ms: 3_600_000 } } }, { limits: { 'idle-timeout-ms': 50 } });
   const client = h1(mock, '');

@@ -321,6 +321,11 @@ export abstract class ServerExchange implements Carrier, BodySource, StreamOwner
 
   // Both
 
+  /** The client has closed its side. Nearly always it has given up, and so the record says; yet the answer still goes. */
+  presumeAborted(): void {
+    if (this.unanswered) this.#report('aborted');
+  }
+
   /** The answer has gone, or never will. */
   close(): void {
     const { unanswered, hanging } = this;

@@ -122,6 +122,7 @@ export class Http1Protocol implements Protocol, MessageHandler<RequestHead>, Htt
     this.#parser.pause();
     this.#parser.finish();
     this.flush();
+    this.#exchange?.presumeAborted();
   }
 
   closed(): void {
