@@ -69,6 +69,13 @@ test('an open gRPC call that no service can match is answered at its headers', a
   assert.equal((await client.response(1)).status, 404);
 });
 
+test('an unmatched gRPC call that gives its length has its body in the journal', async (t) => {
+  const mock = await serve(t, {});
+  const headers = { 'content-type': 'application/grpc' };
+  assert.equal((await fetch(`${mock.url}/no.Such/Method`, { method: 'POST', headers, body: 'sent' })).status, 404);
+  assert.equal((await mock.requests())[0].body, 'sent');
+});
+
 test('delayed, scripted and stepped answers outlast an HTTP/1.1 half-close', async (t) => {
   const mock = await serve(t, {
     '/delay': { delay: { ms: 20 } },

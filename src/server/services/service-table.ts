@@ -3,7 +3,7 @@
 import type { Config } from '../../config/config.js';
 import type { CorsConfig } from '../../config/serving.js';
 import { isGrpcType } from '../../grpc/fields.js';
-import { fieldValue, type Response } from '../../http/message.js';
+import { type Request, type Response, requestField } from '../../http/message.js';
 import { textResponse } from '../../http/response.js';
 import type { Random } from '../../router/random.js';
 import type { RequestValues } from '../../router/request-values.js';
@@ -112,9 +112,7 @@ export class ServiceTable {
       'drop';
     // These clients may wait for an answer before they end their requests.
     if (request.method === 'CONNECT' && intake !== 'stream') return 'early';
-    return candidate === undefined && intake === 'drop' && isGrpcType(fieldValue(request.fields, 'content-type'))
-      ? 'early'
-      : intake;
+    return candidate === undefined && intake === 'drop' && isOpenCall(request) ? 'early' : intake;
   }
 
   /** Takes a request that has as much of its body as the intake asked for. */
@@ -192,4 +190,9 @@ export class ServiceTable {
     const nearMiss = this.router.nearMiss(values);
     return `${line} matches no service${nearMiss === undefined ? '' : `; ${nearMiss.message}`}`;
   }
+}
+
+/** A call that gives its length has nothing to wait for, and the journal can have its body. */
+function isOpenCall(request: Request): boolean {
+  return isGrpcType(requestField(request, 'content-type')) && requestField(request, 'content-length') === undefined;
 }
