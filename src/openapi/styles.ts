@@ -75,7 +75,7 @@ export class StyleReader {
     let typed: Json | undefined;
     if (NUMBER.test(text) && mayBe('integer', 'number')) typed = Number(text);
     else if (/^(true|false)$/i.test(text) && mayBe('boolean')) typed = text.length === 'true'.length;
-    else if (/^[{[]/.test(text) && mayBe('object', 'array')) typed = parsed(text);
+    else if (/^\s*[{[]/.test(text) && mayBe('object', 'array')) typed = parsed(text);
     else if (text === '' && types.has('null') && !types.has('string')) typed = null;
     if (typed === undefined) return text;
     return mayBe('string') ? this.#fitting(schema, [text, typed]) : typed;

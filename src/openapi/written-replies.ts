@@ -29,12 +29,8 @@ export function checkWrittenReplies(
     if (entry === undefined || entry.operation instanceof UserError) continue;
     const own = root.at(listKey, written[listKey]?.indexOf(service.json) ?? 0);
     for (const [index, reply] of service.replies.entries()) {
-      const place =
-        service.form === 'maock'
-          ? own.at('Responses', index)
-          : service.replies.length > 1
-            ? own.at('reply', index)
-            : own.at('reply');
+      const steps = service.replies.length > 1 ? [index] : [];
+      const place = service.form === 'maock' ? own.at('Responses', index) : own.at('reply', ...steps);
       for (const breach of place.attempt(() => breaches(reply, entry.operation as Operation, schemas)) ?? []) {
         place.warn(`this breaks ${entry.name}: ${breach}.`);
       }
@@ -48,7 +44,8 @@ function overridden({ rules }: ServiceConfig, entries: readonly Entry[]): Entry 
   let method: string | undefined;
   for (const { value, test } of rules) {
     if (test.kind === 'fits') path = test.argument.text;
-    else if (value.source === 'method') method = JSON.parse([test.argument].flat()[0] as string);
+    else if (value.source === 'method' && (test.kind === 'equals' || test.kind === 'one-of'))
+      method = JSON.parse([test.argument].flat()[0]);
     else if (test.kind === 'EqualsTo' && value.name === ':path') path = test.argument.split('?')[0];
     else if (test.kind === 'EqualsTo' && value.name === ':method') method = test.argument;
   }

@@ -127,6 +127,8 @@ services:
     reply: { status: 418 }
   - when: PUT /things/7
     reply: { status: 201 }
+  - when: /other
+    where: { method: { matches: P.* } }
 `;
   const { status, stderr } = await runCommand(['check', 'mock.yaml'], {
     cwd: folderWith({ 'api.json': THINGS, 'mock.yaml': config }),
@@ -161,4 +163,10 @@ test('what init --from makes of an odd document loads, and answers as the docume
   t.after(() => mock.close());
   assert.deepEqual((await call(`${mock.url}/a`)).json, { '{{k}}': 1 });
   assert.equal((await call(`${mock.url}/a`, { method: 'HEAD' })).status, 204);
+});
+
+test("2.0's example is found whatever parameters its type has", async (t) => {
+  const get = { responses: { 200: { examples: { 'application/json': { a: 'mine' } } } } };
+  const api = { swagger: '2.0', produces: ['application/json; charset=utf-8'], paths: { '/a': { get } } };
+  assert.equal((await (await serve(t, api)).send('GET /a')).text, '{"a":"mine"}');
 });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
-import { call } from '../support/control.js';
+import { call, session } from '../support/control.js';
 import { blamed, content, document, INTEGER, object, ref, serve, TEXT } from './harness.js';
 
 const OK = { responses: { 204: {} } };
@@ -225,4 +225,13 @@ test('decimal steps, long base64, foreign regexes and nested choices get the rig
       JSON.stringify(schema),
     );
   }
+});
+
+test('HTTP/2 has the host that a document requires, and a JSON part may start with a space', async (t) => {
+  const get = { ...OK, parameters: [{ name: 'Host', in: 'header', required: true, schema: TEXT }] };
+  const post = { ...OK, requestBody: content(object({ at: POINT }), 'multipart/form-data') };
+  const { send, mock } = await serve(t, document({ '/a': { get, post } }));
+  assert.equal(await session(t, mock.url).get('/a'), '');
+  const form = '--b\r\nContent-Disposition: form-data; name="at"\r\n\r\n {"x":1,"y":2}\r\n--b--';
+  assert.equal((await send('POST /a', form, { 'content-type': 'multipart/form-data; boundary=b' })).status, 204);
 });

@@ -159,3 +159,16 @@ test('the manual’s examples answer as it shows', needs('curl', 'sh'), async (t
     await typeTranscript(transcript, mock.port);
   }
 });
+
+test("a callback's URL may draw on the answer, and has its required query", async (t) => {
+  const subscriber = await listener(t);
+  const notify = { parameters: [{ name: 'n', in: 'query', required: true, schema: INTEGER }] };
+  const post = {
+    requestBody: content({}),
+    responses: { 201: content(object({ id: TEXT })) },
+    callbacks: { done: { '{$request.body#/uri}/{$response.body#/id}/{$method}/{$statusCode}': { post: notify } } },
+  };
+  const { send } = await serve(t, document({ '/jobs': { post } }), { callbacks: true });
+  await send('POST /jobs', { uri: subscriber.url });
+  assert.equal((await subscriber.waitForRequest({}, { timeoutMs: 60_000 })).path, '/1001/POST/201?n=1');
+});

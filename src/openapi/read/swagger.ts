@@ -1,5 +1,6 @@
 // OpenAPI 2.0, where a parameter is its own schema, a body is a parameter, and media types are listed apart.
 import type { Content, Encoding, Operation, Parameter, Schema, Serialisation } from '../../config/openapi.js';
+import { essenceOf } from '../../http/media-type.js';
 import type { Part } from './documents.js';
 import { OperationReader } from './operation.js';
 import type { Direction } from './schemas.js';
@@ -46,8 +47,9 @@ export class SwaggerOperationReader extends OperationReader {
   protected override answerContents(response: Part, operation: Part): Content[] {
     if (!response.at('schema').exists && !response.at('examples').exists) return [];
     const schema = this.schemas.read(response.at('schema'), 'answer');
+    const examples = response.at('examples').children();
     return mediaTypes(operation, 'produces').map((type) => {
-      const { value } = response.at('examples').at(type);
+      const value = examples.find(({ name }) => essenceOf(name) === essenceOf(type))?.value;
       return { ...content(type, schema), examples: value === undefined ? [] : [{ name: '', value }] };
     });
   }

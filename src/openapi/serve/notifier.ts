@@ -1,6 +1,6 @@
 // Makes an operation's callbacks, for the URIs that its request gives.
 import { type Callback, isObject, type Json, memberOf, type Operation } from '../../config/openapi.js';
-import { isFieldName } from '../../http/field-syntax.js';
+import { cleanFieldValue, isFieldName } from '../../http/field-syntax.js';
 import { fieldValue, type Response } from '../../http/message.js';
 import { decodeQuery } from '../../router/body.js';
 import type { ProtocolName } from '../../server/observer.js';
@@ -8,6 +8,8 @@ import type { OutgoingCallback } from '../../server/replies/callbacks.js';
 import { unescapeStep } from '../../text/json/pointer.js';
 import { type Octets, percentDecoded, toOctets, toText } from '../../text/octets.js';
 import type { Schemas } from '../schemas.js';
+import { parsed } from '../styles.js';
+import { locationOf } from './answers.js';
 import { type BodyPlan, planBody, textOf } from './bodies.js';
 import { Echo } from './echo.js';
 import type { Received } from './received.js';
@@ -22,6 +24,8 @@ const EXPRESSION = /\{\s*\$?([^{}]*?)\s*(?:\}|$)|^\$(.*)/g;
 
 interface Notification {
   readonly fields: readonly Octets[];
+  /** Its required parameters, or nothing. */
+  readonly query: Octets;
   readonly plan: BodyPlan | undefined;
   readonly echo: Echo | undefined;
 }
@@ -43,9 +47,11 @@ export class Notifier {
   after(received: Received, response: Response, cameBy: ProtocolName): OutgoingCallback[] {
     const createdId = response.status === 201 ? fieldValue(response.fields, 'location')?.split('/').at(-1) : undefined;
     return this.#callbacks.flatMap(({ target, operation }): OutgoingCallback[] => {
-      const url = urlOf(target, received, response);
-      if (url === undefined) return [];
-      const { fields, plan, echo } = this.#notificationOf(operation);
+      const given = urlOf(target, received, response);
+      if (given === undefined) return [];
+      const { fields, query, plan, echo } = this.#notificationOf(operation);
+      // A query in the URI is the subscriber's own, and says all that it wants there.
+      const url = query === '' || given.includes('?') ? given : `${given}?${query}`;
       const json = echo?.answer(received.identifiers, received.body, false);
       const body = withSubscriptionId((json === undefined ? plan?.body : plan?.around?.(json)) ?? '', createdId);
       return [{ method: operation.method, url, fields, body, afterMs: DELAY_MS, target: USUAL_TARGET, cameBy }];
@@ -57,11 +63,16 @@ export class Notifier {
     if (notification === undefined) {
       const schemas = this.#schemas;
       const plan = operation.contents.length === 0 ? undefined : planBody(operation.contents[0], schemas);
-      const headers = operation.parameters
-        .filter((each) => each.in === 'header' && each.required && isFieldName(each.name))
-        .flatMap(({ name, schema }) => [name.toLowerCase(), toOctets(textOf(schemas.sample(schema, name)))]);
+      const requiredIn = (place: string): [string, string][] =>
+        operation.parameters
+          .filter((each) => each.in === place && each.required)
+          .map(({ name, schema }) => [name, textOf(schemas.sample(schema, name))]);
+      const headers = requiredIn('header')
+        .filter(([name]) => isFieldName(name))
+        .flatMap(([name, text]) => [name.toLowerCase(), cleanFieldValue(toOctets(text))]);
+      const fields = plan === undefined ? headers : ['content-type', plan.type, ...headers];
       const echo = plan?.around && isObject(plan.root) ? new Echo(plan.rootSchema, plan.root, schemas) : undefined;
-      notification = { fields: plan === undefined ? headers : ['content-type', plan.type, ...headers], plan, echo };
+      notification = { fields, query: `${new URLSearchParams(requiredIn('query'))}`, plan, echo };
       this.#notifications.set(operation, notification);
     }
     return notification;
@@ -87,6 +98,9 @@ function urlOf(target: string, received: Received, response: Response): Octets |
 
 /** OpenAPI 3.0.3 §4.7.20.4 */
 function evaluate(expression: string, { values, identifiers, body }: Received, response: Response): string | undefined {
+  if (expression === 'method') return values.request.method;
+  if (expression === 'url') return toText(locationOf(values));
+  if (expression === 'statusCode') return `${response.status}`;
   const [, source, name = ''] = /^(request\.(?:query|header|path)|response\.header)\.(.*)/.exec(expression) ?? [];
   const text = (octets: Octets | undefined): string | undefined => octets && toText(octets);
   if (source === 'request.query') return text(values.once(decodeQuery).fields.get(toOctets(name))?.[0].octets);
@@ -97,11 +111,14 @@ function evaluate(expression: string, { values, identifiers, body }: Received, r
     .replace(/^.*#\/?/, '')
     .split('/')
     .map(unescapeStep);
-  const found = steps.reduce((value: Json | undefined, step) => memberOf<Json>(Object(value), step), body?.root);
+  const root = expression.startsWith('response.') ? parsed(textOfBody(response)) : body?.root;
+  const found = steps.reduce((value: Json | undefined, step) => memberOf<Json>(Object(value), step), root);
   // Many a pointer skips a list or a wrapper on its way, and some are only a name.
-  return typeof found === 'string' || typeof found === 'number'
-    ? `${found}`
-    : search(body?.root, steps.at(-1) ?? '', 0);
+  return typeof found === 'string' || typeof found === 'number' ? `${found}` : search(root, steps.at(-1) ?? '', 0);
+}
+
+function textOfBody({ body }: Response): string {
+  return typeof body === 'string' ? toText(body) : `${body}`;
 }
 
 function search(value: Json | undefined, name: string, depth: number): string | undefined {

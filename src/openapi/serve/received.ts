@@ -58,8 +58,10 @@ export class RequestReader {
   #pairs({ name, in: place }: Parameter, { values, identifiers }: Received): Pairs {
     if (place === 'query') return values.once(queryPairs);
     if (place === 'cookie') return values.once(cookiePairs);
-    if (place === 'header') return values.header(name.toLowerCase()).map(({ octets }) => [name, toText(octets)]);
-    return identifiers.filter(([each]) => each === name);
+    if (place === 'path') return identifiers.filter(([each]) => each === name);
+    const field = name.toLowerCase();
+    // HTTP/2 has no `host`, and either protocol has `:authority`.
+    return values.header(field === 'host' ? ':authority' : field).map(({ octets }) => [name, toText(octets)]);
   }
 }
 
