@@ -9,7 +9,7 @@ const PLAIN_TESTS = ['EqualsTo', 'StartsWith', 'EndsWith', 'Contains', 'starts-w
 type Field = readonly [name: string, value: string];
 
 export function curlLine({ tls, cleartext, services }: Config, url: string, proto?: SchemaChecks): string {
-  const example = services.find(({ rules }) => rules.every((rule) => fieldFor(rule) && !namesStream(rule, proto)));
+  const example = services.find(({ rules }) => rules.every((rule) => fieldFor(rule) && !isUncallable(rule, proto)));
   const words = ['curl', '-i'];
   if (tls !== undefined) words.push('--insecure');
   else if (cleartext !== 'http/1.1') words.push('--http2-prior-knowledge');
@@ -26,10 +26,13 @@ export function curlLine({ tls, cleartext, services }: Config, url: string, prot
   return [...words, url + path].map(shellWord).join(' ');
 }
 
-/** A plain request can call a gRPC method only if it is unary. */
-function namesStream({ test }: RuleConfig, proto: SchemaChecks | undefined): boolean {
-  const method = test.kind === 'fits' ? proto?.methodAt(test.argument.text)?.definition : undefined;
-  return method !== undefined && (method.clientStreams || method.serverStreams);
+/** A plain request can call a gRPC method only if it is unary, and a whole service's `*` names none. */
+function isUncallable({ test }: RuleConfig, proto: SchemaChecks | undefined): boolean {
+  if (test.kind !== 'fits' || proto === undefined) return false;
+  const path = test.argument.text;
+  const method = proto.methodAt(path)?.definition;
+  if (method !== undefined) return method.clientStreams || method.serverStreams;
+  return [...proto.schema.methods.values()].some(({ service }) => path === `/${service}/*`);
 }
 
 /** A field that meets the rule, if one is easily told. */

@@ -5,8 +5,7 @@ import type { ProxyConfig } from '../config/serving.js';
 import { objectSource } from '../config/source.js';
 import { loadSchema } from '../grpc/schema/schema.js';
 import { readStatus, statusName } from '../grpc/status.js';
-import { fieldValue } from '../http/message.js';
-import { buildResponse } from '../http/response.js';
+import { fieldValue, type Response } from '../http/message.js';
 import { RouterContext } from '../router/context.js';
 import { refuseOtherKinds } from '../runtime/file-kinds.js';
 import { runMock } from '../runtime/mock.js';
@@ -62,7 +61,13 @@ const OPTIONS = {
 
 /** The file is written this soon after a change, so that little is lost however the command ends. */
 const SAVE_DELAY_MS = 200;
-const NO_HEADERS = buildResponse(200, [], '');
+const NO_HEADERS: Response = {
+  status: 200,
+  fields: [':status', '200'],
+  body: '',
+  trailers: undefined,
+  http1: undefined,
+};
 
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parseArguments(COMMAND, args, OPTIONS);

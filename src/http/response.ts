@@ -78,13 +78,18 @@ export function buildHead(status: number, rawFields: Fields, rawTrailers?: Field
   return { status, fields: declared, body: '', trailers, http1 };
 }
 
-/** The fields of an answer that a reply did not write itself, with the reply's own `headers` in place of any of their names. */
-export function overlay(fields: Fields, draft: Response): Fields {
+/** A reply's own `headers`. Ask while the draft is new: the `date` that was added to it is known by being the present one. */
+export function writtenFields(draft: Response): Fields {
   const written: Octets[] = [];
   for (let at = 2; at < draft.fields.length; at += 2) {
     const [name, value] = [draft.fields[at], draft.fields[at + 1]];
     if (name !== 'content-length' && !(name === 'date' && value === httpDate())) written.push(name, value);
   }
+  return written;
+}
+
+/** The fields of an answer that a reply did not write itself, with those that it did in place of any of their names. */
+export function overlay(fields: Fields, written: Fields): Fields {
   if (written.length === 0) return fields;
   return [...fields.filter((_, at) => fieldValue(written, fields[at - (at % 2)]) === undefined), ...written];
 }

@@ -14,6 +14,15 @@ async function start(t, cwd, ...args) {
 
 const namesIn = ({ messages }) => messages.map(({ name }) => name);
 
+test('the command to try names a method, where a service takes them all', async (t) => {
+  const services = [{ when: 'shop.Shop/*', reply: { json: { name: 'any' } } }];
+  const path = folderWith({ 'shop.proto': SHOP, 'mock.json': JSON.stringify({ proto: 'shop.proto', services }) });
+  const served = await start(t, path(), 'mock.json');
+  const [, url] = await served.printed('stderr', /^Try: .* (\S+)\n/m);
+  assert.match(url, /\/shop\.Shop\/GetItem$/);
+  assert.equal((await (await fetch(url, { method: 'POST' })).json()).name, 'any');
+});
+
 test('a .proto alone is served by workers, and init writes the same answers as services', async (t) => {
   const path = folderWith({ 'api/shop.proto': SHOP, 'mocks/.keep': '' });
   const served = await start(t, path(), 'api/shop.proto', '--threads', '2');
@@ -81,6 +90,16 @@ test('a proxy passes calls on as they are, at their head or after a rule has rea
   );
   assert.deepEqual(await conversation(reading), expected);
   assert.deepEqual(namesIn(await call(reading, 'Upload', Array(40).fill({ data: Buffer.alloc(50_000) }))), ['40']);
+});
+
+test('the real server’s date comes through a proxy and the recorder, though the clock has moved on', async (t) => {
+  const date = 'Sun, 06 Nov 1994 08:49:37 GMT';
+  const slow = await serve({
+    services: [{ when: 'shop.Shop/GetItem', reply: { headers: { date }, delay: { ms: 1100 } } }],
+  });
+  const proxy = await serve({ fallback: { proxy: slow.url } });
+  const recorder = await start(t, folderWith({})(), 'record', slow.url, '--out', 'out.yaml');
+  for (const between of [proxy, recorder]) assert.equal((await call(stub(between), 'GetItem', {})).headers.date, date);
 });
 
 test('a recording of calls gives the same answers', async (t) => {

@@ -2,7 +2,7 @@
 import type { FolderConfig } from '../../../config/serving.js';
 import { mediaTypeOfFile } from '../../../http/media-type.js';
 import type { Response } from '../../../http/message.js';
-import { buildHead, buildResponse, overlay, textResponse } from '../../../http/response.js';
+import { buildHead, buildResponse, overlay, textResponse, writtenFields } from '../../../http/response.js';
 import { fileErrorReason } from '../../../text/file-error.js';
 import { percentDecoded, toOctets, toText } from '../../../text/octets.js';
 import type { Exchange, Responder, ResponseWriter } from '../../exchange/exchange.js';
@@ -55,7 +55,7 @@ function sendFile(exchange: Exchange, draft: Response, file: FoundFile): void {
   const instead = draft.status === 200 ? preconditionStatus(request, version) : undefined;
   const range = draft.status === 200 ? rangeOf(request, version) : undefined;
   if (instead !== undefined) {
-    exchange.respond(buildResponse(instead, overlay(validators, draft), ''));
+    exchange.respond(buildResponse(instead, overlay(validators, writtenFields(draft)), ''));
   } else if (range === 'unsatisfiable') {
     exchange.respond(textResponse(416, `the file has ${size} bytes`, ['content-range', `bytes */${size}`]));
   } else {
@@ -63,7 +63,7 @@ function sendFile(exchange: Exchange, draft: Response, file: FoundFile): void {
     const own = ['content-type', mediaTypeOfFile(file.name), ...validators, 'accept-ranges', 'bytes'];
     if (range !== undefined) own.push('content-range', `bytes ${start}-${end - 1}/${size}`);
     if (draft.trailers === undefined) own.push('content-length', `${end - start}`);
-    const [status, fields] = [range === undefined ? draft.status : 206, overlay(own, draft)];
+    const [status, fields] = [range === undefined ? draft.status : 206, overlay(own, writtenFields(draft))];
     if (end - start <= PIECE_BYTES) {
       exchange.respond(buildResponse(status, fields, read(file, start, end), draft.trailers));
     } else {

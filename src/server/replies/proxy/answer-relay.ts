@@ -2,7 +2,7 @@
 import { inheritNeverIndexed } from '../../../h2/hpack/never-indexed.js';
 import { ErrorCode } from '../../../h2/protocol.js';
 import { type Body, type Fields, fieldValue, type Response } from '../../../http/message.js';
-import { buildHead, buildResponse, buildTrailers, overlay } from '../../../http/response.js';
+import { buildHead, buildResponse, buildTrailers, overlay, writtenFields } from '../../../http/response.js';
 import { type Flushable, flushSoon } from '../../../net/flush-queue.js';
 import type { Octets } from '../../../text/octets.js';
 import type { StreamFailure, StreamListener, UpstreamStream } from '../../../upstream/api.js';
@@ -12,7 +12,8 @@ import { MAX_HELD_BYTES, type RequestRelay } from './request-relay.js';
 
 export class AnswerRelay implements StreamListener, Flushable {
   readonly #exchange: Exchange;
-  readonly #draft: Response;
+  readonly #ownFields: Fields;
+  readonly #ownTrailers: Fields | undefined;
   readonly #fail: Fail;
   readonly #request: RequestRelay;
   /** The answer so far, until it is sent or begun. */
@@ -23,7 +24,8 @@ export class AnswerRelay implements StreamListener, Flushable {
 
   constructor(exchange: Exchange, draft: Response, fail: Fail, request: RequestRelay) {
     this.#exchange = exchange;
-    this.#draft = draft;
+    this.#ownFields = writtenFields(draft);
+    this.#ownTrailers = draft.trailers;
     this.#fail = fail;
     this.#request = request;
   }
@@ -56,7 +58,7 @@ export class AnswerRelay implements StreamListener, Flushable {
 
   onEnd(received: Fields | undefined): void {
     const head = this.#head;
-    const own = this.#draft.trailers;
+    const own = this.#ownTrailers;
     const all = own === undefined ? received : [...(received ?? []), ...own];
     this.#head = undefined;
     if (head === undefined) {
@@ -79,7 +81,7 @@ export class AnswerRelay implements StreamListener, Flushable {
 
   /** Without a body, the upstream's `content-length` stands. */
   #responseOf(head: Fields, body: Octets | undefined, trailers: Fields | undefined): Response {
-    const [status, fields] = [Number(head[1]), overlay(head, this.#draft)];
+    const [status, fields] = [Number(head[1]), overlay(head, this.#ownFields)];
     // The client has checked the fields, and most answers lack nothing.
     const isComplete = fields === head && trailers === undefined && fieldValue(head, 'date') !== undefined;
     if (isComplete && body && fieldValue(head, 'content-length') !== undefined) {

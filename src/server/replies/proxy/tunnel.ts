@@ -2,7 +2,7 @@
 import type { Socket } from 'node:net';
 import { ErrorCode } from '../../../h2/protocol.js';
 import type { Body, Response } from '../../../http/message.js';
-import { buildHead, overlay } from '../../../http/response.js';
+import { buildHead, writtenFields } from '../../../http/response.js';
 import { connect } from '../../../net/connect.js';
 import { UserError } from '../../../text/user-error.js';
 import { type Origin, originOf } from '../../../upstream/origin.js';
@@ -25,7 +25,7 @@ export function openTunnel(exchange: Exchange, draft: Response, url: ProxyUrl, t
     { host: origin.host, port: origin.port, timeoutMs },
     {
       onConnect(socket) {
-        writer = exchange.stream(buildHead(200, overlay([], draft)));
+        writer = exchange.stream(buildHead(200, writtenFields(draft)));
         write = writer && pipeTo(writer, socket);
         write?.('');
         upload(exchange, socket);
