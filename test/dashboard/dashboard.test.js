@@ -144,6 +144,23 @@ describe('the dashboard', needs('chromium'), () => {
     assert.deepEqual(mock.services().at(-1), { when: 'Shop/Get', priority: 1, reply: { json: {} } });
   });
 
+  test('a service made from a call that got a sample starts from it, and leaves the others their calls', async (t) => {
+    const proto =
+      'syntax = "proto3"; package a.v1; service Shop { rpc Get(Item) returns (Item); } message Item { string name = 1; }';
+    const { mock, page, see, press, rows, post } = await open(t, 'requests', {
+      proto: join(folderWith({ 'shop.proto': proto }), 'shop.proto'),
+      services: [{ when: 'a.v1.Shop/Get', where: { 'body.name': 'lamp' }, reply: { json: { name: 'Lamp' } } }],
+    });
+    await post('/a.v1.Shop/Get', '{"name":"desk"}');
+    await rows.getByText('Get (sample)', { exact: true }).click();
+    await press('Make a service from this');
+    await page.locator('textarea:focus').waitFor();
+    await page.keyboard.press('Control+Enter');
+    await see('The mock is serving this');
+    assert.deepEqual(mock.services().at(-1), { when: 'a.v1.Shop/Get', reply: { json: { name: 'Example' } } });
+    assert.equal((await post('/a.v1.Shop/Get', '{"name":"lamp"}')).text, '{"name":"Lamp"}');
+  });
+
   test('under load it says that it is sampling, and keeps a bounded list', async (t) => {
     const { mock, page, rows } = await open(t, 'requests');
     const burst = 'GET /users/1 HTTP/1.1\r\nHost: x\r\n\r\n'.repeat(2000);

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import type { CapturedFrame, ConnectionSummary } from '../../runtime/admin/api.js';
-import { count, duration } from '../parts/format.js';
+import { brief, count, duration } from '../parts/format.js';
 import { moveByKey, useScrollTo } from '../parts/list.js';
 import { layOut, type Placed } from './layout.js';
 import { WindowLane } from './window-lane.js';
@@ -81,7 +81,7 @@ export function Timeline({
         {lanes.map(([stream, items]) => (
           <div key={stream} class="lane">
             <div class="label">
-              {stream === 0 ? 'Connection' : `Stream ${stream}`} <span class="quiet">{pathOf(items)}</span>
+              {stream === 0 ? 'Connection' : `Stream ${stream}`} <span class="quiet">{brief(pathOf(items) ?? '')}</span>
             </div>
             <div class="track">
               <hr style={{ left: `${items[0].x}px`, width: `${items[items.length - 1].x - items[0].x}px` }} />

@@ -6,6 +6,11 @@ export function visible(text: string): string {
   );
 }
 
+/** For a narrow place: a gRPC method without the package and service, which would be all that fits. */
+export function brief(name: string): string {
+  return visible(name.replace(/^\/?(?:\w+\.)+[A-Z]\w*\/(?=\w+(?: |$))/, ''));
+}
+
 export function count(value: number): string {
   return Math.round(value).toLocaleString('en');
 }

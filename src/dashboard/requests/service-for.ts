@@ -2,13 +2,14 @@ import type { RecordedRequest } from '../../runtime/admin/api.js';
 import { pretty } from '../parts/json.js';
 
 /** The text of a short-form service that matches a request, with a reply to fill in. */
-export function serviceFor({ method, path: url, service, headers }: RecordedRequest): string {
-  // Otherwise the service that it matched would still win.
-  const priority = service === null ? undefined : 1;
-  if (/^application\/grpc(?:$|[+;])/.test(`${headers['content-type']}`)) {
-    return pretty({ when: url.slice(1), priority, reply: { json: {} } });
-  }
+export function serviceFor({ method, path: url, service, headers, messages, response }: RecordedRequest): string {
+  const gotSample = service?.endsWith(' (sample)');
+  // Otherwise the service that it matched would still win. A sample never does.
+  const priority = service === null || gotSample ? undefined : 1;
   const [path, query = ''] = url.split(/\?(.*)/s);
+  if (messages !== undefined || /^application\/grpc(?:$|[+;])/.test(`${headers['content-type']}`)) {
+    return pretty({ when: path.slice(1), priority, reply: { json: (gotSample && response?.messages?.[0]) || {} } });
+  }
   // These would be a parameter, a wildcard or the end of the path.
   const literal = path.replace(/[{}*\s]/g, (char) => (char === '*' ? '%2A' : encodeURIComponent(char)));
   const where = [...new URLSearchParams(query)]

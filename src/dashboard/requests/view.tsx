@@ -5,7 +5,7 @@ import { send } from '../api/client.js';
 import { isSampling, MOST_REQUESTS, type MockState } from '../api/use-mock.js';
 import { Action } from '../parts/action.js';
 import { Empty } from '../parts/empty.js';
-import { clock, duration, visible } from '../parts/format.js';
+import { brief, clock, duration, visible } from '../parts/format.js';
 import { List } from '../parts/list.js';
 import type { Selection } from '../services/selection.js';
 import { RequestDetail } from './detail.js';
@@ -120,7 +120,7 @@ function row(request: RecordedRequest): JSX.Element {
       <b class="mono">{visible(request.method)}</b>
       <span class="mono">{visible(request.path.slice(0, 200))}</span>
       <Status request={request} />
-      {request.service === null ? <span class="warn">no match</span> : <span>{visible(request.service)}</span>}
+      {request.service === null ? <span class="warn">no match</span> : <span>{brief(request.service)}</span>}
       <span class="quiet">{duration(request.durationMs)}</span>
     </>
   );

@@ -1,6 +1,5 @@
 // A text area with line numbers, and problems shown on their lines. They are drawn on a copy of the text behind it.
-import type { JSX } from 'preact';
-import { useRef } from 'preact/hooks';
+import type { JSX, RefObject } from 'preact';
 
 export interface Mark {
   readonly severity: 'error' | 'warning';
@@ -10,14 +9,14 @@ export interface Mark {
 }
 
 interface Props {
+  readonly area: RefObject<HTMLTextAreaElement | null>;
   readonly text: string;
   readonly marks: readonly Mark[];
   onInput(text: string): void;
   onSubmit(): void;
 }
 
-export function CodeBox({ text, marks, onInput, onSubmit }: Props): JSX.Element {
-  const area = useRef<HTMLTextAreaElement>(null);
+export function CodeBox({ area, text, marks, onInput, onSubmit }: Props): JSX.Element {
   const lines = text.split('\n');
   function goTo({ line = 1, column = 1 }: Mark): void {
     const offset = lines.slice(0, line - 1).reduce((sum, { length }) => sum + length + 1, column - 1);

@@ -22,12 +22,15 @@ export function ServiceEditor({ selection, overview, onSelect }: Props): JSX.Ele
   const [applied, setApplied] = useState<{ name: string; text: string }>();
   const [marks, setMarks] = useState<readonly Mark[]>([]);
   const [justApplied, setJustApplied] = useState<string>();
+  const area = useRef<HTMLTextAreaElement>(null);
   const edited = useRef(false);
   edited.current = applied?.name === name && text !== applied?.text;
 
   useEffect(() => {
     if (name === undefined || name !== justApplied) setMarks([]);
-    if (draft !== undefined) setText(draft);
+    if (draft === undefined) return;
+    setText(draft);
+    area.current?.focus();
   }, [selection]);
 
   // Another's change shows too, unless it would undo an edit.
@@ -65,7 +68,7 @@ export function ServiceEditor({ selection, overview, onSelect }: Props): JSX.Ele
     <article class="editor" aria-label="Service">
       <h2>{name === undefined ? 'New service' : visible(name)}</h2>
       {name !== undefined && <FaultPicker key={name} text={text} onChange={apply} />}
-      <CodeBox text={text} marks={marks} onInput={setText} onSubmit={() => apply(text)} />
+      <CodeBox area={area} text={text} marks={marks} onInput={setText} onSubmit={() => apply(text)} />
       <div class="actions">
         <button type="button" class="primary" onClick={() => apply(text)}>
           {name === undefined ? 'Add' : 'Apply'}
