@@ -101,6 +101,7 @@ test('thresholds hold for each step and for the flow, and the page shows it all 
     report.latencyHistogram.reduce((sum, { count }) => sum + count, 0),
     30,
   );
+  assert.match(readFileSync(page, 'utf8'), /Thresholds missed: 2 of 6\..*class="figures"/s);
   assert.doesNotMatch(readFileSync(page, 'utf8'), /<img|<script|NaN|undefined|Infinity/);
 
   await t.test('in a browser', needs('chromium'), async () => {

@@ -30,12 +30,14 @@ export function renderPage(title: string, report: LoadReport, verdicts: readonly
   const thresholds = verdicts.map(
     (verdict) => html`<li class="${verdict.met ? '' : 'bad'}">${describeVerdict(verdict)}`,
   );
+  const misses = verdicts.filter(({ met }) => !met).length;
+  const missed = misses === 0 ? [] : [`Thresholds missed: ${misses} of ${verdicts.length}.`];
   const facts = countRows(report).map(
     ([label, lines]) => html`<tr><th>${label}<td>${lines.map((line) => html`<div>${line}</div>`)}`,
   );
   const body = html`<h1>${title}</h1>
 <p>${headline(report)}</p>
-${report.warnings.map((warning) => html`<p class="bad">${warning}</p>`)}
+${[...missed, ...report.warnings].map((line) => html`<p class="bad">${line}</p>`)}
 ${keyFigures(report)}
 <div class="charts">${timeCharts(report)}${distribution(report)}</div>
 ${steps(report)}
