@@ -155,10 +155,10 @@ export interface LoadRequest extends Annotated {
   method: string;
   /** The body, or the path of a file that holds it. */
   payload?: string;
-  /** Spelt so, as in h2loadrunner. */
-  additonalHeaders?: ReadonlyArray<string>;
-  /** The same, in the usual spelling. */
+  /** Headers to send. */
   additionalHeaders?: ReadonlyArray<string>;
+  /** The same, in h2loadrunner's spelling. */
+  additonalHeaders?: ReadonlyArray<string>;
   /** Forgets the cookies that this flow has been given. Default: false. */
   'clear-old-cookies'?: boolean;
   /** Lua source or its path, with make_request, validate_response or both. */

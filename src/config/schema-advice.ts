@@ -34,7 +34,9 @@ const TYPE_NAMES: Readonly<Record<string, string>> = {
 };
 
 export function unknownKeyCure(key: string, { properties = {}, unknownKeyCure: cure }: CheckedSchema): string {
-  return didYouMean(key, Object.keys(properties)).trim() || cure || 'Remove it, or start it with "_".';
+  // Maock's misspelling is accepted, but not taught.
+  const known = Object.keys(properties).filter((name) => name !== 'additonalHeaders');
+  return didYouMean(key, known).trim() || cure || 'Remove it, or start it with "_".';
 }
 
 export function missingKey(key: string, schema: CheckedSchema): string {

@@ -171,7 +171,7 @@ class CustomizeJob extends RequestJob {
     const body =
       payload instanceof LuaTable && this.decodesMessages ? new Encoder(undefined).encode(payload) : asString(payload);
     if (!(headers instanceof LuaTable)) throw wrongType('headers', 'table', headers);
-    if (body === undefined) throw wrongType('payload', 'string', payload);
+    if (body === undefined) throw wrongType('payload', 'string', payload, '. For JSON, use rapidjson.encode');
     if (trailers !== undefined && !(trailers instanceof LuaTable)) throw wrongType('trailers', 'table', trailers);
     const trailerFields = trailers === undefined ? draft.trailers : tableFields(trailers);
     const failure = failureIn(headers, body);
@@ -180,8 +180,8 @@ class CustomizeJob extends RequestJob {
   }
 }
 
-function wrongType(result: string, expected: string, value: LuaValue): UserError {
-  return new UserError(`the ${result} must be a ${expected}, not a ${typeName(value)}`);
+function wrongType(result: string, expected: string, value: LuaValue, cure = ''): UserError {
+  return new UserError(`the ${result} must be a ${expected}, not a ${typeName(value)}${cure}`);
 }
 
 /** The headers as the config has them: in its spelling, and without those that the server adds. */

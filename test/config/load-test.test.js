@@ -27,6 +27,8 @@ test('each mistake is named, with its line', () => {
     [{}, { schema: 'https', cert: 'none.pem', privateKey: 'none.pem' }, /cert: there is no file/],
     [{ weight: 0 }, {}, /every scenario has a weight of 0/],
     [one('GET', ['fromXPath', '/a']), {}, /typeOfAction: "fromXPath" is not supported/],
+    [one('GET', '/', { uri: { input: '/' } }), {}, /"typeOfAction" is missing.* "fromLuaScript"\./],
+    [one('GET', '/', { headers: [] }), {}, /Did you mean "additionalHeaders"/],
     [one('GET', ['sameWithLastOne']), {}, /the first request has none before it/],
     [one('GET', ['fromLuaScript']), {}, /needs a "luaScript"/],
     [one('GET', 'a/b'), {}, /input: "a.b" is not a URI/],

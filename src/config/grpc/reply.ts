@@ -98,9 +98,13 @@ function normaliseMessages({ messages = [], lua }: ShortReply, scope: Scope, pla
 function checkContent({ body }: ReplyConfig, reply: ShortReply, method: MethodChecks, place: Place): void {
   checkBinary(reply.headers, place.at('headers'));
   checkBinary(reply.trailers, place.at('trailers'));
+  const { status = 200, json } = reply;
   // An HTTP error, or a script's draft, need not be a message.
-  if ((reply.status ?? 200) !== 200 || reply.lua) return;
-  if (reply.json !== undefined) report(method.replyFault(jsonOf(reply.json)), place.at('json'));
+  if (status !== 200 || reply.lua) return;
+  const jsonFault = json === undefined ? undefined : method.replyFault(jsonOf(json));
+  if (jsonFault?.path.length === 0 && Array.isArray(json) && method.definition.serverStreams)
+    place.at('json').error('this is one message. For several, write "messages": [{ "json": … }, { "json": … }].');
+  else report(jsonFault, place.at('json'));
   if (reply.multipart !== undefined)
     place.at('multipart').error('a gRPC method answers with a message. Use "json".', 'key');
   const fault = reply.file?.endsWith('.json') ? method.replyFault(body.literals[0].toString('latin1')) : undefined;

@@ -17,19 +17,21 @@ const milliseconds = (description: string): Schema =>
   integer('Time', description, { minimum: 0, maximum: MAX_TIMER_MS, default: 0 });
 const bound = (description: string): Schema => integer('Bound', description, { minimum: 0, default: 0 });
 const variableName = text('Variable name', `It stands for its value as \${NAME}, in a URI, a header or a payload.`);
+const header = text('Header', 'As "name: value".');
+const URI_SOURCES = ['input', 'sameWithLastOne', 'fromResponseHeader', 'fromJsonPointer', 'fromLuaScript'];
 
 const uri = object(
   'URI',
   'Where the request goes.',
   {
-    typeOfAction: choice('URI source', 'The input, the last request, the last response, or make_request.', [
-      'input',
-      'sameWithLastOne',
-      'fromResponseHeader',
-      'fromJsonPointer',
-      'fromLuaScript',
-      'fromXPath',
-    ]),
+    typeOfAction: {
+      // The last is known only to be refused by name.
+      ...choice('URI source', 'The input, the last request, the last response, or make_request.', [
+        ...URI_SOURCES,
+        'fromXPath',
+      ]),
+      expected: `one of "${URI_SOURCES.join('", "')}"`,
+    },
     input: text('Input', 'A URI or a path; the name of a header; or a JSON pointer.', ''),
   },
   ['typeOfAction'],
@@ -64,12 +66,8 @@ const request = named(
       uri,
       method: text('Method', 'Such as GET.'),
       payload: text('Payload', 'The body, or the path of a file that holds it.', ''),
-      additonalHeaders: optionalList('Headers', 'Spelt so, as in h2loadrunner.', text('Header', 'As "name: value".')),
-      additionalHeaders: optionalList(
-        'Headers',
-        'The same, in the usual spelling.',
-        text('Header', 'As "name: value".'),
-      ),
+      additionalHeaders: optionalList('Headers', 'Headers to send.', header),
+      additonalHeaders: optionalList('Headers', "The same, in h2loadrunner's spelling.", header),
       'clear-old-cookies': flag('Flag', 'Forgets the cookies that this flow has been given.'),
       luaScript: text('Script', 'Lua source or its path, with make_request, validate_response or both.', ''),
       'expected-status-code': integer('Status', '0 is any below 400.', { minimum: 0, maximum: 999, default: 0 }),

@@ -30,7 +30,10 @@ const NORMAL_WIRE: readonly Step[] = [
 export function checkStatus(response: MockResponse | ShortReply, key: 'status-code' | 'status', place: Place): void {
   const status = Reflect.get(response, key) as number;
   if (status > 0 && status < 200) {
-    place.at(key).error(`${status} is not the status of a final response. Use 200 to 999, or 0 for no answer.`);
+    const grpcCure = key === 'status' && status < 100 ? ' A gRPC status goes in "grpc-status".' : '';
+    place
+      .at(key)
+      .error(`${status} is not the status of a final response. Use 200 to 999, or 0 for no answer.${grpcCure}`);
   }
   if (status === 0 && response.wire !== undefined && !place.at(key).isStandIn) {
     place.at('wire').error(`a "${key}" of 0 never answers, so these steps would not run. Give it a status.`);

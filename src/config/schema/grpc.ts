@@ -22,13 +22,13 @@ export const protoKeys: Properties = {
   },
 };
 
-const message = named(
-  'ShortMessage',
-  object('Message', 'One message of a stream.', {
+const message = named('ShortMessage', {
+  ...object('Message', 'One message of a stream.', {
     json: { title: 'JSON', description: "The message, in protobuf's JSON." },
     delay: { ...responseFaultKeys.delay, description: 'How long to wait before this message.' },
   }),
-);
+  unknownKeyCure: 'Put the fields of the message inside "json".',
+});
 
 export const grpcReplyKeys: Properties = {
   messages: list('Messages', 'The messages of a gRPC method that answers with a stream.', message),

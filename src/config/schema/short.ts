@@ -60,7 +60,10 @@ const proxy = byType('Proxy', 'Passes the request on to another server, and its 
 
 const reply = object('Reply', 'One possible answer.', {
   name: text('Name', 'Names the reply in statistics. Its status by default.'),
-  status: integer('Status', 'The HTTP status, or 0 to send no answer. 200 by default.', { minimum: 0, maximum: 999 }),
+  status: {
+    ...integer('Status', 'The HTTP status, or 0 to send no answer. 200 by default.', { minimum: 0, maximum: 999 }),
+    expected: 'a whole number from 0 to 999, or for a gRPC status "grpc-status"',
+  },
   ...contentKeys,
   trailers: fields('Trailers', 'Fields to send after the body.'),
   folder: text('Folder', 'Serves the file in it that the rest of the path names.'),

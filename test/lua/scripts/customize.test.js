@@ -49,6 +49,7 @@ for (const offload of [false, true]) {
     test('answers 500 to an error, a bad result and an endless loop', async (t) => {
       const mistakes = {
         '/error': ['\nerror("boom")', /luaScript:2: boom\nstack traceback:/],
+        '/table': ['return {}, { a = 1 }', /not a table\. For JSON, use rapidjson\.encode/],
         '/type': ['return true', /the headers must be a table, not a boolean/],
         '/name': ['return { [""] = 1 }', /is not a header name/],
         '/loop': ['while true do end', /script ran for more than 300 ms/],
