@@ -20,8 +20,8 @@ const USAGE = `Usage: h2mock scenario NAME [flags]       Serve a scenario, on an
        h2mock scenario NAME --print       Print its config, to copy and change
        h2mock scenario --list [PATTERN]   Say what each does, and what a correct client does
 
-      --port N              Listen on this port; 0 picks a free one. The default is 8081
-      --address ADDRESS     Listen on this address, not 127.0.0.1; * is all of them
+      --port N              Listen on this port (default: 8081); 0 picks a free one
+      --address ADDRESS     Listen on this address (default: 127.0.0.1); * is all of them
       --tls                 Serve TLS with a new certificate, and print the path of its authority's
       --cert FILE           Serve TLS with this certificate (PEM)
       --key FILE            Its private key, unless that is in the same file

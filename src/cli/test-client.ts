@@ -21,8 +21,8 @@ In its arguments, {url}, {host}, {port}, {scenario} and, with --tls, {cacert} ar
 
       --tls                 Serve TLS, not cleartext HTTP/2 with prior knowledge
       --ports FIRST[-LAST]  Listen on these ports, one for each job, and not on any that is free
-      --timeout TIME        Kill a command that runs for longer, unless it is receiving: 500ms, 1m. The default is 10s
-      --jobs N              Run this many scenarios at once. The default is 4
+      --timeout TIME        Kill a command that runs for longer, unless it is receiving: 500ms, 1m (default: 10s)
+      --jobs N              Run this many scenarios at once (default: 4)
 ${TEST_HELP}
 
 Example: h2mock test-client -- curl -sS --http2-prior-knowledge {url}
