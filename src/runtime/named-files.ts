@@ -17,10 +17,12 @@ export function sourceOfFiles(paths: readonly string[], { openapi = {}, protoPat
   const stray = kinds.findIndex((kind) => !SERVED_KINDS.includes(kind));
   if (stray >= 0) throw wrongKindError(paths[stray], kinds[stray], 'a config');
   const [configs, documents, protos] = SERVED_KINDS.map((kind) => paths.filter((_, index) => kinds[index] === kind));
-  if (configs.length > 1) {
+  // Each is read first, since one that is missing is no config.
+  const sources = configs.map((path) => fileSource(path));
+  if (sources.length > 1) {
     throw new UserError(`${configs[0]} and ${configs[1]} are both configs. Serve one, or put their services together.`);
   }
-  const source = configs.length === 1 ? fileSource(configs[0]) : objectSource({});
+  const source = sources.at(0) ?? objectSource({});
   const written: AnyConfig = Object(source.value);
   const added: AnyConfig = {};
   if (documents.length + Object.keys(openapi).length > 0) {
