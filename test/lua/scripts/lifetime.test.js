@@ -3,9 +3,8 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as delay } from 'node:timers/promises';
-import { readConfigFile } from '../../../dist/cli/config-file.js';
 import { loadConfig } from '../../../dist/config/load.js';
-import { objectSource } from '../../../dist/config/source.js';
+import { fileSource, objectSource } from '../../../dist/config/source.js';
 import { buildResponse } from '../../../dist/http/response.js';
 import { loadCustomizer, Runtime } from '../../../dist/lua/index.js';
 import { EvictionQueue } from '../../../dist/lua/runtime/eviction-queue.js';
@@ -19,6 +18,7 @@ const log = { warn: (message) => warnings.push(message), error: assert.fail };
 const draft = buildResponse(200, [], '');
 const exchangeOf = (respond, body = '') => ({
   request: { fields: [], method: 'GET', path: '/', body },
+  values: { maxBodyBytes: 1024 },
   open: true,
   respond,
   fail: respond,
@@ -93,7 +93,9 @@ for (const offload of [false, true]) {
       const Service = Object.entries(sources).map(([path, luaScript]) =>
         service(path, { luaScript, 'lua-offload': offload }),
       );
-      const { services, limits } = readConfigFile(join(folderWith({ 'mock.json': { Service } }), 'mock.json')).config;
+      const { services, limits } = loadConfig(
+        fileSource(join(folderWith({ 'mock.json': { Service } }), 'mock.json')),
+      ).config;
       const moved = JSON.parse(JSON.stringify(services, (key, value) => (key === 'folder' ? '.' : value)));
       const added = moved.map((config) => ({ key: config.name, config }));
       return scripts.prepare({ removed: Object.keys(sources), added }, limits).then(({ responders, conclude }) => {
