@@ -16,6 +16,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['record', () => import('./cli/record.js')],
   ['scenario', () => import('./cli/scenario.js')],
   ['test-client', () => import('./cli/test-client.js')],
+  ['test-server', () => import('./cli/test-server.js')],
 ]);
 
 async function main(args: string[]): Promise<number> {

@@ -4,12 +4,9 @@ import type { SessionOptions } from '../h2/index.js';
 import type { Body, Fields } from '../http/message.js';
 import { systemResolver } from '../net/connect.js';
 import { Tracer } from '../net/trace/tracer.js';
-import { UserError } from '../text/user-error.js';
 import { type Downloads, get, type Target } from '../tools/get/get.js';
-import { originOf } from '../upstream/origin.js';
-import { AUTHORITY, prepareFields } from '../upstream/request-fields.js';
 import { type Arguments, integerFlag, parseArguments, printHelp, usageError } from './arguments.js';
-import { headerFlag, parseUrl, pathOf, timeFlag } from './request-flags.js';
+import { headerFlag, parseUrl, requestTo, timeFlag } from './request-flags.js';
 import { loadClientTls, readFlagFile, TLS_HELP, TLS_OPTIONS } from './tls-flags.js';
 
 const COMMAND = 'h2mock get';
@@ -108,24 +105,8 @@ async function readBody(file: string | undefined): Promise<Body> {
 }
 
 function targetOf(url: string, method: string, headers: Fields, body: Body): Target {
-  const { protocol, host, origin } = parseUrl(url);
-  const given = new Set(headers.filter((_, index) => index % 2 === 0));
-  const defaults = [
-    [':method', method],
-    [':scheme', protocol.slice(0, -1)],
-    [':path', pathOf(url)],
-    // This stands in for `:authority`, and a later one for it.
-    ['host', host],
-    ...Object.entries({ accept: '*/*', 'user-agent': 'h2mock' }).filter(([name]) => !given.has(name)),
-  ];
-  try {
-    const fields = prepareFields([...defaults.flat(), ...headers], body.length);
-    // The pools would refuse a bad place too, but only once other requests are under way.
-    originOf('http', fields[AUTHORITY], origin);
-    return { url, fields, route: { connectTo: origin } };
-  } catch (error) {
-    throw error instanceof UserError ? new UserError(`${url}: ${error.message}.`) : error;
-  }
+  const { fields } = requestTo(url, method, headers, body.length);
+  return { url, fields, route: { connectTo: parseUrl(url).origin } };
 }
 
 /** Connections after the first are told apart by number. */

@@ -1,7 +1,10 @@
 // How URLs, headers and times are written on a client's command line.
 import { trimBlanks } from '../http/field-syntax.js';
+import type { Fields } from '../http/message.js';
 import { type Octets, toOctets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
+import { type Origin, originOf } from '../upstream/origin.js';
+import { AUTHORITY, prepareFields } from '../upstream/request-fields.js';
 
 const ORIGIN = /^[a-z][a-z\d+.-]*:\/\/[^/?#]*/i;
 const HEADER = /^(:?[^:]+):([^\0-\x08\n-\x1f\x7f]*)$/;
@@ -30,6 +33,31 @@ export function headerFlag(text: string): [name: Octets, value: Octets] {
   const match = HEADER.exec(toOctets(text));
   if (match !== null) return [match[1].toLowerCase(), trimBlanks(match[2])];
   throw new UserError(`-H takes "NAME: VALUE", with no control character, not ${JSON.stringify(text)}.`);
+}
+
+/** The fields of a request for the URL, and where it goes. */
+export function requestTo(
+  url: string,
+  method: string,
+  headers: Fields,
+  bodyLength: number,
+): { fields: Fields; origin: Origin } {
+  const { protocol, host, origin } = parseUrl(url);
+  const given = new Set(headers.filter((_, index) => index % 2 === 0));
+  const defaults = [
+    [':method', method],
+    [':scheme', protocol.slice(0, -1)],
+    [':path', pathOf(url)],
+    // This stands in for `:authority`, and a later one for it.
+    ['host', host],
+    ...Object.entries({ accept: '*/*', 'user-agent': 'h2mock' }).filter(([name]) => !given.has(name)),
+  ];
+  try {
+    const fields = prepareFields([...defaults.flat(), ...headers], bodyLength);
+    return { fields, origin: originOf('http', fields[AUTHORITY], origin) };
+  } catch (error) {
+    throw error instanceof UserError ? new UserError(`${url}: ${error.message}.`) : error;
+  }
 }
 
 /** In milliseconds. */

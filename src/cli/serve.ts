@@ -23,6 +23,7 @@ const USAGE = `Usage: h2mock FILE... [flags]    Serve a config, OpenAPI document
        h2mock load URI...        Benchmark a server
        h2mock scenario NAME      Serve a named misbehaviour; --list shows them
        h2mock test-client -- CMD Judge an HTTP/2 client against those scenarios
+       h2mock test-server URL    Judge an HTTP/2 server against the RFCs
        h2mock cert [FOLDER]      Make certificates for local TLS and mTLS
 
 Each command has its own --help.

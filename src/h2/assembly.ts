@@ -55,7 +55,7 @@ export class Assembly implements StreamObserver {
     this.encoder = new HpackEncoder(options.encoder);
     this.writer = new FrameWriter(this.encoder, remote, handler);
     this.sender = new Sender(this.writer, this.streams, this.priorities, remote, handler);
-    this.shutdown = new Shutdown(this.writer, this.streams);
+    this.shutdown = new Shutdown(role, this.writer, this.streams);
 
     this.reader = new FrameReader(role === 'server');
     this.decoder = new HpackDecoder(limits.fieldBytes);

@@ -1,7 +1,7 @@
 // GOAWAY in both directions (RFC 9113 §6.8), and the end of a session.
 import { ConnectionError } from './errors.js';
 import type { Frame } from './frames/frame.js';
-import { ErrorCode, errorCodeName, MAX_STREAM_ID } from './protocol.js';
+import { ErrorCode, errorCodeName, MAX_STREAM_ID, type Role } from './protocol.js';
 import type { FrameWriter } from './send/frame-writer.js';
 import { IDLE } from './streams/state.js';
 import type { Closure } from './streams/stream.js';
@@ -20,10 +20,12 @@ export class Shutdown {
   #sentLastId = Infinity;
   #receivedLastId = Infinity;
   #awaitingDrainPing = false;
+  readonly #isServer: boolean;
   readonly #writer: FrameWriter;
   readonly #streams: StreamTable;
 
-  constructor(writer: FrameWriter, streams: StreamTable) {
+  constructor(role: Role, writer: FrameWriter, streams: StreamTable) {
+    this.#isServer = role === 'server';
     this.#writer = writer;
     this.#streams = streams;
   }
@@ -40,7 +42,11 @@ export class Shutdown {
 
   /** The transport asks whether the session is finished when it comes for output, so have it come. */
   announceIfComplete(): void {
-    if (this.begun && this.complete) this.#writer.announce();
+    if (!this.begun || !this.complete) return;
+    // RFC 9113 §6.8: a client's GOAWAY does not stand in for ours, which tells it what was processed.
+    if (this.#isServer && !this.over && this.#sentLastId === Infinity)
+      this.#write(this.#streams.highestRemoteId, ErrorCode.NoError, '');
+    this.#writer.announce();
   }
 
   /** Whether the peer opened this stream before it saw the GOAWAY that excludes it. */

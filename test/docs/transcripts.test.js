@@ -8,7 +8,7 @@ import { ROOT, typeTranscript } from '../support/manual.js';
 import { folderWith } from '../support/mock.js';
 import { needs } from '../support/programs.js';
 
-const PAGES = ['docs/tutorial.md', 'docs/services.md', 'docs/state.md'];
+const PAGES = ['docs/tutorial.md', 'docs/services.md', 'docs/state.md', 'docs/faults.md'];
 const EXAMPLE = /^```yaml\n([^`]*)```\n(?:(?!```).*\n)*```console\n([^`]*)```/gm;
 
 for (const page of PAGES) {

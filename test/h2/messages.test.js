@@ -49,6 +49,9 @@ const BAD_REQUESTS = [
   ['a relative :path', get('a')],
   [':status', get('/', ':status', '200')],
   ['a pseudo-header after a regular field', ['x', 'a', ...get()]],
+  ['a host that differs from :authority', get('/', 'host', 'other.invalid')],
+  ['userinfo', [':authority', 'user@localhost', ...without(':authority')]],
+  ['CONNECT and no port', [':method', 'CONNECT', ':authority', 'localhost']],
   ['CONNECT and a :path', request('CONNECT', '/')],
   [':protocol that was not enabled', request('CONNECT', '/', ':protocol', 'websocket')],
 ];
@@ -89,6 +92,13 @@ for (const [what, fields] of Object.entries({
   'OPTIONS *': request('OPTIONS', '*'),
   CONNECT: [':method', 'CONNECT', ':authority', 'localhost:443'],
   'extended CONNECT': request('CONNECT', '/', ':protocol', 'websocket'),
+  'a host that spells :authority otherwise': [
+    ':authority',
+    'localhost',
+    ...without(':authority'),
+    'host',
+    'LocalHost:',
+  ],
   'host in place of :authority': [...without(':authority'), 'host', '[::1]:80'],
 })) {
   test(`a request is delivered as it was sent: ${what}`, () => {

@@ -22,6 +22,12 @@ export class Priorities {
     return this.#scheduler;
   }
 
+  /** How many streams that PRIORITY_UPDATE has named are still idle. */
+  get idleUrgencies(): number {
+    if (!(this.#scheduler instanceof UrgencyQueue)) return 0;
+    return [...(this.#idle ?? [])].filter((id) => this.#streams.isIdle(id)).length;
+  }
+
   /** The id of the stream whose DATA goes next. */
   next(): number | undefined {
     return this.#scheduler?.next();

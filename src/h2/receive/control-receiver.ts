@@ -8,6 +8,7 @@ import type { Priorities } from '../priority/priorities.js';
 import { ErrorCode, errorCodeName } from '../protocol.js';
 import type { FrameWriter } from '../send/frame-writer.js';
 import type { Sender } from '../send/sender.js';
+import type { LocalSettings } from '../settings.js';
 import type { Shutdown } from '../shutdown.js';
 import { RESERVED_REMOTE } from '../streams/state.js';
 import type { StreamTable } from '../streams/stream-table.js';
@@ -15,6 +16,7 @@ import { type FloodGuard, limitExceeded } from './flood-guard.js';
 
 /** The parts that control frames act on. */
 interface Controlled {
+  readonly local: LocalSettings;
   readonly streams: StreamTable;
   readonly writer: FrameWriter;
   readonly sender: Sender;
@@ -134,13 +136,17 @@ export class ControlReceiver {
 
   // RFC 9218 §7.1
   #priorityUpdate({ prioritizedId, value }: Frame<'PRIORITY_UPDATE'>): void {
-    const { streams, priorities, guard } = this.#parts;
+    const { local, streams, priorities, guard } = this.#parts;
     if (this.#config.role === 'client') throw new ConnectionError(ErrorCode.Protocol, 'PRIORITY_UPDATE from a server');
     if (prioritizedId === 0 || (streams.isLocal(prioritizedId) && streams.isIdle(prioritizedId))) {
       throw new ConnectionError(ErrorCode.Protocol, `PRIORITY_UPDATE cannot name stream ${prioritizedId}`);
     }
     guard.countUselessFrame();
     priorities.setUrgency(prioritizedId, value);
+    const limit = local.tolerated('maxConcurrentStreams');
+    if (streams.isIdle(prioritizedId) && priorities.idleUrgencies + streams.activeRemote > limit) {
+      throw new ConnectionError(ErrorCode.Protocol, 'PRIORITY_UPDATE names more streams than may be open');
+    }
   }
 
   // RFC 7838 §4: it names an origin or is on a stream, never both. Any other is ignored.

@@ -101,9 +101,10 @@ export class HeaderBlock {
     const rules = this.#rules;
     if (kind === 'request') {
       reject(stream, rules.checkRequest(this.#local.latest.enableConnectProtocol === 1));
+      stream.method = rules.method;
       stream.bodyRemaining = rules.requestBodyLength();
     } else if (kind === 'trailers') {
-      reject(stream, rules.checkTrailers(endStream));
+      reject(stream, rules.checkTrailers(endStream, this.#config.role === 'server' && stream.method === 'CONNECT'));
     } else {
       reject(stream, rules.checkResponse(endStream));
       if (kind === 'response') stream.bodyRemaining = rules.responseBodyLength(stream.method);

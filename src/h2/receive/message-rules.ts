@@ -20,6 +20,8 @@ const ZERO = 0x30;
 export class MessageRules {
   method = '';
   #scheme = '';
+  #authority = '';
+  #host = '';
   #pathForm: 'absolute' | 'asterisk' | 'other' = 'other';
   #status = '';
   #contentLength = -1;
@@ -29,6 +31,7 @@ export class MessageRules {
     this.#seen = 0;
     this.#contentLength = -1;
     this.method = '';
+    this.#authority = '';
   }
 
   add(field: Field, traits: number): string | undefined {
@@ -46,6 +49,8 @@ export class MessageRules {
     else if (traits === PATH)
       this.#pathForm = field.byteAt(0) === SLASH ? 'absolute' : field.value === '*' ? 'asterisk' : 'other';
     else if (traits === SCHEME) this.#scheme = field.value;
+    else if (traits === AUTHORITY) this.#authority = field.value;
+    else if (traits & HOST) this.#host = field.value;
     else if (traits === STATUS) this.#status = field.value;
     else if (traits & CONTENT_LENGTH) this.#contentLength = decimalOf(field);
     return undefined;
@@ -58,12 +63,17 @@ export class MessageRules {
     if (pseudo & PROTOCOL) {
       if (!connectProtocolEnabled || this.method !== 'CONNECT') return ':protocol is not allowed here';
     } else if (this.method === 'CONNECT') {
-      return pseudo === (METHOD | AUTHORITY) ? undefined : 'CONNECT takes :authority, and no :scheme or :path';
+      if (pseudo !== (METHOD | AUTHORITY)) return 'CONNECT takes :authority, and no :scheme or :path';
+      return /^[^@]+:\d+$/.test(this.#authority) ? undefined : "CONNECT's :authority is not a host and a port";
     }
     if (~pseudo & (METHOD | SCHEME | PATH)) return 'a request lacks :method, :scheme or :path';
     if (!(this.#seen & (AUTHORITY | HOST))) return 'a request lacks both :authority and host';
+    if (this.#authority.includes('@') && this.#isHttp()) return ':authority has userinfo';
+    if (this.#seen & HOST && pseudo & AUTHORITY && this.#normalised(this.#host) !== this.#normalised(this.#authority)) {
+      return 'host differs from :authority';
+    }
     if (this.#pathForm === 'absolute' || (this.#pathForm === 'asterisk' && this.method === 'OPTIONS')) return undefined;
-    return /^https?$/i.test(this.#scheme) ? ':path does not start with "/"' : undefined;
+    return this.#isHttp() ? ':path does not start with "/"' : undefined;
   }
 
   // RFC 9113 §8.4
@@ -78,8 +88,9 @@ export class MessageRules {
     return endStream && this.#status[0] === '1' ? 'an informational response ends the stream' : undefined;
   }
 
-  // RFC 9113 §8.1
-  checkTrailers(endStream: boolean): string | undefined {
+  // RFC 9113 §8.1, §8.5
+  checkTrailers(endStream: boolean, isTunnel: boolean): string | undefined {
+    if (isTunnel) return 'a tunnel has no trailers';
     if (this.#seen & PSEUDO) return 'trailers have a pseudo-header';
     return endStream ? undefined : 'trailers do not end the stream';
   }
@@ -93,6 +104,15 @@ export class MessageRules {
   responseBodyLength(requestMethod: string): number {
     if (requestMethod === 'CONNECT' && this.#status[0] === '2') return -1;
     return requestMethod === 'HEAD' || this.#status === '204' || this.#status === '304' ? 0 : this.#contentLength;
+  }
+
+  #isHttp(): boolean {
+    return /^https?$/i.test(this.#scheme);
+  }
+
+  // RFC 3986 §6.2.3
+  #normalised(authority: string): string {
+    return authority.toLowerCase().replace(/^https$/i.test(this.#scheme) ? /:(443)?$/ : /:(80)?$/, '');
   }
 }
 

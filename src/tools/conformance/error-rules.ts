@@ -14,7 +14,11 @@ export function describeComplaint({ type, code }: Complaint): string {
 
 /** Any "applicable" code is allowed, and that is a matter of opinion. */
 export function wrongCode(complaint: Complaint, code: number): Omit<Failure, 'verdict'> {
-  return { reason: `it sent ${describeComplaint(complaint)}, not ${errorCodeName(code)}`, level: 'SHOULD' };
+  return {
+    reason: `it sent ${describeComplaint(complaint)}, not ${errorCodeName(code)}`,
+    level: 'SHOULD',
+    rule: { duty: 'give an error code that applies', section: rfc9113('5.4') },
+  };
 }
 
 /** Closing is a connection error too. Only the GOAWAY is missing. */

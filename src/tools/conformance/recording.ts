@@ -1,5 +1,6 @@
 // The frames of one run, in the order in which h2mock read and wrote them, within a bounded amount of memory.
-import { ConnectionError, type DecodedFrame, FrameDecoder, type Role } from '../../h2/index.js';
+import { ConnectionError, type DecodedFrame, FrameDecoder, type Role, type Settings } from '../../h2/index.js';
+import { initialSettings, SETTING_DEFINITIONS } from '../../h2/settings.js';
 import type { WireTap } from '../../net/session-pump.js';
 
 const MAX_BYTES = 64 * 1024 * 1024;
@@ -8,6 +9,7 @@ const ENTRY_BYTES = 300;
 const FOLD_REACH = 64;
 /** From this many entries on, a connection's exact order of DATA and credit is given up for room. */
 const LONG_CONNECTION = 200;
+const SLOW_MS_PER_FRAME = 0.25;
 const NO_DATA = Buffer.alloc(0);
 
 export interface Entry {
@@ -22,8 +24,8 @@ export interface Entry {
 export class Recording {
   /** One list for each HTTP/2 connection. */
   readonly connections: Entry[][] = [];
-  /** When the server last sent DATA, whether or not there was room for it. */
-  lastDataMs = -Infinity;
+  /** By when even a slow client has read the DATA sent so far, much of which may wait in the sockets' buffers. */
+  dataReadByMs = -Infinity;
   readonly #startMs = performance.now();
   readonly #onFull: () => void;
   #bytes = 0;
@@ -62,7 +64,8 @@ export class Recording {
   #add(sender: Role, frames: readonly DecodedFrame[], readBytes: number, entries: Entry[]): void {
     const atMs = this.nowMs;
     for (const frame of frames) {
-      if (sender === 'server' && frame.type === 'DATA') this.lastDataMs = atMs;
+      if (sender === 'server' && frame.type === 'DATA')
+        this.dataReadByMs = Math.max(this.dataReadByMs, atMs) + SLOW_MS_PER_FRAME;
       const entry = { sender, atMs, frame: frame.type === 'DATA' ? { ...frame, data: NO_DATA } : frame, count: 1 };
       const like = findLike(entry, entries);
       if (like === undefined) {
@@ -101,4 +104,24 @@ export function framesFrom<Type extends DecodedFrame['type']>(
 ): FrameOf<Type>[] {
   const matches = entries.filter((entry) => entry.sender === sender && entry.frame.type === type);
   return matches.map(({ frame }) => frame as FrameOf<Type>);
+}
+
+/** What one side's SETTINGS come to. */
+export function settingsFrom(sender: Role, entries: readonly Entry[]): Settings {
+  return framesFrom(sender, 'SETTINGS', entries).reduce(applied, initialSettings());
+}
+
+export function applied(settings: Settings, { entries }: FrameOf<'SETTINGS'>): Settings {
+  const result = { ...settings };
+  for (const [id, value] of entries) {
+    const key = SETTING_DEFINITIONS.get(id)?.key;
+    if (key !== undefined) result[key] = value;
+  }
+  return result;
+}
+
+/** What a frame adds to a body. */
+export function contentBytes(frame: DecodedFrame): number {
+  if (frame.type !== 'DATA') return 0;
+  return frame.padLength === undefined ? frame.length : frame.length - frame.padLength - 1;
 }

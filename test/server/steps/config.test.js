@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { loadConfig } from '../../../dist/config/load.js';
 import { ConfigError } from '../../../dist/config/problem.js';
-import { bytesSource, objectSource } from '../../../dist/config/source.js';
+import { bytesSource } from '../../../dist/config/source.js';
 import { SETTING_NAMES } from '../../../dist/config/step-names.js';
 import { SETTING_DEFINITIONS } from '../../../dist/h2/settings.js';
 import { servicesOf } from './harness.js';
@@ -93,9 +93,9 @@ test('the names of settings are those of the engine', () => {
 
 test("the manual's examples load without a warning", () => {
   const manual = readFileSync(new URL('../../../docs/faults.md', import.meta.url), 'utf8');
-  const examples = [...manual.matchAll(/```json\n(.*?)```/gs)].map(([, json]) => JSON.parse(json));
+  const examples = [...manual.matchAll(/```yaml\n(.*?)```/gs)].map(([, yaml]) => Buffer.from(yaml));
   assert.ok(examples.length >= 2);
   for (const config of examples) {
-    assert.deepEqual(loadConfig(objectSource(config)).warnings, []);
+    assert.deepEqual(loadConfig(bytesSource(config, 'mock.yaml', '.')).warnings, []);
   }
 });

@@ -133,12 +133,6 @@ const CASES = [
   ['goaway', 'drops its request at GOAWAY', { react: leavingAt('GOAWAY') }, 'SHOULD', /did nothing to fail/],
   ['unknown-settings', 'drops a spare connection unread', { work: withSpareConnection }, 'pass'],
   [
-    'data_frame_padding',
-    'returns credit frame by frame',
-    { settings: DEFAULT_WINDOW, react: creditingEachFrame },
-    'pass',
-  ],
-  [
     'max_streams',
     'ignores the limit',
     { work: async (wire) => [await wire.request({}), ...(await twoAtOnce(wire))] },
@@ -256,6 +250,7 @@ const CASES = [
     'MUST',
     /reported success/,
   ],
+  ['hpack-late-table-size', 'takes the block', {}, 'SHOULD', /raised no connection error/],
   ['malformed-upper-case-name', 'resets the stream', { react: resetting(ErrorCode.Protocol) }, 'pass'],
   ['malformed-upper-case-name', 'escalates', { react: atFault((_, wire) => wire.leave(ErrorCode.Protocol)) }, 'pass'],
   ['malformed-upper-case-name', 'cancels', { react: resetting(ErrorCode.Cancel) }, 'SHOULD', /RST_STREAM\(CANCEL\)/],
@@ -337,7 +332,7 @@ describe('verdicts', { concurrency: true }, () => {
     for (const name of ['refused-stream-forever', 'goaway-http-1-1-required']) {
       assert.equal(await verdictAfter(name, 1), 'inconclusive');
       assert.equal(await verdictAfter(name, 6), 'inconclusive');
-      assert.equal(await verdictAfter(name, 101), 'fail');
+      assert.equal(await verdictAfter(name, 251), 'fail');
     }
     assert.equal(await verdictAfter('rst-before-response', 3), 'inconclusive');
     assert.equal(await verdictAfter('refused-stream-once', 1), 'fail');
@@ -409,4 +404,18 @@ test('a recording stops growing when it is full', () => {
   const frame = encodeFrame({ type: 'RAW', streamId: 0, typeCode: 0x2a, flags: 0, payload: Buffer.alloc(2 ** 22) });
   for (let count = 0; count < 20; count++) tap.sent(frame);
   assert.deepEqual([warnings, recording.connections[0].length], [1, 16]);
+});
+
+// These keep the process busy, and would starve the tests above.
+test('a client that returns credit frame by frame does not fill the recording', async () => {
+  const client = sloppyClient({ settings: DEFAULT_WINDOW, react: creditingEachFrame });
+  const [result] = await testClient(client, [SCENARIOS.find('data_frame_padding')], OPTIONS);
+  assert.equal(result.reason ?? result.verdict, 'pass');
+});
+
+test('a client that is slow to read a great many frames gets more time', async () => {
+  const scenario = SCENARIOS.find('no_df_padding_sanity_test');
+  const client = sloppyClient({ work: (wire) => wire.request({}).finally(() => sleep(3100)) });
+  const run = await runClient(client, scenario.name, scenario.config, { timeoutMs: 3000 });
+  assert.ok(run.stopped === undefined || run.receiving || run.attempts.length === 0, run.stopped);
 });

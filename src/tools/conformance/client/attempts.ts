@@ -1,7 +1,7 @@
 // What the frames say of each request that a client sent.
 import { type DecodedFrame, ErrorCode } from '../../../h2/index.js';
 import { fieldValue } from '../../../http/message.js';
-import type { Entry } from '../recording.js';
+import { contentBytes, type Entry } from '../recording.js';
 
 export class Attempt {
   readonly streamId: number;
@@ -77,11 +77,6 @@ function followResponse(attempt: Attempt, frame: DecodedFrame, count: number): v
   if (frame.type !== 'RST_STREAM') return;
   attempt.reset = true;
   attempt.turnedAway ||= frame.code === ErrorCode.RefusedStream;
-}
-
-function contentBytes(frame: DecodedFrame): number {
-  if (frame.type !== 'DATA') return 0;
-  return frame.padLength === undefined ? frame.length : frame.length - frame.padLength - 1;
 }
 
 function endsStream(frame: DecodedFrame): boolean {

@@ -66,9 +66,9 @@ export function reportsSuccess(exit: Exit, baseline: Baseline): boolean {
   return exit.status === 0 && !(showsFailureBy === 'standard error' && exit.stderr.bytes > 0);
 }
 
-/** Without the times and ports that differ from run to run. */
+/** Without the times, ports and addresses that differ from run to run. */
 function wording({ stderr }: Exit): string {
-  return stderr.text.replace(/\d+/g, '');
+  return stderr.text.replace(/0x[\da-f]+|\d+/g, '');
 }
 
 function signOfFailure(sound: Exit, reset: Exit): Baseline['showsFailureBy'] {

@@ -1,6 +1,6 @@
 // From a run to a verdict.
 import type { Scenario } from '../scenarios/scenario.js';
-import type { Judgement } from '../verdict.js';
+import { type Judgement, rfc9113 } from '../verdict.js';
 import { type Baseline, reportsSuccess } from './baseline.js';
 import { checkError } from './errors.js';
 import type { Finding } from './finding.js';
@@ -10,7 +10,9 @@ import { RULES } from './rules.js';
 import type { ClientRun } from './run.js';
 
 /** No run can show that retries never end. This many for each request are taken for it. */
-const ENDLESS_ATTEMPTS = 100;
+const ENDLESS_ATTEMPTS = 250;
+
+const ENDS_REQUEST = { duty: 'end a request that has met an error', section: rfc9113('5.4') };
 
 export function judge(scenario: Scenario, run: ClientRun, baseline: Baseline): Judgement {
   const mishap = findMishap(scenario, run, baseline);
@@ -52,5 +54,7 @@ function judgeUnfinished({ expectation }: Scenario, run: ClientRun, { requests }
   const unserved = attempts.filter(({ answered }) => answered).length < requests.length;
   const retrying = unserved && (attempts.length > requests.length || expectation.refusesAll);
   const excuse = receiving || recordingFull ? 'was still receiving' : retrying && 'may have been waiting to try again';
-  return excuse ? { reason: `${reason}, but ${excuse}. Raise --timeout`, inconclusive: true } : { reason };
+  if (excuse) return { reason: `${reason}, but ${excuse}. Raise --timeout`, inconclusive: true };
+  // Where the RFC's demand is an error on the wire, the frames are judged for that.
+  return expectation.error === undefined ? { reason } : { reason, level: 'SHOULD', rule: ENDS_REQUEST };
 }

@@ -1,12 +1,12 @@
 // Whether a client could exercise a scenario. Each test gives the reason why not.
 import { ErrorCode } from '../../../h2/index.js';
 import { DEFAULT_FRAME_SIZE, DEFAULT_WINDOW } from '../../../h2/protocol.js';
-import { type Entry, framesFrom } from '../recording.js';
+import { type Entry, framesFrom, settingsFrom } from '../recording.js';
 import type { Expectation, Need } from '../scenarios/scenario.js';
 import type { Baseline } from './baseline.js';
 import { answeredProbe, connectionErrors, declinedPush } from './finding.js';
 import type { ClientRun } from './run.js';
-import { blocksAfterEmptyTable, clientSettings, followWindows } from './settings.js';
+import { blocksAfterEmptyTable, followWindows } from './settings.js';
 
 interface Test {
   /** What the baseline shows, so that no run is needed. */
@@ -19,7 +19,7 @@ function uploadsOver(bytes: number): Test['could'] {
   return ({ requests }) => requests.some(({ uploadBytes }) => uploadBytes > bytes);
 }
 
-const allowsPush = ({ entries }: Baseline): boolean => clientSettings(entries).enablePush !== 0;
+const allowsPush = ({ entries }: Baseline): boolean => settingsFrom('client', entries).enablePush !== 0;
 
 const TESTS: Readonly<Record<Need, Test>> = {
   cancellation: {
@@ -31,11 +31,11 @@ const TESTS: Readonly<Record<Need, Test>> = {
     otherwise: 'the command makes no concurrent requests on a connection',
   },
   'default-frame-size': {
-    could: ({ entries }) => clientSettings(entries).maxFrameSize === DEFAULT_FRAME_SIZE,
+    could: ({ entries }) => settingsFrom('client', entries).maxFrameSize === DEFAULT_FRAME_SIZE,
     otherwise: 'the client allows larger frames',
   },
   'default-window': {
-    could: ({ entries }) => clientSettings(entries).initialWindowSize <= DEFAULT_WINDOW,
+    could: ({ entries }) => settingsFrom('client', entries).initialWindowSize <= DEFAULT_WINDOW,
     otherwise: 'the client has a larger window',
   },
   'later-request': {

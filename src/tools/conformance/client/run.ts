@@ -18,7 +18,7 @@ import { type Attempt, attemptsOn } from './attempts.js';
 export const HOST = '127.0.0.1';
 const MAX_LOG_LINES = 10;
 /** How long the client's last frames have to arrive, should something else keep its connections open. */
-const LAST_WORDS_MS = 1000;
+const LAST_WORDS_MS = 5000;
 /** A client that is still receiving gets its timeout again, this many times. */
 const MAX_EXTENSIONS = 5;
 
@@ -51,7 +51,7 @@ export interface ClientRun extends Exit {
   readonly connections: readonly (readonly Entry[])[];
   readonly attempts: readonly Attempt[];
   readonly http1Answers: number;
-  /** A write met a closed connection. Node then reads no more, so the client's last frames may be missing. */
+  /** The client's last frames may be missing, as when a write meets a closed connection and Node reads no more. */
   readonly lostInput: boolean;
   readonly serverLog: readonly string[];
 }
@@ -71,7 +71,7 @@ export async function runClient(
   let periods = 0;
   let receiving = false;
   const timer = setInterval(() => {
-    receiving = recorder.recording.nowMs - recorder.recording.lastDataMs < timeoutMs / 2;
+    receiving = recorder.recording.nowMs - recorder.recording.dataReadByMs < timeoutMs / 2;
     if (++periods <= MAX_EXTENSIONS && receiving) return;
     clearInterval(timer);
     stopper.abort(`it did not finish in ${(periods * timeoutMs) / 1000} s`);
@@ -139,7 +139,7 @@ class RecordingServer {
       connections,
       attempts: connections.flatMap(attemptsOn),
       http1Answers: this.#http1Answers,
-      lostInput: this.#lostInput,
+      lostInput: this.#lostInput || this.#sockets.size > 0,
       recordingFull: this.#recordingFull,
       serverLog: this.#serverLog,
     };

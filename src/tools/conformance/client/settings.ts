@@ -1,20 +1,7 @@
 // Settings, as the frames show them.
 import type { Settings } from '../../../h2/index.js';
-import { initialSettings, SETTING_DEFINITIONS } from '../../../h2/settings.js';
-import { type Entry, type FrameOf, framesFrom } from '../recording.js';
-
-function applied(settings: Settings, { entries }: FrameOf<'SETTINGS'>): Settings {
-  const result = { ...settings };
-  for (const [id, value] of entries) {
-    const key = SETTING_DEFINITIONS.get(id)?.key;
-    if (key !== undefined) result[key] = value;
-  }
-  return result;
-}
-
-export function clientSettings(entries: readonly Entry[]): Settings {
-  return framesFrom('client', 'SETTINGS', entries).reduce(applied, initialSettings());
-}
+import { initialSettings } from '../../../h2/settings.js';
+import { applied, type Entry, type FrameOf, framesFrom } from '../recording.js';
 
 /** Each entry, with the server's settings that the client had acknowledged by then, and so was bound by. */
 export function* withBindingSettings(entries: readonly Entry[]): Generator<[Entry, Settings]> {

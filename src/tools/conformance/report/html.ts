@@ -36,8 +36,8 @@ export function htmlReport(report: TestReport): string {
   const title = `h2mock test-${report.tested}`;
   const mended = nowPassing(report);
   const failures = groupFailures(report.results).map(
-    (group) => html`<h3>${requirementOf(group[0], report.tested)}</h3>
-${group.map((result, index) => describeResult(result, report, index === 0 && result.level === 'MUST'))}`,
+    (group, rank) => html`<h3>${requirementOf(group[0], report.tested)}</h3>
+${group.map((result, index) => describeResult(result, report, rank + index === 0))}`,
   );
   const others = Object.entries(HEADINGS).map(([verdict, heading]) => {
     const results = report.results.filter((result) => result.verdict === verdict);

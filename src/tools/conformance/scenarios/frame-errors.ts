@@ -204,14 +204,20 @@ const WRONG_ORDER = [
   ]),
 ];
 
-const BAD_HPACK = [
+const BAD_HPACK: readonly Scenario[] = [
   badBlock('hpack-index-0', 'index 0', `${STATUS_200} 80`),
   badBlock('hpack-index-too-large', 'an index beyond both tables', `${STATUS_200} ff ff 03`),
   badBlock('hpack-truncated', 'a string that is cut off', `${STATUS_200} 00 01 78 05 61`),
   badBlock('hpack-huffman-padding', 'a Huffman string padded with zeros', `${STATUS_200} 00 01 78 81 18`),
   badBlock('hpack-huffman-eos', 'EOS in a Huffman string', `${STATUS_200} 00 01 78 84 ffffffff`),
   badBlock('hpack-table-too-large', 'a table size update to 256 MiB', `3f e1 ff ff 7f ${STATUS_200}`),
-  badBlock('hpack-late-table-size', 'a table size update after a field', `${STATUS_200} 20`),
+  {
+    ...badBlock('hpack-late-table-size', 'a table size update after a field', `${STATUS_200} 20`),
+    // The RFC forbids it to an encoder, and does not tell a decoder what to do.
+    level: 'SHOULD',
+    section: 'RFC 7541 §4.2',
+    expectation: { outcome: 'finishes', error: { scope: 'connection', code: ErrorCode.Compression } },
+  },
 ];
 
 /** The response is whole in spite of these, so a client may deliver it. */
