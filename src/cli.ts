@@ -22,7 +22,10 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
 async function main(args: string[]): Promise<number> {
   const command = COMMANDS.get(args[0]);
   try {
-    if (command !== undefined) return await (await command()).run(args.slice(1));
+    if (command !== undefined) {
+      tuneCompiler();
+      return await (await command()).run(args.slice(1));
+    }
     const isProgram = args.some((arg) => arg.startsWith('--script'));
     return await (isProgram ? await import('./cli/script.js') : await import('./cli/serve.js')).run(args);
   } catch (error) {
@@ -35,5 +38,4 @@ async function main(args: string[]): Promise<number> {
 // A reader that has gone away (`h2mock ... | head`) is no reason to crash.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
-tuneCompiler();
 process.exitCode = await main(process.argv.slice(2));
