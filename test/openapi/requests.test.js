@@ -235,3 +235,18 @@ test('HTTP/2 has the host that a document requires, and a JSON part may start wi
   const form = '--b\r\nContent-Disposition: form-data; name="at"\r\n\r\n {"x":1,"y":2}\r\n--b--';
   assert.equal((await send('POST /a', form, { 'content-type': 'multipart/form-data; boundary=b' })).status, 204);
 });
+
+test('a body of millions of values is refused before it is read, but a file is not', async (t) => {
+  const many = `[${'{},'.repeat(2_100_000)}{}]`;
+  const schema = object({ list: { type: 'array' }, file: { ...TEXT, format: 'binary' } });
+  const { send } = await serve(t, document({ '/a': { post: { ...OK, requestBody: content(schema, '*/*') } } }));
+  const part = (name) => `--b\r\nContent-Disposition: form-data; name="${name}"\r\n\r\n${many}\r\n--b--`;
+  for (const [type, body, status] of [
+    ['application/json', `{"list":${many}}`, 413],
+    ['application/x-www-form-urlencoded', `list=${many}`, 413],
+    ['multipart/form-data; boundary=b', part('list'), 413],
+    ['multipart/form-data; boundary=b', part('file'), 204],
+  ]) {
+    assert.equal((await send('POST /a', body, { 'content-type': type })).status, status, type);
+  }
+});

@@ -19,7 +19,7 @@ interface Item {
 }
 
 /** Longer JSON may be nested too deeply to walk. */
-const isShort = ({ length }: Value): boolean => length <= 4096;
+const MAX_JSON_LENGTH = 2048;
 
 /** What a 5G client can do, which is no part of what it looks for. */
 const FEATURES = /^supp(orted)?feat(ures)?$/;
@@ -75,22 +75,24 @@ function isAlike(entry: Outline, item: Outline): boolean {
 
 /** `?nf-type=AMF` keeps the items whose `nfType` is that. A parameter that is named like no member keeps all. */
 export function selected(all: readonly Item[], item: Outline, values: RequestValues): readonly Item[] {
-  const query = values.once(decodeQuery).fields;
   const members = new Map([...item.members.keys()].map((name) => [plainName(name), name]));
-  let items = all;
-  for (const [parameter, wanted] of query) {
+  const tests = new Map<string, (value: unknown) => boolean>();
+  for (const [parameter, wanted] of values.once(decodeQuery).fields) {
     const member = members.get(plainName(parameter));
-    if (member === undefined || FEATURES.test(plainName(member))) continue;
-    const texts = new Set(wanted.flatMap(({ octets }) => [toText(octets), ...toText(octets).split(',')]));
-    const objects = new Set(
-      wanted
-        .filter(isShort)
-        .flatMap(({ octets }) => parsed(toText(octets)) ?? [])
-        .map(canonicalJson),
-    );
-    const isWanted = (value: unknown): boolean =>
-      typeof value === 'object' ? objects.has(canonicalJson(value)) : texts.has(`${value}`);
-    items = items.filter(({ json }) => [Object(parsed(toText(json)))[member] ?? []].flat().some(isWanted));
+    if (member !== undefined && !FEATURES.test(plainName(member))) tests.set(member, amongThose(wanted));
   }
-  return items;
+  if (tests.size === 0) return all;
+  return all.filter(({ json }) => {
+    const object = Object(parsed(toText(json)));
+    return [...tests].every(([member, isWanted]) => [object[member] ?? []].flat().some(isWanted));
+  });
+}
+
+/** Each is a value, a list of them with commas between, or JSON. */
+function amongThose(wanted: readonly Value[]): (value: unknown) => boolean {
+  const given = wanted.map(({ octets }) => toText(octets));
+  const texts = new Set(given.flatMap((text) => [text, ...text.split(',')]));
+  const json = given.filter(({ length }) => length <= MAX_JSON_LENGTH).flatMap((text) => parsed(text) ?? []);
+  const objects = new Set(json.map(canonicalJson));
+  return (value) => (typeof value === 'object' ? objects.has(canonicalJson(value)) : texts.has(`${value}`));
 }

@@ -13,6 +13,7 @@ import { closeness, isForm, isJsonType, isMultipart } from '../media-types.js';
 import type { Schemas } from '../schemas.js';
 import { type Pairs, parsed, StyleReader } from '../styles.js';
 import type { MemberPicker } from './member-picker.js';
+import { checkValueCount } from './value-count.js';
 
 export interface ReceivedBody {
   /** Undefined if the operation does not take its media type. */
@@ -72,6 +73,7 @@ export class BodyReader {
   }
 
   #parse(json: Value): Json | undefined {
+    if (json.length > SHALLOW_BYTES) checkValueCount([json.view()]);
     if (json.length > SHALLOW_BYTES && new JsonReader(this.#maxDepth).read(json) === 'too-deep') {
       throw new ContentError(413, `the body's JSON is nested deeper than limits.json-depth (${this.#maxDepth})`);
     }
@@ -81,16 +83,26 @@ export class BodyReader {
   #fromText(type: string, content: Content, values: RequestValues): Json | undefined {
     const text = values.once(decodeText);
     if (isForm(type)) {
+      checkValueCount([text.view()]);
       const pairs = parseUrlEncoded(text.octets).map(([name, value]) => [toText(name), toText(value)] as const);
       return this.#form(content, pairs);
     }
     if (isMultipart(type)) {
-      const pairs = values.once(splitParts).map((part) => [toText(part.name ?? ''), `${part.content}`] as const);
+      const parts = values.once(splitParts);
+      checkValueCount(parts.filter((part) => !this.#isFile(part, content)).map((part) => part.content));
+      const pairs = parts.map((part) => [toText(part.name ?? ''), `${part.content}`] as const);
       return this.#form(content, pairs);
     }
     const { types, isBinary } = this.#schemas.outline(content.schema);
     const isPlain = type.startsWith('text/') && !isBinary && !types.has('object') && !types.has('array');
+    // Text of no declared type is tried as JSON too.
+    if (isPlain && types.size === 0) checkValueCount([text.view()]);
     return isPlain ? this.#styles.scalar(content.schema, `${text.view()}`) : undefined;
+  }
+
+  #isFile({ name }: Part, { schema }: Content): boolean {
+    const member = this.#schemas.outline(this.#schemas.outline(schema).member(toText(name ?? '')));
+    return member.isBinary || this.#schemas.outline(member.items).isBinary;
   }
 
   #form({ schema, encodings }: Content, pairs: Pairs): Json {
