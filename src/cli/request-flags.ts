@@ -1,6 +1,7 @@
 // How URLs, headers and times are written on a client's command line.
 import { trimBlanks } from '../http/field-syntax.js';
 import type { Fields } from '../http/message.js';
+import { refuseOtherKinds } from '../runtime/file-kinds.js';
 import { type Octets, toOctets } from '../text/octets.js';
 import { UserError } from '../text/user-error.js';
 import { type Origin, originOf } from '../upstream/origin.js';
@@ -16,6 +17,7 @@ const LONGEST_MS = 24 * 24 * MS_PER_UNIT.h;
 /** Take only the scheme, host and port from it: `pathOf` gives the path. */
 export function parseUrl(text: string): URL {
   if (/^https?:\/\/[^/?#]/i.test(text) && URL.canParse(text)) return new URL(text);
+  refuseOtherKinds(text, 'a URL');
   throw new UserError(`${JSON.stringify(text)} is not an http:// or https:// URL.`);
 }
 

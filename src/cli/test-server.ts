@@ -21,8 +21,8 @@ An http:// URL is reached with prior knowledge. Most cases apply if it answers G
   -H, --header 'NAME: VALUE'
                             Add a header, or replace one such as :authority; may be repeated
 ${TLS_HELP}
-      --timeout TIME        Wait this long for each answer: 500ms, 1m. The default is 5s
-      --jobs N              Run this many cases at once. The default is 1, which tells whose fault a crash is
+      --timeout TIME        Wait this long for each answer: 500ms, 1m (default: 5s)
+      --jobs N              Run this many cases at once (default: 1, which tells whose fault a crash is)
 ${TEST_HELP}
 
 Example: ${COMMAND} http://127.0.0.1:8081/

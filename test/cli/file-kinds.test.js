@@ -53,7 +53,9 @@ test('each command names the right one for a file that is not its own', async ()
   for (const [line, message] of [
     ['--script=mock.yaml', 'mock.yaml is a config, not a Lua script. Serve it with: h2mock mock.yaml'],
     ['load --config-file api.yaml', 'api.yaml is an OpenAPI document, not a load test. Serve it with: h2mock api.yaml'],
-    ['serve mock.yaml', 'serve: cannot be read: there is no such file. Give the path of a JSON or YAML file.'],
+    ['load flows.json', 'flows.json is a load test, not a URL. Run it with: h2mock load --config-file flows.json'],
+    ['recrod', 'There is no command or file named "recrod". Did you mean "record"?'],
+    ['absent mock.yaml', 'absent: cannot be read: there is no such file. Give the path of a JSON or YAML file.'],
     ['init api.yaml', 'api.yaml is an OpenAPI document. Write a config from it with: h2mock init --from api.yaml'],
     [
       'init --from mock.yaml',
