@@ -4,8 +4,9 @@ import type { Response } from '../http/message.js';
 import { buildResponse } from '../http/response.js';
 import { TooLargeError } from '../text/too-large.js';
 import { type Change, removedSince } from './changes.js';
+import { Contest } from './contest.js';
 import { RouterContext, type RouterOptions } from './context.js';
-import { compareRank, Route } from './index/route.js';
+import { Route } from './index/route.js';
 import { RuleIndex } from './index/rule-index.js';
 import { type FullNearMiss, reportRules } from './near-miss/all-rules.js';
 import { closestService } from './near-miss/closest.js';
@@ -145,23 +146,4 @@ export class Router<S extends Service = Service> {
     this.#lastChange.next = change;
     this.#lastChange = change;
   }
-}
-
-/** Each form has its own order, so the best of each is found first, and then the better of those two. */
-class Contest<S extends Service> {
-  #maock: S | undefined = undefined;
-  #short: S | undefined = undefined;
-
-  enter(service: S): void {
-    if (service.isShortForm) this.#short = better(this.#short, service);
-    else this.#maock = better(this.#maock, service);
-  }
-
-  get winner(): S | undefined {
-    return this.#short === undefined ? this.#maock : better(this.#maock, this.#short);
-  }
-}
-
-function better<S extends Service>(leader: S | undefined, rival: S): S {
-  return leader === undefined || compareRank(rival, leader) < 0 ? rival : leader;
 }
