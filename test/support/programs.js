@@ -1,9 +1,15 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
-export function onPath(program) {
+/** Undefined if it is not on PATH. */
+export function pathOf(program) {
   const file = process.platform === 'win32' ? `${program}.exe` : program;
-  return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, file)));
+  const paths = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, file));
+  return paths.find((path) => existsSync(path));
+}
+
+export function onPath(program) {
+  return pathOf(program) !== undefined;
 }
 
 /** Options that skip a test, saying why, unless all these programs are on PATH. */
