@@ -220,7 +220,12 @@ export class Application {
       () => session.sendWindowUpdate(stream, 1 + random.below(5000)),
       () => session.sendPriority(stream.id, randomPriority(random, stream.id)),
       () => session.setPriority(stream.id, randomPriority(random, stream.id)),
-      () => session.role === 'client' && stream.id % 2 === 1 && session.sendPriority(stream.id, 'u=0, i'),
+      // RFC 9218 §7.1: a request that has not been sent counts against the server's limit on streams once it is named.
+      () =>
+        session.role === 'client' &&
+        /open|half/.test(stream.state) &&
+        stream.id % 2 === 1 &&
+        session.sendPriority(stream.id, 'u=0, i'),
     ])();
   }
 
