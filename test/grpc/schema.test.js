@@ -82,6 +82,14 @@ test('an error names the file, the line and the cure', () => {
   assert.throws(() => loadSchema([odd('none.proto')]), /none\.proto: cannot be read: there is no such file/);
 });
 
+test('a descriptor set whose map entry lacks its value is refused', () => {
+  const field = (tag, text) => `${tag}${String.fromCharCode(text.length)}${text}`;
+  const key = field('\x12', `${field('\n', 'key')}\x18\x01\x20\x01\x28\x09`);
+  const entry = field('\x22', field('\n', 'Entry') + key + field('\x3a', '\x38\x01'));
+  const set = folderWith({ 'a.pb': field('\n', field('\n', 'a.proto') + entry) });
+  assert.throws(() => loadSchema([set('a.pb')]), /a\.pb: .*the map entry \.Entry is not a key and a value/);
+});
+
 test('a sample is valid for every type, and looks real', () => {
   const user = proto3(`message User {
     int64 id = 1; string email = 2; double unit_price = 3; repeated string tags = 4; User manager = 5;

@@ -72,6 +72,8 @@ function message(name: Octets, proto: MessageProto, inherited: Features): TypeDe
     if (index === undefined) return definition;
     return { ...definition, tracksPresence: true, oneof: { name: required(proto.oneofDecl[index]?.name), index } };
   });
+  const numbers = fields.map(({ number }) => number).sort();
+  if (kind === 'map' && numbers.join() !== '1,2') throw new Error(`the map entry ${name} is not a key and a value`);
   return { name, kind, fields };
 }
 
