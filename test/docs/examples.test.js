@@ -49,6 +49,12 @@ test('the README’s first request gets the answer that it shows', needs('curl',
   assert.equal((await shell(line.replace('8081', mock.port))).trim(), line.split('# ')[1]);
 });
 
+test('so it does from the README’s own config', needs('curl', 'sh'), async (t) => {
+  const mock = await serve(t, join(folderWith({ 'mock.yaml': codeBlocks('README.md', 'yaml')[0] }), 'mock.yaml'));
+  const [line] = commandLines('README.md', 'curl');
+  assert.equal((await shell(line.replace('8081', mock.port))).trim(), line.split('# ')[1]);
+});
+
 test('the library’s first example runs', async () => {
   const args = ['--input-type=module', '-e', codeBlocks('docs/library.md', 'js')[0]];
   const result = await spawnProgram(process.execPath, args, { cwd: fileURLToPath(ROOT) }).exited;
