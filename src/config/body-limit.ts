@@ -1,5 +1,6 @@
 // A body is held whole, and a script or a template takes it as one string.
 import { constants } from 'node:buffer';
+import { heapUse } from '../store/heap-use.js';
 import { UserError } from '../text/user-error.js';
 
 const MIB = 1024 * 1024;
@@ -9,7 +10,7 @@ const ALWAYS_FITS = 8 * MIB;
 /** Throws a `UserError` if this process cannot hold a body of this size. `what` opens the message. */
 export function checkBodySize(bytes: number, what: string): void {
   if (bytes <= ALWAYS_FITS) return;
-  const heap = process.getBuiltinModule('node:v8').getHeapStatistics().heap_size_limit;
+  const heap = heapUse().limitBytes;
   const limits: [number, string][] = [
     [constants.MAX_STRING_LENGTH, 'Use a smaller one.'],
     [heap * 0.75, 'Use a smaller one, or raise NODE_OPTIONS=--max-old-space-size.'],
