@@ -20,11 +20,12 @@ export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parseArguments('h2mock check', args, { help: { type: 'boolean', short: 'h' } });
   if (values.help) return printHelp(USAGE);
   if (positionals.length === 0) throw usageError('h2mock check', 'Name a config to check.');
-  const documents = positionals.filter((path) => ['openapi', 'proto'].includes(kindOfFile(path)));
+  const kinds = positionals.map(kindOfFile);
+  const documents = positionals.filter((_, index) => kinds[index] === 'openapi' || kinds[index] === 'proto');
   let status = 0;
-  for (const path of positionals) {
+  for (const [index, path] of positionals.entries()) {
     try {
-      const verdict = kindOfFile(path) === 'load-test' ? checkLoadTest(path) : checkServed(path, documents);
+      const verdict = kinds[index] === 'load-test' ? checkLoadTest(path) : checkServed(path, documents);
       process.stdout.write(`${await verdict}\n`);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
