@@ -1,14 +1,14 @@
 // Drives the page in headless Chromium.
 import assert from 'node:assert/strict';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { connect } from 'node:net';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import { startMock } from 'h2mock';
 import { call, session, until } from '../support/control.js';
 import { folderWith, service, spawnProgram, startCommand } from '../support/mock.js';
-import { needs } from '../support/programs.js';
+import { needs, pathOf } from '../support/programs.js';
 
 const HOSTILE = `<img src=x onerror=alert(1)></pre><script>alert(2)</script>'"$(touch planted)\`touch planted\`\\`;
 const services = [
@@ -26,8 +26,7 @@ describe('the dashboard', needs('chromium'), () => {
   let browser;
   before(async () => {
     const { chromium } = await import('playwright-core');
-    const folder = process.env.PATH.split(delimiter).find((each) => existsSync(join(each, 'chromium')));
-    browser = await chromium.launch({ executablePath: join(folder, 'chromium'), timeout: 0 });
+    browser = await chromium.launch({ executablePath: pathOf('chromium'), timeout: 0 });
   });
   after(() => browser.close());
 
